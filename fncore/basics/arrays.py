@@ -1,0 +1,30 @@
+"""Array aliases, and arithmetic that leaves an undefined value undefined."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+Arrays = dict[str, Array]
+
+
+def ratio(numerator: ArrayLike, denominator: ArrayLike, empty: float = np.nan) -> Array:
+    """Divide, giving `empty` where the denominator is 0."""
+    top, bottom = np.broadcast_arrays(np.asarray(numerator, float), np.asarray(denominator, float))
+    quotient: Array = np.divide(top, bottom, out=np.full(top.shape, float(empty)), where=bottom != 0)
+    return quotient
+
+
+def concatenate_padded(parts: Sequence[Array]) -> Array:
+    """Join along the first axis. Where the other axes differ, pad their ends with NaN."""
+    shapes = {part.shape[1:] for part in parts}
+    if len(shapes) == 1:
+        return np.concatenate(parts)
+    joined = np.full((sum(map(len, parts)), *np.max(list(shapes), axis=0)), np.nan)
+    start = 0
+    for part in parts:
+        joined[(slice(start, start + len(part)), *map(slice, part.shape[1:]))] = part
+        start += len(part)
+    return joined

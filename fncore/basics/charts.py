@@ -1,0 +1,97 @@
+"""Charts as plain data. The terminal and Matplotlib each draw them their own way."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from fncore.basics.arrays import Array
+from fncore.basics.errors import unknown
+
+
+@dataclass(frozen=True)
+class Series:
+    """One set of marks. A point with NaN in it is not drawn.
+
+    Styles: "curve" is a line through marks, "line" a bare line, "points" marks alone, "dots" the
+    smallest marks (for thousands of them), "steps" outline a histogram, and "segments" join the points in
+    pairs. A series with no label stays out of the legend.
+    """
+
+    label: str
+    x: Array
+    y: Array
+    style: Literal["curve", "line", "points", "dots", "steps", "segments"] = "curve"
+    error: Array | None = None  # half the height of each error bar
+    filled: Array | None = None  # which marks are filled; all of them if None
+    shade: int | None = None  # series of one shade look alike; by default each has its own
+
+
+@dataclass(frozen=True)
+class Plot:
+    title: str
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    log_x: bool = False
+    log_y: bool = False
+    spatial: bool = False  # both axes are space, so they should share one scale
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Heatmap:
+    """`values[row, column]` as shades, with the first row at the top. NaN is undefined."""
+
+    title: str
+    x_label: str
+    y_label: str
+    columns: Sequence[str]
+    rows: Sequence[str]
+    values: Array
+    limits: tuple[float, float] | None = None  # limits either side of 0 give a two-sided scale
+    text: Sequence[Sequence[str]] | None = None  # written in the cells, in the shape of `values`
+    caption: str = ""
+
+    @property
+    def scale(self) -> tuple[float, float]:
+        defined = self.values[np.isfinite(self.values)]
+        return self.limits or ((defined.min(), defined.max()) if defined.size else (0, 1))
+
+    @property
+    def two_sided(self) -> bool:
+        return self.limits is not None and self.limits[0] < 0 < self.limits[1]
+
+
+Chart = Plot | Heatmap
+
+
+@dataclass(frozen=True)
+class View:
+    """A family of charts: `draw` gets one option for each of the `choices`."""
+
+    name: str
+    draw: Callable[[Mapping[str, str]], Chart]
+    choices: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    overlays: bool = False  # whether it is a plot that several runs can share
+
+    def chart(self, chosen: Mapping[str, str] | None = None) -> Chart:
+        """Draw with the `chosen` options, and the first option of every other choice."""
+        picks = {choice: options[0] for choice, options in self.choices.items()}
+        for choice, option in (chosen or {}).items():
+            if choice not in self.choices:
+                raise unknown(f"choice for the {self.name} chart", choice, self.choices)
+            if option not in self.choices[choice]:
+                raise unknown(choice, option, self.choices[choice])
+            picks[choice] = option
+        return self.draw(picks)
+
+
+def graph_series(positions: Array, edges: Array) -> list[Series]:
+    """A drawing of the (edges, 2) pairs of nodes, from the first two coordinates."""
+    ends = positions[edges.ravel().astype(int)]
+    return [
+        Series("", ends[:, 0], ends[:, 1], "segments"),
+        Series("", positions[:, 0], positions[:, 1], "points"),
+    ]

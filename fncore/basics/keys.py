@@ -1,0 +1,147 @@
+"""Spec keys. One declaration gives validation, the app's form and the reference in the docs."""
+
+import functools
+import json
+import operator
+import types
+import typing
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
+from pydantic.fields import FieldInfo
+
+from fncore.basics.errors import unknown
+
+_BOUNDS = {
+    "above": operator.gt,
+    "at_least": operator.ge,
+    "below": operator.lt,
+    "at_most": operator.le,
+}
+_NOUNS = {
+    bool: "true or false",
+    int: "a whole number",
+    float: "a number",
+    str: "text",
+    Path: "a file's path",
+}
+REQUIRED: Any = ...
+
+
+def key(default: Any, help: str, *, unit: str = "", **bounds: float) -> Any:
+    """Declare a key of a `Section`. Bounds are `above`, `at_least`, `below` and `at_most`.
+
+    The annotation may be bool, int, float, str, Path or a Literal; a tuple of one of them, for a
+    key that takes a list; and `| None`, for a key that may be left out.
+    """
+    extra: dict[str, Any] = {"unit": unit, "bounds": bounds}
+    return Field(default, description=help, json_schema_extra=extra)
+
+
+@dataclass(frozen=True)
+class Key:
+    """What a spec key accepts."""
+
+    kind: type
+    takes_list: bool
+    choices: tuple[str, ...]
+    bounds: Mapping[str, float]
+    default: Any
+    required: bool
+    unit: str
+    help: str
+
+    @property
+    def accepts(self) -> str:
+        """For example "a number above 0 and at most 1"."""
+        if self.choices:
+            one = "one of " + ", ".join(self.choices)
+        else:
+            limits = (f"{word.replace('_', ' ')} {at:,.10g}" for word, at in self.bounds.items())
+            one = f"{_NOUNS[self.kind]} {' and '.join(limits)}".strip()
+        return f"a list, each {one}" if self.takes_list else one
+
+    def allows(self, value: Any) -> bool:
+        items = value if self.takes_list else (value,)
+        return all(_BOUNDS[word](item, at) for word, at in self.bounds.items() for item in items)
+
+    def refuse(self, value: Any) -> ValueError:
+        if self.choices and isinstance(value, str) and not self.takes_list:
+            return ValueError(f"= {json.dumps(value)}: {unknown('value', value, self.choices)}")
+        unit = f" (unit: {self.unit})" if self.unit else ""
+        shown = json.dumps(value, default=str, ensure_ascii=False)
+        return ValueError(f"= {shown} is not allowed: it must be {self.accepts}{unit}.")
+
+
+class Section(BaseModel):
+    """One table of a spec, at one point of a sweep.
+
+    A rule that spans keys goes in a `model_validator`, which raises `ValueError` naming them.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    def stream_key(self) -> dict[str, Any]:
+        """The values that key this section's random stream.
+
+        Defaults are left out so that a key added in a later release changes no earlier result,
+        and paths so that a moved file changes none.
+        """
+        paths = {name for name, key in keys_of(type(self)).items() if key.kind is Path}
+        return self.model_dump(mode="json", exclude_defaults=True, exclude=paths)
+
+    def companions(self, path: Path) -> list[Path]:
+        """Files in the folder of `path`, one of this section's inputs, that are read with it."""
+        return []
+
+    @field_validator("*", mode="wrap")
+    @classmethod
+    def _check(cls, value: Any, convert: Callable[[Any], Any], info: ValidationInfo) -> Any:
+        key = keys_of(cls).get(info.field_name or "")
+        if key is None or value is None:
+            return convert(value)
+        items = value if isinstance(value, list | tuple) else [value]
+        if key.kind is not bool and any(isinstance(item, bool) for item in items):
+            raise key.refuse(value)
+        try:
+            converted = convert(items if key.takes_list else value)
+        except ValidationError:
+            raise key.refuse(value) from None
+        if not key.allows(converted):
+            raise key.refuse(value)
+        if key.takes_list and len(set(converted)) < len(converted):
+            raise ValueError(f"= {list(converted)} repeats a value.")
+        if key.takes_list and not converted and key.default != ():
+            raise ValueError("is empty: give at least one value.")
+        return converted
+
+
+@functools.cache
+def keys_of(section: type[Section]) -> dict[str, Key]:
+    """The keys of a section, without the sections nested in it."""
+    fields = section.model_fields.items()
+    return {name: _describe(field) for name, field in fields if field.json_schema_extra}
+
+
+def _describe(field: FieldInfo) -> Key:
+    kind: Any = field.annotation
+    if typing.get_origin(kind) in (types.UnionType, typing.Union):
+        kind = typing.get_args(kind)[0]
+    takes_list = typing.get_origin(kind) is tuple
+    if takes_list:
+        kind = typing.get_args(kind)[0]
+    choices = typing.get_args(kind) if typing.get_origin(kind) is Literal else ()
+    extra = typing.cast(dict[str, Any], field.json_schema_extra)
+    return Key(
+        kind=str if choices else kind,
+        takes_list=takes_list,
+        choices=choices,
+        bounds=extra["bounds"],
+        default=None if field.is_required() else field.default,
+        required=field.is_required(),
+        unit=extra["unit"],
+        help=field.description or "",
+    )

@@ -1,0 +1,115 @@
+"""A tidy table, and its CSV form."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from fncore.basics.errors import unknown
+
+Cell = str | int | float | bool | None
+
+
+class Table:
+    """Named columns of equal length. An undefined value is `None`.
+
+    `table["mean"]` is a column, and iterating gives each row as a dict, so
+    `pandas.DataFrame(table)` works.
+    """
+
+    def __init__(self, columns: Mapping[str, Any]) -> None:
+        """Each value is a list or an array, or a single value to repeat down its column."""
+        filled = {name: _cells(values) for name, values in columns.items() if _is_column(values)}
+        lengths = {len(cells) for cells in filled.values()} or {1 if columns else 0}
+        if len(lengths) > 1:
+            raise ValueError(f"Columns differ in length: {sorted(lengths)}")
+        self._length = lengths.pop()
+        self._columns = {
+            name: filled[name] if name in filled else [_cell(values)] * self._length
+            for name, values in columns.items()
+        }
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self._columns)
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __getitem__(self, column: str) -> list[Any]:
+        if column not in self._columns:
+            raise KeyError(str(unknown("column", column, self._columns)))
+        return self._columns[column]
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        return (dict(zip(self._columns, row, strict=True)) for row in rows_of(self))
+
+    def __repr__(self) -> str:
+        return f"<Table of {len(self)} rows: {', '.join(self._columns)}>"
+
+    def to_csv(self) -> str:
+        """CSV at full precision, with undefined values empty."""
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(map(_inert, self._columns))
+        writer.writerows(map(_inert, row) for row in rows_of(self))
+        return text.getvalue()
+
+
+def rows_of(table: Table) -> Iterator[tuple[Cell, ...]]:
+    return zip(*columns_of(table).values(), strict=True)
+
+
+def columns_of(table: Table) -> dict[str, list[Any]]:
+    return {name: table[name] for name in table.columns}
+
+
+def from_rows(rows: Sequence[Mapping[str, Any]], columns: Iterable[str] = ()) -> Table:
+    """A table of dicts. `columns` come first, and stand even if there are no rows."""
+    names = dict.fromkeys([*columns, *(name for row in rows for name in row)])
+    return Table({name: [row.get(name) for row in rows] for name in names})
+
+
+def stack(tables: Iterable[Table]) -> Table:
+    """One table under another. A column that a table lacks is undefined in its rows."""
+    parts = list(tables)
+    stacked: dict[str, list[Cell]] = {name: [] for part in parts for name in part.columns}
+    for part in parts:
+        present = columns_of(part)
+        for name, cells in stacked.items():
+            cells.extend(present.get(name, [None] * len(part)))
+    return Table(stacked)
+
+
+def _is_column(values: Any) -> bool:
+    return isinstance(values, list | range) or (isinstance(values, np.ndarray) and values.ndim > 0)
+
+
+def _cells(values: Any) -> list[Cell]:
+    if isinstance(values, np.ndarray):
+        values = values.ravel().tolist()
+    return [_cell(value) for value in values]
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.item()
+    if isinstance(value, float):
+        return None if math.isnan(value) else value
+    if value is None or isinstance(value, str | int):
+        return value
+    return " ".join(map(str, value)) if isinstance(value, tuple | list) else str(value)
+
+
+def _inert(cell: Cell) -> Cell:
+    """Keep a spreadsheet from running text as a formula."""
+    if isinstance(cell, bool):
+        return "TRUE" if cell else "FALSE"  # the spelling that pandas, R and Excel all know
+    if isinstance(cell, str):
+        cell = cell.replace("\r", "\n")
+        if cell.lstrip().startswith(("=", "+", "-", "@")):
+            return f"'{cell}"
+    return cell

@@ -1,0 +1,54 @@
+"""The one place where users' bytes become text."""
+
+import codecs
+from pathlib import Path
+
+from fncore.basics.errors import InputError
+
+# UTF-32 comes first: its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+LEGACY_ENCODING = "cp1252"
+
+
+def read_text(path: Path) -> tuple[str, list[str]]:
+    """A file's text with plain newlines, and notes on any guess that reading it took."""
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    return decode(data, path.name)
+
+
+def decode(data: bytes, name: str) -> tuple[str, list[str]]:
+    """As `read_text`, for bytes that came from the file called `name`."""
+    encoding, notes = _encoding(data), []
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding != "utf-8":
+            raise InputError(f"{name} is damaged: it is not valid {encoding}.") from error
+        text = data.decode(LEGACY_ENCODING, errors="replace")
+        notes.append(f"{name} is not UTF-8, so it was read as Windows-1252; check accented names.")
+    if "\0" in text:
+        raise InputError(f"{name} is not a text file.")
+    # A second mark and a closing Ctrl-Z are what some Windows tools leave.
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), notes
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:400:2], data[1:400:2]
+    if odd.count(0) > len(odd) / 2 and 0 not in even:
+        return "utf-16-le"
+    if even.count(0) > len(even) / 2 and 0 not in odd:
+        return "utf-16-be"
+    return "utf-8"

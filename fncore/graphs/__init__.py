@@ -1,0 +1,1 @@
+"""The graph type, and the models that generate graphs."""

@@ -1,0 +1,133 @@
+"""Neurons in a hemisphere, wired with a probability that decays with distance."""
+
+import functools
+import math
+
+import numpy as np
+
+from fncore.basics.arrays import Array
+from fncore.basics.kernel import kernel
+from fncore.basics.keys import key
+from fncore.graphs.graph import Graph
+from fncore.graphs.hemisphere import on_dome, uniform_in_hemisphere
+from fncore.graphs.models.model import NetworkModel
+
+LEAF_NODES = 16
+FEW_CANDIDATES = 24.0  # below this, splitting a box costs more than the rejections that it saves
+
+
+class Spatial(NetworkModel):
+    """Directed; p(i, j) = beta exp(-alpha d(i, j)), Eq. 1 of Antiqueira and Zhao 2014."""
+
+    name = "spatial"
+
+    nodes: int = key(2000, "Number of neurons.", unit="nodes", at_least=2, at_most=10**9)
+    alpha: float = key(2.0, "How fast connection falls with distance.", unit="1/radius", above=0)
+    beta: float = key(
+        0.4, "Chance of a synapse at distance 0.", unit="probability", above=0, at_most=1
+    )
+
+    def generate(self, rng: np.random.Generator) -> Graph:
+        positions = uniform_in_hemisphere(self.nodes, rng)
+        spans, boxes = _sort_into_tree(positions)
+        room = int(1.1 * self.expected_size()[1]) + self.nodes
+        offsets, heads = _wire(positions, spans, boxes, self.alpha, self.beta, room, rng)
+        return Graph(offsets, heads, directed=True, positions=positions)
+
+    def expected_size(self) -> tuple[int, float]:
+        return self.nodes, self.nodes * (self.nodes - 1) * self.beta * _mean_decay(self.alpha)
+
+    def twin(self, nodes: int, density: float, rng: np.random.Generator) -> Graph:
+        # Density depends on alpha and beta alone, so it carries over by itself.
+        return self.model_copy(update={"nodes": nodes}).generate(rng)
+
+
+@functools.cache
+def _mean_decay(alpha: float) -> float:
+    """The mean of exp(-alpha d) over pairs of points in the hemisphere, to a few per cent.
+
+    It is the integral over steps of length r, weighted by the chance that such a step from a
+    random point stays inside. Sampling pairs instead would miss the short steps of a large alpha.
+    """
+    rng = np.random.default_rng(0)
+    starts = uniform_in_hemisphere(4000, rng)
+    directions = on_dome(rng.uniform(-1, 1, len(starts)), rng.uniform(0, 2 * np.pi, len(starts)))
+    lengths, width = np.linspace(0, min(2, 20 / alpha), 41, retstep=True)
+    ends = starts + lengths[:, None, None] * directions
+    inside = ((ends[..., 2] >= 0) & ((ends**2).sum(axis=-1) <= 1)).mean(axis=1)
+    return float(np.sum(6 * lengths**2 * np.exp(-alpha * lengths) * inside) * width)
+
+
+def _sort_into_tree(positions: Array) -> tuple[Array, Array]:
+    """Reorder `positions` in place as a k-d tree, in which box b splits into 2b and 2b + 1.
+
+    Returns each box's range of nodes, (boxes, 2), and its two corners, (boxes, 2, 3).
+    """
+    boxes = 2 << max(0, math.ceil(math.log2(len(positions) / LEAF_NODES)))
+    spans, corners = np.zeros((boxes, 2), np.int64), np.zeros((boxes, 2, 3))
+    spans[1] = 0, len(positions)
+    for box in range(1, boxes):
+        start, stop = spans[box].tolist()
+        points = positions[start:stop]
+        corners[box] = low, high = points.min(axis=0), points.max(axis=0)
+        if 2 * box < boxes:
+            points[:] = points[points[:, (high - low).argmax()].argsort()]
+            middle = (start + stop) // 2
+            spans[2 * box : 2 * box + 2] = (start, middle), (middle, stop)
+    return spans, corners
+
+
+@kernel
+def _wire(
+    positions: Array,
+    spans: Array,
+    corners: Array,
+    alpha: float,
+    beta: float,
+    room: int,
+    rng: np.random.Generator,
+) -> tuple[Array, Array]:
+    """Draw every arc with exactly the probability of Eq. 1, without visiting every pair.
+
+    The nearest point of a box bounds the probability for all nodes in it. Geometric skips pick
+    candidates at that bound, and each is kept with the ratio of its own probability to the bound.
+    A box is split while its bound would give many candidates.
+    """
+    nodes = len(positions)
+    offsets = np.zeros(nodes + 1, np.int64)
+    heads = np.empty(room, np.uint32)
+    pending = np.empty(64, np.int64)
+    arcs = 0
+    for tail in range(nodes):
+        if arcs + nodes > len(heads):
+            heads = np.concatenate((heads, np.empty(arcs // 4 + nodes, np.uint32)))
+        x, y, z = positions[tail, 0], positions[tail, 1], positions[tail, 2]
+        pending[0], depth = 1, 1
+        while depth:
+            depth -= 1
+            box = pending[depth]
+            start, stop = spans[box, 0], spans[box, 1]
+            dx = max(corners[box, 0, 0] - x, x - corners[box, 1, 0], 0.0)
+            dy = max(corners[box, 0, 1] - y, y - corners[box, 1, 1], 0.0)
+            dz = max(corners[box, 0, 2] - z, z - corners[box, 1, 2], 0.0)
+            nearest = math.sqrt(dx * dx + dy * dy + dz * dz)
+            bound = beta * math.exp(-alpha * nearest)
+            if bound * (stop - start) > FEW_CANDIDATES and 2 * box < len(spans):
+                pending[depth], pending[depth + 1] = 2 * box + 1, 2 * box
+                depth += 2
+                continue
+            mean_skip = -1 / math.log1p(-bound)
+            head = start
+            while True:
+                skip = rng.standard_exponential() * mean_skip
+                if not skip < stop - head:
+                    break
+                head += int(skip)
+                dx, dy, dz = positions[head, 0] - x, positions[head, 1] - y, positions[head, 2] - z
+                beyond = math.sqrt(dx * dx + dy * dy + dz * dz) - nearest
+                # An exponential draw exceeds u with probability exp(-u).
+                heads[arcs] = head
+                arcs += (rng.standard_exponential() > alpha * beyond) & (head != tail)
+                head += 1
+        offsets[tail + 1] = arcs
+    return offsets, heads[:arcs]

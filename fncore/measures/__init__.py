@@ -1,0 +1,1 @@
+"""Pure functions of a graph, one family a file. An undefined value is NaN."""

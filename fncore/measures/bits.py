@@ -1,0 +1,23 @@
+"""Sets of nodes as bits of 64-bit words."""
+
+import numpy as np
+
+from fncore.basics.kernel import kernel
+
+ONE = np.uint64(1)
+
+
+@kernel
+def bit(index: int) -> np.uint64:
+    """The mask of `index` within its word, which is word `index >> 6`."""
+    return ONE << np.uint64(index & 63)
+
+
+@kernel
+def popcount(word: np.uint64) -> int:
+    """The number of set bits. LLVM knows this idiom, and emits one instruction for it."""
+    word -= (word >> ONE) & np.uint64(0x5555555555555555)
+    pairs = np.uint64(0x3333333333333333)
+    word = (word & pairs) + ((word >> np.uint64(2)) & pairs)
+    word = (word + (word >> np.uint64(4))) & np.uint64(0x0F0F0F0F0F0F0F0F)
+    return int(np.int64((word * np.uint64(0x0101010101010101)) >> np.uint64(56)))

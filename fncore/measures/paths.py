@@ -1,0 +1,78 @@
+"""Measures that follow from the lengths of shortest paths, counted in arcs."""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from fncore.basics.arrays import Array, ratio
+from fncore.basics.kernel import kernel
+from fncore.graphs.graph import Graph
+from fncore.measures.bits import bit, popcount
+
+Unreachable = Literal["skip", "size", "zero"]
+
+
+def path_measures(graph: Graph, unreachable: Unreachable) -> dict[str, float]:
+    """Eqs. 9-11 of Antiqueira and Zhao 2014, and the number of `unreachable_pairs`.
+
+    In `path_length` a pair with no path is left out ("skip"), or counts as the number of nodes
+    ("size") or as 0 ("zero"). It counts 0 in `efficiency`.
+
+    Every shortest path of length d holds d arcs and d - 1 inner nodes, so mean betweenness (over
+    ordered pairs, not normalised) follows from the lengths without counting any paths.
+    """
+    pairs_at = distance_counts(graph)
+    distance = np.arange(graph.nodes)
+    pairs = graph.nodes * (graph.nodes - 1)
+    reachable, total = int(pairs_at.sum()), int(pairs_at @ distance)
+    penalty = graph.nodes * (pairs - reachable) if unreachable == "size" else 0
+    return {
+        "path_length": float(ratio(total + penalty, reachable if unreachable == "skip" else pairs)),
+        "efficiency": float(ratio(math.fsum(pairs_at[1:] / distance[1:]), pairs)),
+        "node_betweenness": (total - reachable) / graph.nodes,
+        "edge_betweenness": float(ratio(total, graph.arcs)),
+        "unreachable_pairs": pairs - reachable,
+    }
+
+
+def distance_counts(graph: Graph) -> Array:
+    """Entry d is the number of ordered pairs of distinct nodes that are d arcs apart."""
+    return _count_distances(graph.offsets, graph.heads)
+
+
+@kernel
+def _count_distances(offsets: Array, heads: Array) -> Array:
+    """Breadth-first search from 64 sources at once: bit s of a node's word is source s."""
+    nodes = len(offsets) - 1
+    pairs_at = np.zeros(nodes, np.int64)
+    seen = np.zeros(nodes, np.uint64)
+    fresh = np.zeros(nodes, np.uint64)
+    arriving = np.zeros(nodes, np.uint64)
+    frontier = np.empty(nodes + 1, np.uint32)
+    touched = np.empty(nodes + 1, np.uint32)
+    for first in range(0, nodes, 64):
+        seen[:] = 0
+        active = min(64, nodes - first)
+        for lane in range(active):
+            frontier[lane] = first + lane
+            seen[first + lane] = fresh[first + lane] = bit(lane)
+        for distance in range(1, nodes):
+            reached = 0
+            for tail in frontier[:active]:
+                sources = fresh[tail]
+                for head in heads[offsets[tail] : offsets[tail + 1]]:
+                    touched[reached] = head
+                    reached += arriving[head] == 0
+                    arriving[head] |= sources
+            active = 0
+            for node in touched[:reached]:
+                fresh[node] = arriving[node] & ~seen[node]
+                seen[node] |= arriving[node]
+                arriving[node] = 0
+                pairs_at[distance] += popcount(fresh[node])
+                frontier[active] = node
+                active += fresh[node] != 0
+            if not active:
+                break
+    return pairs_at
