@@ -1,0 +1,1 @@
+"""Activity on graphs: spiking neurons, simulated by either of two engines."""

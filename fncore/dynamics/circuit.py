@@ -1,0 +1,97 @@
+"""What an engine is given, and what it gives back.
+
+Everything random is drawn here, before an engine starts, so that engines can be compared spike
+for spike.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fncore.basics.arrays import Array
+from fncore.basics.kernel import kernel
+from fncore.dynamics.settings import Drive, Neurons, Simulation, Synapses
+from fncore.graphs.graph import Graph
+
+
+@dataclass(frozen=True)
+class InputSpikes:
+    """Spikes from outside, in order of step."""
+
+    steps: Array
+    neurons: Array
+    weight_na: float
+
+
+@dataclass(frozen=True)
+class Circuit:
+    graph: Graph
+    weights_na: Array  # (arcs,) float32
+    inputs: InputSpikes
+    neurons: Neurons
+    synapses: Synapses
+    simulation: Simulation
+
+    @property
+    def refractory_steps(self) -> int:
+        return self.simulation.steps_in(self.neurons.refractory_ms)
+
+
+@dataclass(frozen=True)
+class Block:
+    """Some consecutive steps of activity. The engine reuses the arrays for its next block."""
+
+    start: int
+    depolarization_mv: Array  # (steps, neurons) float32: V - rest at the start of each step
+    fired: Array  # (steps, neurons) bool
+
+
+Observer = Callable[[Block], None]
+
+
+def block_steps(neurons: int) -> int:
+    """Long enough for matrix products to run at full speed, short enough to stay small."""
+    return min(512, max(64, 2**21 // neurons))
+
+
+def draw_weights(graph: Graph, synapses: Synapses, rng: np.random.Generator) -> Array:
+    """A Gaussian weight for each arc. Node types that the graph carries decide the signs."""
+    inhibitory_neurons = graph.inhibitory
+    if inhibitory_neurons is None and synapses.inhibitory_by == "neuron":
+        inhibitory_neurons = rng.random(graph.nodes) < synapses.inhibitory_fraction
+    if inhibitory_neurons is None:
+        inhibitory = rng.random(graph.arcs, np.float32) < synapses.inhibitory_fraction
+    else:
+        inhibitory = np.repeat(inhibitory_neurons, graph.out_degrees)
+    means = np.array([synapses.excitatory_mean_na, synapses.inhibitory_mean_na])
+    sds = np.array([synapses.excitatory_sd_na, synapses.inhibitory_sd_na])
+    return _gaussian_by_kind(inhibitory.view(np.uint8), means, sds, rng)
+
+
+@kernel
+def _gaussian_by_kind(kinds: Array, means: Array, sds: Array, rng: np.random.Generator) -> Array:
+    values = np.empty(len(kinds), np.float32)
+    for index, kind in enumerate(kinds):
+        values[index] = means[kind] + sds[kind] * rng.standard_normal()
+    return values
+
+
+def draw_inputs(
+    neurons: int, drive: Drive, simulation: Simulation, rng: np.random.Generator
+) -> InputSpikes:
+    """Each source fires in each step with probability rate × step.
+
+    Draws run in order of time, so a longer simulation starts with the same input.
+    """
+    driven = np.sort(rng.choice(neurons, math.floor(drive.fraction * neurons + 0.5), replace=False))
+    chance = drive.rate_hz * simulation.step_ms / 1000
+    chunk = block_steps(neurons)
+    steps, targets = [], []
+    for start in range(0, simulation.steps, chunk):
+        length = min(chunk, simulation.steps - start)
+        step, source = np.nonzero(rng.random((length, len(driven))) < chance)
+        steps.append(start + step)
+        targets.append(driven[source].astype(np.uint32))
+    return InputSpikes(np.concatenate(steps), np.concatenate(targets), drive.weight_na)

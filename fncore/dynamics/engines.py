@@ -1,0 +1,14 @@
+"""The engines, behind one call."""
+
+from fncore.dynamics import brian2_engine, native_engine
+from fncore.dynamics.circuit import Circuit, Observer
+
+ENGINES = {"native": native_engine.simulate, "brian2": brian2_engine.simulate}
+
+
+def simulate(circuit: Circuit, observe: Observer) -> None:
+    """Run `circuit` from rest, handing its activity to `observe` a block at a time.
+
+    Each step records V, integrates, tests V > threshold, delivers spikes, and resets.
+    """
+    ENGINES[circuit.simulation.engine](circuit, observe)

@@ -1,0 +1,1 @@
+"""From activity to a functional network: sensors, their signals, and thresholds."""

@@ -1,0 +1,46 @@
+"""Where sensors sit, and what they hear."""
+
+import numpy as np
+import scipy
+
+from fncore.basics.arrays import Array
+from fncore.basics.keys import Section, key
+from fncore.graphs.hemisphere import on_dome
+
+GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
+
+
+class Sensors(Section):
+    """Pseudo-EEG electrodes on the dome."""
+
+    counts: tuple[int, ...] = key(
+        (40, 50, 60, 70, 80, 90, 100),
+        "Sample sizes. All of them listen to one simulation.",
+        unit="sensors",
+        at_least=3,
+        at_most=10_000,
+    )
+    radius_mm: float = key(200.0, "Radius of the head.", unit="mm", at_least=1e-3, at_most=1e6)
+    falloff: float = key(
+        2.0, "A potential fades as distance to this power.", unit="exponent", at_least=0, at_most=6
+    )
+
+
+def fibonacci_dome(count: int) -> Array:
+    """(count, 3) nearly equidistant points on the unit dome, from the top down."""
+    index = np.arange(count)
+    return on_dome(1 - (index + 0.5) / count, index * GOLDEN_ANGLE)
+
+
+def gains(places: Array, neurons: Array, sensors: Sensors) -> Array:
+    """(sensors, neurons) float32 factors 1 / (N d^falloff), Eq. 6 of Antiqueira and Zhao 2014.
+
+    Both sets of positions are in units of the radius, and d is in mm.
+    """
+    matrix = np.empty((len(places), len(neurons)), np.float32)
+    scale = 1 / (len(neurons) * sensors.radius_mm**sensors.falloff)
+    rows = max(1, 2**16 // len(neurons))  # keeps the float64 distances small
+    for start in range(0, len(places), rows):
+        squared = scipy.spatial.distance.cdist(places[start : start + rows], neurons, "sqeuclidean")
+        matrix[start : start + rows] = scale * squared ** (-sensors.falloff / 2)
+    return matrix

@@ -1,0 +1,55 @@
+"""Comparing the means of two independent samples."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from fncore.basics.arrays import Array, ratio
+
+
+@dataclass(frozen=True)
+class Summary:
+    n: Array
+    mean: Array
+    sd: Array  # with n - 1 degrees of freedom
+
+    @property
+    def variance_of_mean(self) -> Array:
+        return ratio(self.sd**2, self.n)
+
+
+def summarize(values: Array) -> Summary:
+    """Summarise along the first axis."""
+    defined = ~np.isnan(values)
+    n = defined.sum(axis=0)
+    # Measured from one of the values, a constant sample has an SD of exactly 0.
+    origin = np.fmax.reduce(values, axis=0, initial=np.nan, dtype=float)
+    shift = ratio(np.nansum(values - origin, axis=0), n)
+    squares = np.nansum((values - origin - shift) ** 2, axis=0)
+    return Summary(n, origin + shift, np.sqrt(ratio(squares, np.maximum(n - 1, 0))))
+
+
+def welch_p(a: Summary, b: Summary) -> Array:
+    """The two-sided p of Welch's t-test. Undefined if neither sample varies, or one has n < 2."""
+    t = ratio(a.mean - b.mean, np.sqrt(a.variance_of_mean + b.variance_of_mean))
+    return np.asarray(2 * scipy.special.stdtr(_degrees_of_freedom(a, b), -np.abs(t)))
+
+
+def relative_difference(a: Summary, b: Summary, confidence: float) -> tuple[Array, Array, Array]:
+    """(mean a - mean b) / |mean b|, and the two ends of its confidence interval.
+
+    The interval is Fieller's (1954), with Welch's degrees of freedom. It has no ends, and is
+    undefined, where mean b cannot be told from 0.
+    """
+    t_squared = scipy.special.stdtrit(_degrees_of_freedom(a, b), (1 + confidence) / 2) ** 2
+    lead = b.mean**2 - t_squared * b.variance_of_mean
+    lead = np.where(lead > 0, lead, np.nan)
+    centre = np.sign(b.mean) * (a.mean * b.mean / lead - 1)
+    half = np.sqrt(t_squared * (a.mean**2 * b.variance_of_mean + lead * a.variance_of_mean)) / lead
+    return ratio(a.mean - b.mean, np.abs(b.mean)), centre - half, centre + half
+
+
+def _degrees_of_freedom(a: Summary, b: Summary) -> Array:
+    first, second = a.variance_of_mean, b.variance_of_mean
+    return ratio((first + second) ** 2, ratio(first**2, a.n - 1) + ratio(second**2, b.n - 1))
