@@ -1,0 +1,1 @@
+"""Specs: read from TOML, changed by `--set`, checked, and expanded into points."""

@@ -1,0 +1,113 @@
+"""A checked spec."""
+
+import copy
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from fncore.basics.errors import unknown
+from fncore.basics.keys import keys_of
+from fncore.specs.document import (
+    FORMAT,
+    NETWORK,
+    Document,
+    Header,
+    blocks_of,
+    flatten,
+    read_document,
+    sections_of,
+    study_of,
+    to_toml,
+)
+from fncore.specs.overrides import absolute, override
+from fncore.specs.presets import locate
+from fncore.specs.schema import schema, unknown_key, validated
+from fncore.specs.sweep import expand
+from fncore.studies.results import Point
+from fncore.studies.study import Study
+
+
+@dataclass(frozen=True, repr=False)
+class Spec:
+    """What to run. `name`, `tasks` and `to_toml` are public; the rest is internal."""
+
+    study: Study[Any]
+    header: Header
+    points: list[Point[Any]]
+    document: Document  # with every default filled in
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return self.header.name or self.study.name
+
+    @property
+    def tasks(self) -> int:
+        return len(self.points) * self.header.realizations
+
+    def to_toml(self) -> str:
+        """The spec with every default filled in."""
+        return to_toml(self.document)
+
+    def __repr__(self) -> str:
+        return f"<Spec {self.name!r} of {self.tasks} tasks>"
+
+
+def load_spec(
+    source: str | os.PathLike[str],
+    changes: Mapping[str, Any] | None = None,
+    *,
+    home: str | os.PathLike[str] | None = None,
+) -> Spec:
+    """Load a preset by name or a TOML file, changing dotted keys as `--set` does.
+
+    >>> load_spec("functional-quick", {"network.beta": [0.3, 0.5], "realizations": 5}).tasks
+    10
+    """
+    document, notes = override(load_document(locate(source, home)), changes or {})
+    return build_spec(document, notes)
+
+
+def load_document(path: Path) -> Document:
+    """A file's spec, named after the file if need be. Its paths start from the file's folder."""
+    document = read_document(path)
+    document.setdefault("name", path.stem)
+    return map_paths(document, lambda value: absolute(value, path.parent))
+
+
+def map_paths(document: Document, change: Callable[[str], str]) -> Document:
+    """A copy of `document` with `change` applied to the path of each input file."""
+    document, keys = copy.deepcopy(document), schema(document)
+    for section in sections_of(study_of(document).settings):
+        for block in blocks_of(document, section):
+            for leaf, value in block.items():
+                key = keys.get(f"{section}.{leaf}")
+                if key and key.kind is Path and isinstance(value, str):
+                    block[leaf] = change(value)
+                elif key and key.kind is Path and isinstance(value, list):
+                    block[leaf] = [change(v) if isinstance(v, str) else v for v in value]
+    return document
+
+
+def build_spec(document: Document, notes: list[str] | None = None) -> Spec:
+    study = study_of(document)
+    _refuse_unknown_keys(document)
+    header = validated(Header, {name: document[name] for name in keys_of(Header) if name in document})
+    known = [claim.name for claim in study.claims]
+    for claim in header.claims:
+        if claim not in known:
+            raise unknown("claim", claim, known)
+    points, settings = expand(study, document)
+    filled = {"format": FORMAT, "study": study.name, **header.model_dump(mode="json"), **settings}
+    return Spec(study, header, points, filled, notes or [])
+
+
+def _refuse_unknown_keys(document: Document) -> None:
+    keys = schema(document)
+    if isinstance(document.get(NETWORK), list) and len(document[NETWORK]) == 1:
+        document = document | {NETWORK: document[NETWORK][0]}
+    for name, _ in flatten(document):
+        if name not in keys and name not in ("study", "format"):
+            raise unknown_key(name, keys)

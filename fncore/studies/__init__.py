@@ -1,0 +1,21 @@
+"""Studies, one folder each. A folder that defines `STUDY` needs no other registration."""
+
+import functools
+import importlib
+import pkgutil
+from typing import Any
+
+from fncore.basics.errors import unknown
+from fncore.studies.study import Study
+
+
+@functools.cache
+def study_names() -> list[str]:
+    return sorted(module.name for module in pkgutil.iter_modules(__path__) if module.ispkg)
+
+
+def find_study(name: str) -> Study[Any]:
+    if name not in study_names():
+        raise unknown("study", name, study_names())
+    study: Study[Any] = importlib.import_module(f"{__name__}.{name}").STUDY
+    return study

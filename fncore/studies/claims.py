@@ -1,0 +1,57 @@
+"""What a paper says, checked against a run's own numbers."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from typing import Generic
+
+from fncore.basics.keys import Section, keys_of
+from fncore.basics.table import Table, from_rows
+from fncore.studies.results import Results
+from fncore.studies.task import S
+
+Finding = tuple[bool, str]  # whether the rule holds, and what was measured
+
+
+class NotTestedError(Exception):
+    """The run does not test the claim. The message says what it lacks."""
+
+
+@dataclass(frozen=True)
+class Claim(Generic[S]):
+    name: str
+    paper: str  # what the paper says
+    rule: str  # when we call it reproduced
+    check: Callable[[Results[S]], Finding]
+
+
+def claims_table(claims: Sequence[Claim[S]], results: Results[S]) -> Table:
+    rows = []
+    for claim in claims:
+        try:
+            if results.partial:
+                raise NotTestedError("the run is not finished")
+            holds, measured = claim.check(results)
+            verdict = "reproduced" if holds else "not reproduced"
+        except NotTestedError as reason:
+            verdict, measured = "not applicable", str(reason)
+        rows.append(
+            {
+                "claim": claim.name,
+                "paper": claim.paper,
+                "measured": measured,
+                "verdict": verdict,
+                "rule": claim.rule,
+            }
+        )
+    return from_rows(rows)
+
+
+def changed_keys(section: Section, free: Collection[str] = (), prefix: str = "") -> list[str]:
+    """The keys that differ from their defaults, other than the `free` ones."""
+    keys, changed = keys_of(type(section)), []
+    for name, value in section:
+        if isinstance(value, Section):
+            changed += changed_keys(value, free, f"{name}.")
+        elif value != keys[name].default and prefix + name not in free:
+            changed.append(prefix + name)
+    return changed

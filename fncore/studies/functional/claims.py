@@ -1,0 +1,288 @@
+"""The findings of Antiqueira and Zhao 2014, each with the rule that decides it.
+
+"Alike" is the paper's test: Welch's p is 0.01 or more. A "gap" is |functional - structural| /
+|structural|. A "cell" is one measure at one density and sensor count.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from fncore.basics.arrays import Array
+from fncore.measures.catalog import LOCAL_MEASURES, MEASURES
+from fncore.studies.claims import Claim, Finding
+from fncore.studies.functional.paper_grid import BETAS, HIGH, LOW, MIDDLE, Grid
+from fncore.studies.functional.settings import FunctionalSettings
+
+Check = Callable[[Grid], Finding]
+CLAIMS: list[Claim[FunctionalSettings]] = []
+
+
+def claim(name: str, paper: str, rule: str) -> Callable[[Check], Check]:
+    def register(check: Check) -> Check:
+        CLAIMS.append(Claim(name, paper, rule, lambda results: check(Grid(results))))
+        return check
+
+    return register
+
+
+def both(pattern: str) -> tuple[str, str]:
+    return pattern.format("in"), pattern.format("out")
+
+
+def tally(holds: Array, what: str = "cells") -> str:
+    return f"{holds.sum()} of {holds.size} {what}"
+
+
+def density(beta: float, percent: float, grid: Grid) -> Finding:
+    measured = 100 * grid.point(beta, only="network.")["density"].mean()
+    return abs(measured - percent) <= 0.2, f"{measured:.2f} %"
+
+
+def mostly_alike(measures: tuple[str, ...], beta: float, grid: Grid) -> Finding:
+    alike = grid.at(*measures, betas=(beta,)).alike
+    return bool((alike.sum(axis=2) >= 4).all()), f"alike in {tally(alike)}"
+
+
+def alike_at(measures: tuple[str, ...], places: dict[float, int], grid: Grid) -> Finding:
+    cells = {beta: grid.at(*measures, betas=(beta,), sizes=(n,)) for beta, n in places.items()}
+    measured = "; ".join(
+        f"beta {beta}: {cell.functional.flat[0]:.4g} against {cell.structural.flat[0]:.4g}, "
+        f"least p {cell.p.min():.2g}"
+        for beta, cell in cells.items()
+    )
+    return all(cell.alike.all() for cell in cells.values()), measured
+
+
+def closer_when_denser(measure: str, grid: Grid) -> Finding:
+    low, high = 100 * grid.at(measure, betas=(LOW, HIGH)).gap[0].mean(axis=1)
+    return high < low, f"mean gap {low:.1f} % at beta 0.3, {high:.1f} % at 0.5"
+
+
+def always(sign: int, measures: tuple[str, ...], grid: Grid) -> Finding:
+    holds = sign * grid.at(*measures).excess > 0
+    return bool(holds.all()), f"functional {'higher' if sign > 0 else 'lower'} in {tally(holds)}"
+
+
+def growing_apart(sign: int, measures: tuple[str, ...], grid: Grid) -> Finding:
+    cells = grid.at(*measures)
+    ordered, measured = always(sign, measures, grid)
+    curves = (cells.functional, cells.structural, np.abs(cells.excess))
+    apart = np.all([curve[..., -1] > curve[..., 0] for curve in curves], axis=0)
+    return ordered and bool(apart.all()), f"{measured}; {tally(apart, 'pairs of curves')} grow apart"
+
+
+for _beta, _name, _percent in ((LOW, "low", 6.5), (MIDDLE, "middle", 8.6), (HIGH, "high", 10.8)):
+    claim(
+        f"density-{_name}",
+        f"Beta {_beta} gives a density of {_percent} %",
+        "The mean density is within 0.2 points",
+    )(partial(density, _beta, _percent))
+
+# Section III-A: the best approximations
+
+claim(
+    "neighbor-degree-3",
+    "Neighbour degrees at level 3 agree very well at the middle density",
+    "In- and out-degree are each alike at 4 or more of the 7 sizes, at beta 0.4",
+)(partial(mostly_alike, both("neighbor_{}_degree_3"), MIDDLE))
+claim(
+    "vitality-dense",
+    "Closeness vitality agrees very well at the highest density",
+    "Alike at 4 or more of the 7 sizes, at beta 0.5",
+)(partial(mostly_alike, ("closeness_vitality",), HIGH))
+claim(
+    "vitality-sparse",
+    "Closeness vitality agrees less well as density falls",
+    "The mean gap is larger at beta 0.3 than at 0.5",
+)(partial(closer_when_denser, "closeness_vitality"))
+claim(
+    "vitality-large",
+    "The largest samples estimate closeness vitality even at lower densities",
+    "Alike with 100 sensors at beta 0.3 and 0.4",
+)(partial(alike_at, ("closeness_vitality",), {LOW: 100, MIDDLE: 100}))
+claim(
+    "concentric-clustering-3",
+    "Concentric clustering at level 3 agrees well at the highest density",
+    "Alike at 4 or more of the 7 sizes, at beta 0.5",
+)(partial(mostly_alike, ("concentric_clustering_3",), HIGH))
+claim(
+    "concentric-clustering-3-sparse",
+    "Concentric clustering at level 3 agrees better at higher densities",
+    "The mean gap is larger at beta 0.3 than at 0.5",
+)(partial(closer_when_denser, "concentric_clustering_3"))
+
+
+@claim(
+    "no-local-measure",
+    "No local measure is among the best approximations",
+    "None of the 4 measures with the least median gap is local",
+)
+def _no_local_measure(grid: Grid) -> Finding:
+    best = [MEASURES[i] for i in np.argsort(np.median(grid.at(*MEASURES).gap, axis=(1, 2)))[:4]]
+    return not set(best) & set(LOCAL_MEASURES), f"best: {', '.join(best)}"
+
+
+# Section III-B: approximations under specific conditions
+
+claim(
+    "node-betweenness",
+    "Node betweenness agrees at high density with many sensors",
+    "Alike with 100 sensors at beta 0.5",
+)(partial(alike_at, ("node_betweenness",), {HIGH: 100}))
+claim(
+    "edge-betweenness",
+    "Edge betweenness agrees at the lower densities with few sensors",
+    "Alike with 40 sensors at beta 0.3 and 0.4",
+)(partial(alike_at, ("edge_betweenness",), {LOW: 40, MIDDLE: 40}))
+
+
+@claim(
+    "concentric-degree-3-shape",
+    "Concentric degrees at level 3 grow in functional networks, but peak in structural ones",
+    "At each density the functional mean is highest at 90 or 100 sensors; the structural, below 90",
+)
+def _level_3_shape(grid: Grid) -> Finding:
+    cells = grid.at(*both("concentric_{}_degree_3"))
+    grows, peaks = cells.functional.argmax(axis=2) >= 5, cells.structural.argmax(axis=2) < 5
+    measured = f"{tally(grows, 'functional curves')} grow, {tally(peaks, 'structural ones')} peak"
+    return bool(grows.all() and peaks.all()), measured
+
+
+claim(
+    "concentric-degree-3",
+    "Concentric degrees at level 3 agree with 70 sensors at the middle density, 40 at the highest",
+    "In- and out-degree are alike at both places",
+)(partial(alike_at, both("concentric_{}_degree_3"), {MIDDLE: 70, HIGH: 40}))
+claim(
+    "concentric-nodes-3",
+    "Nodes at level 3 agree with 90 sensors at the lowest density, 60 at the middle one",
+    "Alike at both places",
+)(partial(alike_at, ("concentric_nodes_3",), {LOW: 90, MIDDLE: 60}))
+
+LEVEL_4 = (*both("concentric_{}_degree_4"), *both("neighbor_{}_degree_4"), "concentric_nodes_4")
+
+
+@claim(
+    "level-4-diverges",
+    "Five measures at level 4 diverge with size, with functional values on top",
+    "For each measure and density, functional minus structural is positive at 100 sensors, and "
+    "larger than at 40",
+)
+def _level_4_diverges(grid: Grid) -> Finding:
+    excess = grid.at(*LEVEL_4, sizes=(40, 100)).excess
+    holds = excess[..., 1] > np.maximum(excess[..., 0], 0)
+    return bool(holds.all()), f"{tally(holds, 'pairs of curves')} diverge"
+
+
+@claim(
+    "level-4-small",
+    "Those five measures agree with 40 sensors at the lowest density",
+    "At least 3 of the 5 are alike there",
+)
+def _level_4_small(grid: Grid) -> Finding:
+    alike = grid.at(*LEVEL_4, betas=(LOW,), sizes=(40,)).alike
+    return alike.sum() >= 3, f"{tally(alike, 'measures')} alike"
+
+
+GROW_APART = "in every cell; both means and their difference are larger at 100 sensors than at 40"
+claim(
+    "concentric-degree-2",
+    "Concentric degrees at level 2 grow apart, with structural values on top",
+    f"Functional is lower {GROW_APART}",
+)(partial(growing_apart, -1, both("concentric_{}_degree_2")))
+claim(
+    "neighbor-degree-1-2",
+    "Neighbour degrees at levels 1 and 2 grow apart, with functional values on top",
+    f"Functional is higher {GROW_APART}",
+)(partial(growing_apart, 1, (*both("neighbor_{}_degree_1"), *both("neighbor_{}_degree_2"))))
+claim(
+    "max-degree",
+    "Maximum degrees grow apart, with functional values on top",
+    f"Functional is higher {GROW_APART}",
+)(partial(growing_apart, 1, both("max_{}_degree")))
+
+
+@claim(
+    "in-equals-out",
+    "The in and out forms of a measure give nearly the same values",
+    "For each pair of forms, the structural means differ by a median of under 5 %",
+)
+def _in_equals_out(grid: Grid) -> Finding:
+    inward = [measure for measure in MEASURES if "_in_degree" in measure]
+    outward = [measure.replace("_in_", "_out_") for measure in inward]
+    a, b = grid.at(*inward).structural, grid.at(*outward).structural
+    worst = 100 * np.median(np.abs(a - b) / np.maximum((a + b) / 2, 1e-12), axis=(1, 2)).max()
+    return worst < 5, f"at most {worst:.1f} %"
+
+
+# Section III-C: severely limited approximations
+
+claim(
+    "clustering",
+    "Clustering is much higher in functional networks",
+    "Functional is higher in every cell",
+)(partial(always, 1, ("clustering",)))
+claim(
+    "concentric-clustering-2-4",
+    "Concentric clustering at levels 2 and 4 behaves as clustering does",
+    "Functional is higher in every cell",
+)(partial(always, 1, ("concentric_clustering_2", "concentric_clustering_4")))
+
+
+@claim(
+    "efficiency",
+    "Efficiency is lower in functional networks, by a steady share",
+    "Functional is lower in every cell, and the SD of the gap is under a quarter of its mean",
+)
+def _efficiency(grid: Grid) -> Finding:
+    lower, measured = always(-1, ("efficiency",), grid)
+    gap = 100 * grid.at("efficiency").gap
+    steady = gap.std(ddof=1) < gap.mean() / 4
+    return lower and steady, f"{measured}; gap {gap.mean():.0f} %, SD {gap.std(ddof=1):.1f}"
+
+
+@claim(
+    "path-length",
+    "Paths are much longer in functional networks, most of all at low density",
+    "Functional is higher in every cell, by more on average at beta 0.3 than at 0.5",
+)
+def _path_length(grid: Grid) -> Finding:
+    longer, measured = always(1, ("path_length",), grid)
+    low, _, high = grid.at("path_length").excess[0].mean(axis=1)
+    return longer and low > high, f"{measured}; by {low:.1f} at beta 0.3, {high:.1f} at 0.5"
+
+
+@claim(
+    "isolated-nodes",
+    "Isolated nodes are not uncommon in functional networks",
+    "At least a tenth of the functional networks have one",
+)
+def _isolated_nodes(grid: Grid) -> Finding:
+    isolated = np.concatenate([grid.point(b)["isolated_sensors"][:, grid.rows(b)] for b in BETAS])
+    return np.mean(isolated > 0) >= 0.1, f"{tally(isolated > 0, 'networks')} have one"
+
+
+@claim(
+    "concentric-nodes-2",
+    "Nodes at level 2 grow in both kinds, but differ even in the smallest samples",
+    "No cell is alike, and both means are larger at 100 sensors than at 40",
+)
+def _concentric_nodes_2(grid: Grid) -> Finding:
+    cells = grid.at("concentric_nodes_2")
+    grows = np.array([mean[..., -1] > mean[..., 0] for mean in (cells.functional, cells.structural)])
+    measured = f"alike in {tally(cells.alike)}; {tally(grows, 'curves')} grow"
+    return bool(grows.all() and not cells.alike.any()), measured
+
+
+@claim(
+    "assortativity",
+    "Assortativity is low in both kinds: about 0.1 in functional networks and 0 in structural",
+    "Over all cells, functional is the higher, and each mean is within 0.1 of the paper's",
+)
+def _assortativity(grid: Grid) -> Finding:
+    cells = grid.at(*(measure for measure in MEASURES if measure.startswith("assortativity")))
+    functional, structural = cells.functional.mean(), cells.structural.mean()
+    holds = functional > structural and abs(functional - 0.1) <= 0.1 and abs(structural) <= 0.1
+    return holds, f"{functional:.3f} against {structural:.3f}"

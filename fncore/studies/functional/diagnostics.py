@@ -1,0 +1,75 @@
+"""Whether the simulated networks were alive, and what to change if they were not."""
+
+import numpy as np
+
+from fncore.basics.table import Table
+from fncore.basics.wording import count
+from fncore.studies.functional.comparison import Point
+from fncore.studies.functional.settings import FunctionalSettings
+from fncore.studies.results import Results
+from fncore.studies.study import Diagnostics
+
+SILENT_HZ = 0.5
+SATURATED_SHARE = 0.9  # of the highest rate that the refractory time allows
+LOWEST_PHYSIOLOGICAL_MV = -100
+
+
+def table(results: Results[FunctionalSettings]) -> Table:
+    def rows(point: Point) -> Table:
+        names = ["realization", "density", "firing_rate_hz", "active_fraction"]
+        names += [f"potential_{which}_mv" for which in ("min", "mean", "max")]
+        return Table({name: point[name] for name in names})
+
+    return results.tabulate(rows)
+
+
+def diagnose(results: Results[FunctionalSettings]) -> Diagnostics:
+    points, arrays = results.by_point, results.arrays
+
+    def span(name: str, scale: float = 1) -> str:
+        means = [scale * point[name].mean() for point in points]
+        return " to ".join(dict.fromkeys(f"{mean:.3g}" for mean in (min(means), max(means))))
+
+    lowest, highest = arrays["potential_min_mv"].min(), arrays["potential_max_mv"].max()
+    mean = arrays["potential_mean_mv"].mean()
+    found = Diagnostics(
+        [
+            f"firing {span('firing_rate_hz')} Hz",
+            f"density {span('density', 100)} %",
+            f"potentials {lowest:.0f} to {highest:.0f} mV, mean {mean:.0f}",
+        ],
+        [warning for point in points for warning in _warnings(point)],
+    )
+    if mean < LOWEST_PHYSIOLOGICAL_MV:
+        found.notes.append(
+            "Potentials fall far below the physiological range, as they do in the paper: "
+            "inhibitory currents have no reversal potential."
+        )
+    return found
+
+
+def _warnings(point: Point) -> list[str]:
+    settings, rates = point.settings, point["firing_rate_hz"]
+    simulation = settings.simulation
+    interval = max(1, simulation.steps_in(settings.neurons.refractory_ms)) * simulation.step_ms
+    counts = len(settings.sensors.counts)
+    problems = {
+        f"The network is silent (under {SILENT_HZ} Hz) in {{}}, so the sensors hear no coupling. "
+        "Raise drive.rate_hz, drive.fraction or synapses.excitatory_mean_na, or make the network "
+        "denser.": rates < SILENT_HZ,
+        "The network is saturated in {}: neurons fire as fast as the refractory time allows. "
+        "Raise synapses.inhibitory_fraction, or lower synapses.excitatory_mean_na or the "
+        "drive.": rates > SATURATED_SHARE * 1000 / interval,
+        "The signals are flat in {}, which have no functional network.": np.isnan(
+            point["isolated_sensors"][:, :counts]
+        ),
+        "Equal strengths straddle the threshold in {}, so sensor order chose among them. This "
+        "happens when few neurons are active or all sensors hear the same.": point["tied"] == 1,
+    }
+    where = f" ({point.label})" if point.label else ""
+    hits = {text: hit.reshape(len(rates), -1).any(axis=1).sum() for text, hit in problems.items()}
+    return [
+        text.format(f"{hit} of {count(len(rates), 'realization')}{where}")
+        for text, hit in hits.items()
+        if hit
+    ]

@@ -1,0 +1,12 @@
+"""Every value that `network.model` can take."""
+
+from fncore.basics.errors import unknown
+from fncore.graphs.models import GENERATORS, NetworkModel
+
+MODELS = {model.name: model for model in GENERATORS}
+
+
+def find_model(name: object) -> type[NetworkModel]:
+    if str(name) not in MODELS:
+        raise unknown("network.model", str(name), MODELS)
+    return MODELS[str(name)]

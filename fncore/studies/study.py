@@ -1,0 +1,43 @@
+"""All that the queue, the app and export know of a study."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Generic
+
+from fncore.basics.arrays import Arrays
+from fncore.basics.charts import View
+from fncore.basics.table import Table
+from fncore.studies.claims import Claim
+from fncore.studies.results import Results
+from fncore.studies.task import Cost, S, Task
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    readings: list[str] = field(default_factory=list)  # "firing 16.9 Hz"
+    warnings: list[str] = field(default_factory=list)  # what is wrong, and what to change
+    notes: list[str] = field(default_factory=list)  # what is worth knowing
+
+
+@dataclass(frozen=True)
+class Study(Generic[S]):
+    """spec → tasks → arrays → tables → charts."""
+
+    name: str
+    settings: type[S]
+    cost: Callable[[S], Cost]
+    run: Callable[[Task[S]], Arrays]
+    """One task's arrays. Across tasks, arrays of one name have the same number of axes."""
+    tables: Mapping[str, Callable[[Results[S]], Table]]
+    """The first is the default. `samples` has `realization` and `value`; the rest of its columns
+    say what the value is."""
+    views: Callable[[Results[S]], Sequence[View]]
+    """The first is drawn live, so each must cope with missing tasks."""
+    diagnose: Callable[[Results[S]], Diagnostics]
+    miniature: Callable[[S], S]
+    """Settings for an instant task that calls the same kernels, to compile them."""
+    claims: Sequence[Claim[S]] = ()
+    labels: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """Names along fixed axes of the arrays, stored with them."""
+    check: Callable[[S], list[str]] = lambda settings: []
+    """Look at what lies outside the spec, before any work. Raise `InputError`, or return notes."""
