@@ -1,0 +1,80 @@
+"""What `fncore` exports."""
+
+import os
+from typing import Any
+
+from fncore.basics.errors import InputError, unknown
+from fncore.basics.keys import keys_of
+from fncore.basics.table import Table
+from fncore.graphs.convert import from_networkx, to_networkx
+from fncore.graphs.graph import Graph
+from fncore.measures.describe import measure
+from fncore.runs.attempt import Attempt
+from fncore.runs.records import Placement
+from fncore.runs.run import Run
+from fncore.runs.workspace import Workspace
+from fncore.specs.presets import Home
+from fncore.specs.schema import validated
+from fncore.specs.spec import Spec, load_spec
+from fncore.studies.networks import find_model
+from fncore.studies.task import Settings, Task
+
+__all__ = [
+    "Graph",
+    "InputError",
+    "Run",
+    "RunError",
+    "Spec",
+    "Table",
+    "from_networkx",
+    "generate",
+    "load_spec",
+    "measure",
+    "open_run",
+    "read_graph",
+    "run",
+    "to_networkx",
+]
+
+
+class RunError(RuntimeError):
+    """A run ended before it was done. What it finished is kept, and `fn-tui resume` goes on."""
+
+
+def run(spec: Spec | str | os.PathLike[str], *, workers: int | None = None, home: Home = None) -> Run:
+    """Run a spec, a preset or a TOML file to its end, and store it in the workspace."""
+    if workers is not None and workers < 1:
+        raise InputError(f"workers = {workers} is not allowed: it must be at least 1.")
+    checked = spec if isinstance(spec, Spec) else load_spec(spec, home=home)
+    stored, claim = Workspace(home).create(checked, Placement(workers))
+    state = Attempt(stored, claim).execute()
+    if state.status != "done":
+        raise RunError(f"Run {stored.id} is {state.status}. {state.error}".strip())
+    return stored
+
+
+def open_run(reference: str = "last", *, home: Home = None) -> Run:
+    """The run with this id or unique prefix, or the newest."""
+    return Workspace(home).find(reference)
+
+
+def generate(model: str, *, seed: int = 1, realization: int = 0, **keys: Any) -> Graph:
+    """A graph from a model, given the keys of a `[network]` table.
+
+    It is the graph that a run with the same seed and keys uses for that realization.
+    """
+    network = _network(model, keys)
+    return Task(validated(Settings, {"seed": seed}), realization).generate(network)
+
+
+def read_graph(path: str | os.PathLike[str], **keys: Any) -> Graph:
+    """Read a network file, given the keys of a `[network]` table whose model is "file"."""
+    return generate("file", path=path, **keys)
+
+
+def _network(model: str, keys: dict[str, Any]) -> Any:
+    kind = find_model(model)
+    for name in keys:
+        if name not in keys_of(kind):
+            raise unknown(f"key of {model}", name, keys_of(kind))
+    return validated(kind, keys)

@@ -1,0 +1,110 @@
+"""What the app and the command line can do to a run."""
+
+import dataclasses
+import secrets
+import shutil
+import time
+from typing import Any
+
+from fncore.basics.errors import InputError
+from fncore.runs import lease
+from fncore.runs.records import ACTIVE, Placement, State, announce, write_record
+from fncore.runs.run import CANCEL, Run
+from fncore.runs.runner import ensure_runner
+from fncore.runs.workspace import Workspace
+
+STOP_SECONDS = 10
+
+
+def hand_to_runner(workspace: Workspace, claim: lease.Lease) -> None:
+    claim.release()
+    announce(claim.folder)
+    ensure_runner(workspace)
+
+
+def reopen(run: Run, placement: Placement | None = None) -> lease.Lease | None:
+    """Make a run queued again, and return its lease; None if it is complete or being worked on."""
+    if _is_complete(run):
+        return None
+    spec, claim = run.spec, lease.acquire(run.folder)
+    if claim is None:
+        return None
+    try:
+        before = run.listing
+        changes: dict[str, Any] = {"position": time.time(), "study": spec.study.name}
+        if placement:
+            changes["placement"] = dataclasses.asdict(placement)
+        if not before.ticket.created:  # it was damaged
+            changes |= {"name": spec.name, "created": time.time()}
+        _change_ticket(run, **changes)
+        (run.folder / CANCEL).unlink(missing_ok=True)
+        state = State("queued", before.state.done, spec.tasks, seconds=before.state.seconds)
+        write_record(state, run.folder)
+    except OSError:
+        claim.release()
+        raise
+    return claim
+
+
+def _is_complete(run: Run) -> bool:
+    try:
+        return run.status == "done" and len(run.arrays()["point"]) == run.spec.tasks
+    except InputError:
+        return False
+
+
+def cancel(run: Run) -> None:
+    """Ask a run to stop, keeping its finished tasks. A running one stops a moment later."""
+    if run.status not in (*ACTIVE, "interrupted"):
+        raise InputError(f"Run {run.id} is {run.status}, so there is nothing to cancel.")
+    (run.folder / CANCEL).touch()
+    if claim := lease.acquire(run.folder):
+        with claim.held():
+            state = run.listing.state
+            if state.status != "done":
+                write_record(dataclasses.replace(state, status="cancelled", stage=""), run.folder)
+                run.log("Cancelled.")
+            (run.folder / CANCEL).unlink(missing_ok=True)
+        announce(run.folder)
+
+
+def wait_until_stopped(run: Run) -> bool:
+    deadline = time.monotonic() + STOP_SECONDS
+    while lease.is_held(run.folder):
+        if time.monotonic() > deadline:
+            return False
+        time.sleep(0.05)
+    return True
+
+
+def delete(run: Run) -> None:
+    if run.status == "running":
+        raise InputError(f"Run {run.id} is running: cancel it first.")
+    if run.folder.is_symlink():
+        run.folder.unlink()
+        return
+    # Renamed first, so that nobody lists half a run. This also works on a full disk.
+    shutil.rmtree(run.folder.rename(run.folder.with_name(f".deleted-{secrets.token_hex(8)}")))
+
+
+def rename(run: Run, name: str) -> None:
+    if not name.strip():
+        raise InputError("A run needs a name.")
+    _change_ticket(run, name=name.strip())
+
+
+def move(workspace: Workspace, run: Run, places: int) -> None:
+    """Swap a queued run with the one `places` later in the queue."""
+    queue = workspace.queued()
+    ids = [listing.id for listing in queue]
+    if run.id not in ids:
+        raise InputError("Only a queued run can be moved.")
+    here = ids.index(run.id)
+    there = min(max(here + places, 0), len(queue) - 1)
+    for listing, other in ((queue[here], queue[there]), (queue[there], queue[here])):
+        _change_ticket(Run(workspace.runs / listing.id), position=other.ticket.position)
+
+
+def _change_ticket(run: Run, **changes: Any) -> None:
+    write_record(dataclasses.replace(run.listing.ticket, **changes), run.folder)
+    announce(run.folder)

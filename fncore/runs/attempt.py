@@ -1,0 +1,171 @@
+"""One attempt to finish a run: feed the workers, save what they return, and record the end."""
+
+import contextlib
+import dataclasses
+import time
+import traceback
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from typing import Any
+
+from fncore.basics.errors import InputError
+from fncore.runs import provenance
+from fncore.runs.backlog import MOST_TRIES, Backlog
+from fncore.runs.lease import Lease
+from fncore.runs.placement import open_pool
+from fncore.runs.pool import Pool
+from fncore.runs.records import Placement, State, Status, announce, write_record
+from fncore.runs.resources import estimate
+from fncore.runs.run import CANCEL, Run
+from fncore.runs.store import Store
+from fncore.runs.worker import Outcome, Slice
+
+POLL_SECONDS = 0.1
+WRITE_SECONDS = 0.25  # between writes of the state, while only its numbers change
+RESERVE = ".reserve"  # space set aside, so that a full disk can be recorded as the cause
+DEAD_WORKER = (
+    f"A worker died {MOST_TRIES} times on the same task. The usual cause is that the system "
+    "killed it for lack of memory: try fewer workers or a smaller spec."
+)
+
+
+class _StopError(Exception):
+    def __init__(self, status: Status, error: str = "") -> None:
+        self.status, self.error = status, error
+
+
+class Attempt:
+    def __init__(
+        self,
+        run: Run,
+        lease: Lease,
+        on_progress: Callable[[State], None] = lambda state: None,
+        should_stop: Callable[[], Status | None] = lambda: None,
+    ) -> None:
+        """`should_stop` is polled; it returns the status in which to leave the run."""
+        self._run, self._lease = run, lease
+        self._on_progress, self._should_stop = on_progress, should_stop
+        self._store = Store(run.folder)
+        self._state = run.listing.state
+        self._started = time.monotonic() - self._state.seconds
+        self._written = (State(), 0.0)
+        self._failures: list[str] = []
+
+    def execute(self) -> State:
+        """Work until the run ends or is stopped. Releases the lease, and returns the last state."""
+        with self._lease.held():
+            try:
+                self._work()
+                self._end("failed" if self._failures else "done", "".join(self._failures[:1]))
+            except _StopError as stop:
+                self._end(stop.status, stop.error)
+            except KeyboardInterrupt:
+                self._end("interrupted")
+                raise
+            except (InputError, OSError) as error:
+                self._end("failed", str(error))
+            except Exception as error:
+                self._run.log(traceback.format_exc())
+                self._end("failed", repr(error))
+        return self._state
+
+    def _work(self) -> None:
+        self._update(status="running", stage="starting", error="", seconds_left=-1.0)
+        announce(self._run.folder)
+        (self._run.folder / RESERVE).write_bytes(bytes(32_768))
+        provenance.record_attempt(self._run.folder)
+        spec, finished = self._run.spec, self._store.load()
+        for name in self._store.damaged:
+            self._run.log(f"{name} is damaged, so its tasks will run again.")
+        self._update(done=len(finished["point"]), total=spec.tasks)
+        needs = estimate(spec)
+        backlog = Backlog(spec, needs.task_seconds, finished)
+        if backlog:
+            placement = Placement(**self._run.listing.ticket.placement)
+            with contextlib.closing(open_pool(placement, needs, self._run)) as pool:
+                self._run.log(f"Started on {pool.describe()}, at {self._progress}.")
+                self._compile(pool)
+                self._drain(pool, backlog)
+        self._update(stage="saving")
+        self._store.consolidate(spec)
+
+    def _compile(self, pool: Pool) -> None:
+        spec = self._run.spec
+        by_model = {point.swept.get("network.model"): point.settings for point in spec.points}
+        future = pool.compile(spec.study.name, list(by_model.values()))
+        while not future.done():
+            self._update(stage="compiling", workers=pool.describe())
+            self._wait([future])
+        if error := future.exception():  # the real tasks will show whether it matters
+            self._run.log(f"Compiling ahead failed: {error!r}")
+
+    def _drain(self, pool: Pool, backlog: Backlog) -> None:
+        running: dict[Future[Outcome], list[Slice]] = {}
+        while backlog or running:
+            while backlog and len(running) < pool.slots:
+                batch = backlog.take(pool.slots)
+                running[pool.submit(self._run.spec.study.name, batch)] = batch
+            left = backlog.seconds_left(pool.slots)
+            self._update(stage="computing", workers=pool.describe(), seconds_left=left)
+            for future in self._wait(list(running)):
+                self._collect(future, running.pop(future), backlog)
+
+    def _collect(self, future: Future[Outcome], batch: list[Slice], backlog: Backlog) -> None:
+        try:
+            outcome = future.result()
+        except BrokenExecutor as error:
+            self._run.log(f"A worker died, and its tasks go back in the queue. {error}")
+            if not backlog.put_back(batch):
+                raise _StopError("failed", DEAD_WORKER) from None
+            return
+        backlog.finish(batch, outcome.seconds)
+        if finished := len(outcome.arrays["point"]):
+            self._store.save_part(outcome.arrays)
+            self._update(done=self._state.done + finished)
+        for failure in outcome.failures:
+            backlog.abandon(failure.point)
+            task = self._run.spec.points[failure.point].titled(f"Realization {failure.realization}")
+            self._failures.append(f"{task}: {failure.cause}")
+            self._run.log(f"{task} failed.\n{failure.details}")
+
+    def _wait(self, futures: list[Future[Any]]) -> set[Future[Any]]:
+        """The futures that end within one poll. Stops the attempt if it has been told to."""
+        if (self._run.folder / CANCEL).exists():
+            raise _StopError("cancelled")
+        if status := self._should_stop():
+            raise _StopError(status)
+        if not self._lease.is_newest():
+            raise _StopError("interrupted")
+        return wait(futures, POLL_SECONDS, FIRST_COMPLETED).done
+
+    def _update(self, **changes: Any) -> None:
+        clock = time.monotonic()
+        self._state = dataclasses.replace(self._state, seconds=clock - self._started, **changes)
+        self._on_progress(self._state)
+        written, when = self._written
+        moved_on = (written.status, written.stage) != (self._state.status, self._state.stage)
+        if moved_on or clock - when > WRITE_SECONDS:
+            write_record(self._state, self._run.folder)
+            self._written = self._state, clock
+
+    def _end(self, status: Status, error: str = "") -> None:
+        self._state = dataclasses.replace(self._state, status=status, error=error)
+        if not self._lease.is_newest():  # the folder is someone else's now, or is gone
+            return
+        with contextlib.suppress(OSError):
+            (self._run.folder / RESERVE).unlink(missing_ok=True)
+            (self._run.folder / CANCEL).unlink(missing_ok=True)
+        with contextlib.suppress(OSError, InputError):  # the parts are as good, if this fails
+            self._store.consolidate(self._run.spec)
+        self._run.log(f"{status.capitalize()} at {self._progress}. {error}".strip())
+        with contextlib.suppress(OSError):
+            provenance.record_attempt(
+                self._run.folder, ended=provenance.now(), status=status, workers=self._state.workers
+            )
+        with contextlib.suppress(OSError):  # with no state written, the run shows as interrupted
+            self._update(stage="", seconds_left=-1.0)
+        announce(self._run.folder)
+
+    @property
+    def _progress(self) -> str:
+        return f"{self._state.done} of {self._state.total} tasks"

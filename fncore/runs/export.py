@@ -1,0 +1,59 @@
+"""Tables as files."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from fncore.basics.errors import InputError
+from fncore.basics.files import write_atomically
+from fncore.basics.table import Table, columns_of, stack
+from fncore.runs.run import Run
+from fncore.specs.document import flatten
+
+
+def require_one_study(runs: Sequence[Run]) -> None:
+    studies = {run.spec.study.name: run.id for run in runs}
+    if len(studies) > 1:
+        kinds = " and ".join(f"{run_id} is {study}" for study, run_id in studies.items())
+        raise InputError(f"Runs of different studies share no measures: {kinds}.")
+
+
+def with_swept_keys(run: Run, table: Table, runs: Sequence[Run]) -> Table:
+    """`table`, led by a column for each key that any of `runs` sweeps.
+
+    Where `run` holds such a key fixed, the column has that value, so that rows line up.
+    """
+    own, fixed = columns_of(table), dict(flatten(run.spec.document))
+    swept = dict.fromkeys(key for other in runs for key in other.spec.points[0].swept)
+    values = {key: fixed.get(key, fixed.get(key.replace(".", ".1.", 1))) for key in swept}
+    single = {key: tuple(v) if isinstance(v, list) else v for key, v in values.items()}
+    return Table({key: single[key] for key in swept if key not in run.spec.points[0].swept} | own)
+
+
+def table_of_runs(runs: Sequence[Run], name: str | None) -> Table:
+    """One run's table, or several runs' under one another with `run` and `name` columns."""
+    if len(runs) == 1:
+        return runs[0].table(name)
+    require_one_study(runs)
+    tables = [run.table(name) for run in runs]
+    if name != "claims":
+        tables = [with_swept_keys(run, t, runs) for run, t in zip(runs, tables, strict=True)]
+    return stack(
+        Table({"run": run.id, "name": run.name, **columns_of(table)})
+        for run, table in zip(runs, tables, strict=True)
+    )
+
+
+def write_csv(table: Table, path: Path) -> None:
+    text = table.to_csv()
+    # Excel needs the mark to read UTF-8, and plain ASCII is safest without one.
+    write_file(path, text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+
+
+def write_file(path: Path, content: bytes) -> None:
+    try:
+        if path.exists() and not path.is_file():  # a pipe or a device cannot be renamed over
+            path.write_bytes(content)
+        else:
+            write_atomically(path.resolve(), content)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from error

@@ -1,0 +1,82 @@
+"""What a run needs of its workers, and the pool of local processes that is the default."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import BrokenExecutor, Future
+from typing import Any, Protocol
+
+from fncore.basics.wording import count
+from fncore.runs.worker import Outcome, Slice, compile_kernels, run_batch
+from fncore.studies.task import Settings
+
+# Read when the libraries load, so they must be set before a worker starts.
+WORKER_ENVIRONMENT = {
+    f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")
+}
+
+
+class Pool(Protocol):
+    """A future whose worker died raises `BrokenExecutor`, and the pool goes on working."""
+
+    @property
+    def slots(self) -> int:
+        """How many batches to keep under way."""
+
+    def describe(self) -> str: ...
+
+    def compile(self, study: str, settings: Sequence[Settings]) -> Future[None]: ...
+
+    def submit(self, study: str, batch: Sequence[Slice]) -> Future[Outcome]: ...
+
+    def close(self) -> None:
+        """Stop all work at once."""
+
+
+class LocalPool:
+    def __init__(self, workers: int) -> None:
+        self.slots = workers
+        self._executor = self._start()
+
+    def describe(self) -> str:
+        return count(self.slots, "worker")
+
+    def compile(self, study: str, settings: Sequence[Settings]) -> Future[None]:
+        return self._submit(compile_kernels, study, settings)
+
+    def submit(self, study: str, batch: Sequence[Slice]) -> Future[Outcome]:
+        return self._submit(run_batch, study, batch)
+
+    def close(self) -> None:
+        self._executor.shutdown(wait=True, kill_workers=True)
+
+    def _submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        try:
+            future: Future[Any] = self._executor.submit(function, *arguments)
+        except BrokenExecutor:  # one dead worker takes a loky executor down with it
+            self.close()
+            self._executor = self._start()
+            future = self._executor.submit(function, *arguments)
+        return future
+
+    def _start(self) -> Any:
+        import loky
+
+        return loky.ProcessPoolExecutor(
+            self.slots, initializer=_start_worker, initargs=(os.getpid(),), env=WORKER_ENVIRONMENT
+        )
+
+
+def _start_worker(parent: int) -> None:
+    # The terminal sends these to the whole group, and the parent decides what they mean.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)
+
+    def exit_with_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.25)
+        os._exit(1)
+
+    threading.Thread(target=exit_with_parent, daemon=True).start()

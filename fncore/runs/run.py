@@ -1,0 +1,125 @@
+"""One run folder, for reading."""
+
+import contextlib
+import dataclasses
+import functools
+import hashlib
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+from fncore.basics.arrays import Arrays
+from fncore.basics.errors import InputError
+from fncore.basics.table import Table
+from fncore.runs import lease
+from fncore.runs.provenance import now
+from fncore.runs.records import FILES, State, Status, Ticket, read_record
+from fncore.runs.report import Report
+from fncore.runs.store import RESULTS, Store
+from fncore.specs.document import Document, read_document
+from fncore.specs.spec import Spec, build_spec, load_document
+from fncore.studies.results import Results
+
+SPEC = "spec.toml"
+LOG = "log.txt"
+CANCEL = "cancel"  # the file whose presence asks the run to stop
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A run at one moment, as lists show it."""
+
+    id: str
+    ticket: Ticket
+    state: State
+
+
+def read_listing(folder: Path) -> Listing:
+    """Never fails: a damaged run is listed as failed, with the cause."""
+    ticket, kind = Ticket(name="(damaged)"), FILES[Ticket]
+    try:
+        ticket, kind = read_record(Ticket, folder), FILES[State]
+        state = read_record(State, folder)
+        if state.status == "running" and not lease.is_held(folder):
+            state = read_record(State, folder)  # it may have ended as we looked
+            if state.status == "running" and not lease.is_held(folder):
+                state = dataclasses.replace(state, status="interrupted")
+    except (OSError, ValueError) as error:
+        cause = error.strerror if isinstance(error, OSError) else error
+        state = State("failed", error=f"{kind} is damaged ({cause}). Resume the run to repair it.")
+    return Listing(folder.name, ticket, state)
+
+
+def fingerprint(document: Document) -> str:
+    """A hash of a stored spec that survives new comments, line endings or a new name."""
+    meaning = {key: value for key, value in document.items() if key not in ("name", "description")}
+    return hashlib.sha256(json.dumps(meaning, sort_keys=True, default=str).encode()).hexdigest()
+
+
+class Run:
+    """A stored run. `id`, `name`, `status`, `folder`, `spec`, `table` and `arrays` are public."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._store = Store(folder)
+        self._report: Report | None = None
+
+    @property
+    def id(self) -> str:
+        return self.folder.name
+
+    @property
+    def listing(self) -> Listing:
+        return read_listing(self.folder)
+
+    @property
+    def name(self) -> str:
+        return self.listing.ticket.name
+
+    @property
+    def status(self) -> Status:
+        return self.listing.state.status
+
+    @functools.cached_property
+    def spec(self) -> Spec:
+        path, expected = self.folder / SPEC, self.listing.ticket.spec_sha256
+        if expected and fingerprint(read_document(path)) != expected:
+            raise InputError(
+                f"{path} has changed since the run was made, so it no longer describes the "
+                "results. Undo the change; to use it, run that file as a new run."
+            )
+        return build_spec(load_document(path))
+
+    def arrays(self) -> Arrays:
+        """The arrays of `results.npz`, or of as many tasks as have finished."""
+        finished = self.status == "done"
+        arrays = self._store.load()
+        if finished and (RESULTS in self._store.damaged or not len(arrays["point"])):
+            raise InputError(
+                f"{self.folder / RESULTS} is damaged or missing. "
+                f"`fn-tui resume {self.id}` computes it again."
+            )
+        return arrays
+
+    def table(self, name: str | None = None) -> Table:
+        """One of the study's tables; by default, its first."""
+        return self.report().table(name)
+
+    def report(self) -> Report:
+        arrays, spec = self.arrays(), self.spec
+        if self._report is None or self._report.results.arrays is not arrays:
+            self._report = Report(spec, Results(spec.points, arrays, spec.tasks))
+        return self._report
+
+    def log(self, message: str) -> None:
+        with contextlib.suppress(OSError), (self.folder / LOG).open("a", encoding="utf-8") as file:
+            file.write(f"{now()} {message}\n")
+
+    def read_log(self) -> str:
+        try:
+            return (self.folder / LOG).read_text(encoding="utf-8", errors="replace")
+        except OSError as error:
+            return f"The log cannot be read: {error.strerror}."
+
+    def __repr__(self) -> str:
+        return f"<Run {self.id} {self.name!r}: {self.status}>"

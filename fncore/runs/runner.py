@@ -1,0 +1,89 @@
+"""The detached process that drains a workspace's queue, and exits when it is empty."""
+
+import contextlib
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Iterator
+
+from fncore.runs import lease
+from fncore.runs.attempt import Attempt
+from fncore.runs.records import Status
+from fncore.runs.run import Run
+from fncore.runs.workspace import Workspace
+
+LOG = "runner.log"
+
+
+def ensure_runner(workspace: Workspace) -> None:
+    """Start a runner unless one is alive. A spare one finds the lease taken, and exits."""
+    if lease.is_held(workspace.home):
+        return
+    # Not multiprocessing: it cannot spawn from inside a Textual app, and its children die with us.
+    with (workspace.home / LOG).open("ab") as log:
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__, str(workspace.home)],
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=log,
+            cwd=workspace.home,
+            start_new_session=True,
+        )
+    threading.Thread(target=process.wait, daemon=True).start()  # leaves no zombie
+
+
+@contextlib.contextmanager
+def stopping_on(statuses: dict[signal.Signals, Status]) -> Iterator[Callable[[], Status | None]]:
+    """Turn signals into a request to stop, so that a run saves what it has."""
+    received: list[Status] = []
+
+    def receive(number: int, frame: object) -> None:
+        received.append(statuses[signal.Signals(number)])
+
+    # A signal that is ignored, as under nohup, stays ignored.
+    heeded = [number for number in statuses if signal.getsignal(number) != signal.SIG_IGN]
+    previous = {number: signal.signal(number, receive) for number in heeded}
+    try:
+        yield lambda: received[0] if received else None
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+
+
+def drain(workspace: Workspace, should_stop: Callable[[], Status | None]) -> None:
+    stuck: set[str] = set()  # runs that we cannot write to must not hold up the rest
+
+    def next_run() -> Run | None:
+        folders = (workspace.runs / listing.id for listing in workspace.queued())
+        free = (f for f in folders if f.name not in stuck and not lease.is_held(f))
+        return None if should_stop() else next(map(Run, free), None)
+
+    # Look again after letting go: whoever queued a run just then saw us alive, and started nobody.
+    while next_run() and (own := lease.acquire(workspace.home)):
+        with own.held():
+            while run := next_run():
+                if not _attempt(run, should_stop):
+                    stuck.add(run.id)
+
+
+def _attempt(run: Run, should_stop: Callable[[], Status | None]) -> bool:
+    """False if the run could not be moved out of the queue."""
+    try:
+        claim = lease.acquire(run.folder)
+    except OSError as error:
+        print(f"Cannot start run {run.id}: {error}", file=sys.stderr)
+        return False
+    if claim is None:
+        return True
+    if run.status != "queued":
+        claim.release()
+        return True
+    return Attempt(run, claim, should_stop=should_stop).execute().status == "done" or (
+        run.status != "queued"
+    )
+
+
+if __name__ == "__main__":
+    with stopping_on({signal.SIGTERM: "interrupted", signal.SIGINT: "interrupted"}) as stop:
+        drain(Workspace(sys.argv[1]), stop)

@@ -1,0 +1,95 @@
+"""A run's arrays on disk: a part for each batch as it ends, merged into `results.npz` at the end.
+
+An array whose name has no "/" has one row a task, identified by `point` and `realization`.
+"""
+
+import secrets
+import shutil
+import zipfile
+import zlib
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from fncore.basics.arrays import Arrays, concatenate_padded
+from fncore.basics.files import replacing
+from fncore.specs.spec import Spec
+
+RESULTS = "results.npz"
+PARTS = "parts"
+_DAMAGE = (ValueError, EOFError, KeyError, zipfile.BadZipFile, zlib.error, NotImplementedError)
+
+
+def merge(parts: Sequence[Arrays]) -> Arrays:
+    """Join parts in order of point and realization, keeping one row for each task."""
+    if not parts:
+        return {"point": np.empty(0, np.int64), "realization": np.empty(0, np.int64)}
+    shared = {name: values for part in parts for name, values in part.items()}
+    ids = np.concatenate([part["point"] << 32 | part["realization"] for part in parts])
+    _, rows = np.unique(ids, return_index=True)
+    for name in [name for name in shared if "/" not in name]:
+        axes = shared[name].ndim - 1
+        absent = [np.full((len(part["point"]), *[0] * axes), np.nan) for part in parts]
+        pieces = [part.get(name, blank) for part, blank in zip(parts, absent, strict=True)]
+        shared[name] = concatenate_padded(pieces)[rows]
+    return dict(sorted(shared.items()))
+
+
+class Store:
+    """Reads each file once, so that watching a live run costs only its new parts."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._arrays = merge([])
+        self._seen: set[tuple[str, int]] = set()
+        self.damaged: list[str] = []
+
+    def load(self) -> Arrays:
+        """Every finished task. A damaged file is listed in `damaged`, and its tasks are missing."""
+        # Parts first: one that vanishes meanwhile is then found in the results.
+        paths = [*sorted((self._folder / PARTS).glob("*.npz")), self._folder / RESULTS]
+        if new := [part for path in paths if (part := self._read_if_new(path))]:
+            self._arrays = merge([self._arrays, *new] if len(self._arrays["point"]) else new)
+        return self._arrays
+
+    def save_part(self, arrays: Arrays) -> None:
+        (self._folder / PARTS).mkdir(exist_ok=True)
+        with replacing(self._folder / PARTS / f"{secrets.token_hex(8)}.npz") as file:
+            np.savez(file, allow_pickle=False, **arrays)
+
+    def consolidate(self, spec: Spec) -> None:
+        """Replace the parts by `results.npz`."""
+        arrays = self.load()
+        if not (self._folder / PARTS).exists():
+            return
+        with replacing(self._folder / RESULTS, durable=True) as file:
+            np.savez(file, allow_pickle=False, **dict(sorted((arrays | _labels(spec)).items())))
+        shutil.rmtree(self._folder / PARTS, ignore_errors=True)
+
+    def _read_if_new(self, path: Path) -> Arrays | None:
+        try:
+            version = path.name, path.stat().st_mtime_ns
+            if version in self._seen:
+                return None
+            self._seen.add(version)
+            self.damaged = [name for name in self.damaged if name != path.name]
+            with path.open("rb") as file, np.lib.npyio.NpzFile(file) as archive:
+                return {name: archive[name] for name in ("point", "realization", *archive)}
+        except FileNotFoundError:
+            return None
+        except (OSError, *_DAMAGE):
+            self.damaged.append(path.name)
+            return None
+
+
+def _labels(spec: Spec) -> Arrays:
+    """What lets `results.npz` be read without fn-tui."""
+    labels = {f"labels/{axis}": np.array(names) for axis, names in spec.study.labels.items()}
+    for key in spec.points[0].swept:
+        values = [point.swept[key] for point in spec.points]
+        if all(value is None or isinstance(value, int | float) for value in values):
+            labels[f"sweep/{key}"] = np.array([np.nan if v is None else v for v in values])
+        else:
+            labels[f"sweep/{key}"] = np.array(["" if v is None else str(v) for v in values])
+    return labels

@@ -1,0 +1,96 @@
+"""The folder of runs: finding them, and making new ones."""
+
+import dataclasses
+import os
+import secrets
+import shutil
+import time
+from pathlib import Path
+
+from fncore.basics.errors import InputError
+from fncore.basics.files import home_folder
+from fncore.runs import lease, provenance
+from fncore.runs.records import Placement, State, Ticket, write_record
+from fncore.runs.resources import estimate
+from fncore.runs.run import SPEC, Listing, Run, fingerprint, read_listing
+from fncore.specs.document import to_toml
+from fncore.specs.spec import Spec
+
+
+def vet(spec: Spec, placement: Placement) -> list[str]:
+    """Refuse a spec that cannot run. Returns the notes that its user should see."""
+    notes = [note for point in spec.points for note in spec.study.check(point.settings)]
+    estimate(spec).refuse_if_too_large(placement.is_local)
+    return list(dict.fromkeys([*spec.notes, *notes]))
+
+
+class Workspace:
+    def __init__(self, home: str | os.PathLike[str] | None = None) -> None:
+        self.home = home_folder(home)
+        self.runs = self.home / "runs"
+
+    def ids(self) -> list[str]:
+        try:
+            with os.scandir(self.runs) as entries:
+                return [e.name for e in entries if not e.name.startswith(".") and e.is_dir()]
+        except FileNotFoundError:
+            return []
+
+    def listings(self) -> list[Listing]:
+        """Oldest first."""
+        listings = (read_listing(self.runs / name) for name in self.ids())
+        return sorted(listings, key=lambda listing: (listing.ticket.created, listing.id))
+
+    def queued(self) -> list[Listing]:
+        """In the order in which they will run."""
+        waiting = [listing for listing in self.listings() if listing.state.status == "queued"]
+        return sorted(waiting, key=lambda listing: listing.ticket.position)
+
+    def find(self, reference: str) -> Run:
+        """The run with this id, the one whose id starts so, or with "last" the newest."""
+        ids = self.ids()
+        if reference == "last":
+            matches = [listing.id for listing in self.listings()[-1:]]
+        elif reference in ids:
+            matches = [reference]
+        else:
+            matches = sorted(name for name in ids if reference and name.startswith(reference))
+        if not matches:
+            raise InputError(f"No run in {self.home} matches {reference!r}. See `fn-tui runs`.")
+        if len(matches) > 1:
+            raise InputError(f"{reference!r} matches several runs: {', '.join(matches[:8])}.")
+        return Run(self.runs / matches[0])
+
+    def create(self, spec: Spec, placement: Placement) -> tuple[Run, lease.Lease]:
+        """A new queued run, and its lease: nobody else can start it until that is released.
+
+        The folder appears whole or not at all.
+        """
+        notes = vet(spec, placement)
+        self.runs.mkdir(parents=True, exist_ok=True)
+        draft = self.runs / f".new-{secrets.token_hex(8)}"
+        try:
+            draft.mkdir()
+            document = provenance.keep_inputs(spec, draft)
+            (draft / SPEC).write_text(to_toml(document), encoding="utf-8")
+            created, where = time.time(), dataclasses.asdict(placement)
+            write_record(
+                Ticket(spec.name, spec.study.name, created, created, fingerprint(document), where),
+                draft,
+            )
+            write_record(State(total=spec.tasks), draft)
+            for line in ["Created.", *notes]:
+                Run(draft).log(line)
+            claim = lease.acquire(draft)
+            assert claim, "nobody else knows the draft's name"
+            folder = draft.rename(self._unused_folder())
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+        return Run(folder), dataclasses.replace(claim, folder=folder)
+
+    def _unused_folder(self) -> Path:
+        while True:
+            # The letter keeps a spreadsheet from reading an id such as 12e345 as a number.
+            folder = self.runs / (secrets.choice("abcdf") + secrets.token_hex(3)[1:])
+            if not folder.exists():
+                return folder

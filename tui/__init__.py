@@ -1,0 +1,1 @@
+"""The `fn-tui` command and its Textual app. No science lives here."""

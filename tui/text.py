@@ -1,0 +1,36 @@
+"""Values as text on a terminal."""
+
+import re
+
+from fncore.basics.table import Cell
+from fncore.basics.wording import UNDEFINED, duration, number
+from fncore.runs.records import State
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def printable(text: str) -> str:
+    """Without control characters, through which a name in a file could drive the terminal."""
+    return _CONTROL.sub(" ", text)
+
+
+def one_line(text: str) -> str:
+    return printable(text).replace("\n", " ")
+
+
+def cell_text(cell: Cell, blank: str = UNDEFINED) -> str:
+    if cell is None:
+        return blank
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    return number(cell) if isinstance(cell, float) else one_line(str(cell))
+
+
+def blank_for(name: str, cells: list[Cell]) -> str:
+    """A missing number is undefined; missing text, or a key that a model lacks, is just absent."""
+    is_text = name == "note" or "." in name or any(isinstance(cell, str) for cell in cells)
+    return "" if is_text else UNDEFINED
+
+
+def time_left(state: State) -> str:
+    return f"{duration(state.seconds_left)} left" if state.seconds_left >= 0 else ""
