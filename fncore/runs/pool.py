@@ -14,7 +14,10 @@ from fncore.studies.task import Settings
 
 # Read when the libraries load, so they must be set before a worker starts.
 WORKER_ENVIRONMENT = {
-    f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")
+    **{f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")},
+    # Left alone, glibc returns each task's arrays to the system, and the next faults them back in.
+    "MALLOC_MMAP_THRESHOLD_": str(32 * 2**20),
+    "MALLOC_TRIM_THRESHOLD_": str(128 * 2**20),
 }
 
 

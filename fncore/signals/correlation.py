@@ -3,21 +3,23 @@
 import functools
 
 import numpy as np
-import scipy
-from numpy.lib.stride_tricks import sliding_window_view
 
 from fncore.basics.arrays import Array, ratio
 
-WORKING_VALUES = 2**22  # bounds the cross-spectra held at once
+WORKING_VALUES = 2**21  # bounds the cross-spectra held at once
+SHORTEST_SEGMENT = 16
 
 
 def z_scores(signals: Array) -> Array:
     """Rows with mean 0 and SD 1, in the precision given. A flat row becomes NaN."""
-    centred = signals - signals.mean(axis=1, keepdims=True, dtype=float)
-    sd = np.sqrt(np.einsum("ij,ij->i", centred, centred) / signals.shape[1])
-    centred *= ratio(1, np.where(np.ptp(signals, axis=1) > 0, sd, 0))[:, None]
-    scores: Array = centred.astype(np.result_type(signals, np.float32), copy=False)
-    return scores
+    precision = np.result_type(signals, np.float32)
+    # Twice, since one pass leaves the rounding error of a large offset behind.
+    centred: Array = np.subtract(signals, signals[:, :1], dtype=precision)
+    centred -= centred.mean(axis=1, keepdims=True)
+    # Scaled to at most 1 first, so that squares of tiny signals do not underflow.
+    centred *= ratio(1, np.abs(centred).max(axis=1, keepdims=True)).astype(precision)
+    centred /= np.sqrt(np.vecdot(centred, centred) / signals.shape[1])[:, None]
+    return centred
 
 
 def lagged_correlation(signals: Array, max_lag: int) -> Array:
@@ -28,37 +30,58 @@ def lagged_correlation(signals: Array, max_lag: int) -> Array:
     is Eq. 7 of Antiqueira and Zhao 2014, and C_ij(-lag) = C_ji(lag). `signals` is (sensors,
     samples). The result is symmetric, with NaN for a flat signal.
 
-    The sum is split into short segments of k. Each is a product of spectra, so adding them up is
-    one matrix product per frequency, and only the few lags wanted are transformed back.
+    The sum is split into segments of k, as long as the largest lag. Each is a product of spectra,
+    so adding them up is a matrix product per frequency, and so are the short transforms.
     """
-    scores = z_scores(signals)
-    sensors, samples = scores.shape
-    length = max(32, 1 << (2 * max_lag).bit_length())
-    hop = length - max_lag
-    segments = -(-samples // hop)
-    padded = np.zeros((sensors, segments * hop + max_lag), scores.dtype)
-    padded[:, :samples] = scores
-    windows = sliding_window_view(padded, length, axis=1)[:, ::hop]
-    shifted = np.ascontiguousarray(scipy.fft.rfft(windows).transpose(2, 0, 1))
-    fixed = np.ascontiguousarray(scipy.fft.rfft(windows[..., :hop], length).transpose(2, 0, 1))
-    # As real pairs, <a, b> is Re(a conj b) and <a, ib> is Im(a conj b).
-    shifted = shifted.view(scores.dtype)[:, None]
-    fixed = np.stack([fixed, 1j * fixed], axis=1).view(scores.dtype).swapaxes(2, 3)
-    to_lags = _inverse_transform(length, max_lag, samples).astype(scores.dtype)
+    sensors, samples = signals.shape
+    length = max(SHORTEST_SEGMENT, max_lag)
+    segments = _segments(z_scores(signals), length)
+    forward, inverse = _transforms(length, segments.dtype)
+    to_lags = inverse[: max_lag + 1] / (samples - np.arange(max_lag + 1, dtype=inverse.dtype))[:, None]
+
+    # Both are (frequency, real or imaginary, segment, sensor).
+    spectra = (forward @ segments.reshape(length, -1)).reshape(length + 1, 2, -1, sensors)
+    alone = spectra[:, :, :-1]
+    # A lag reaches into the next segment, whose delay flips the sign of each odd frequency.
+    extended = np.empty_like(alone)
+    np.add(alone[0::2], spectra[0::2, :, 1:], out=extended[0::2])
+    np.subtract(alone[1::2], spectra[1::2, :, 1:], out=extended[1::2])
 
     peaks = np.empty((sensors, sensors))
-    rows = max(1, WORKING_VALUES // (length * sensors))
+    rows = max(1, WORKING_VALUES // (2 * length * sensors))
     for start in range(0, sensors, rows):
-        cross_spectra = shifted[:, :, start : start + rows] @ fixed
-        by_lag = to_lags @ cross_spectra.reshape(length + 2, -1)
+        cross = _cross_spectra(extended[..., start : start + rows], alone)
+        by_lag = to_lags @ cross.reshape(2 * (length + 1), -1)
         peaks[start : start + rows] = np.abs(by_lag, out=by_lag).max(axis=0).reshape(-1, sensors)
     symmetric: Array = np.maximum(peaks, peaks.T)
     return symmetric
 
 
-@functools.lru_cache(maxsize=4)
-def _inverse_transform(length: int, max_lag: int, samples: int) -> Array:
-    """The matrix from a spectrum's interleaved real and imaginary parts to C(0..max_lag)."""
-    unit_spectra = np.eye(length + 2).view(complex)
-    sums = scipy.fft.irfft(unit_spectra)[:, : max_lag + 1]
-    return np.ascontiguousarray((sums / (samples - np.arange(max_lag + 1))).T)
+def _segments(scores: Array, length: int) -> Array:
+    """(time in segment, segment, sensor), padded with zeros to one segment past the end."""
+    sensors, samples = scores.shape
+    whole, rest = divmod(samples, length)
+    segments = np.zeros((length, whole + bool(rest) + 1, sensors), scores.dtype)
+    segments[:, :whole] = scores[:, : whole * length].reshape(sensors, whole, length).T
+    segments[:rest, whole] = scores[:, whole * length :].T
+    return segments
+
+
+def _cross_spectra(a: Array, b: Array) -> Array:
+    """The sum over segments of a × conj(b): (frequency, real or imaginary, a's sensor, b's)."""
+    a = a.swapaxes(2, 3)
+    cross: Array = a @ b[:, :1]
+    rest = a @ b[:, 1:]
+    cross[:, 0] += rest[:, 1]
+    cross[:, 1] -= rest[:, 0]
+    return cross
+
+
+@functools.lru_cache(maxsize=2)
+def _transforms(length: int, precision: np.dtype[np.generic]) -> tuple[Array, Array]:
+    """The real Fourier transform of a segment padded to twice its length, and the inverse."""
+    phase = np.pi / length * np.outer(np.arange(length + 1), np.arange(length + 1))
+    waves = np.stack([np.cos(phase), -np.sin(phase)], axis=1)
+    share = np.r_[0.5, np.ones(length - 1), 0.5][:, None, None] / length
+    forward, inverse = waves.reshape(-1, length + 1), (share * waves).reshape(-1, length + 1).T
+    return forward[:, :length].astype(precision), inverse.astype(precision)

@@ -11,8 +11,9 @@ import numpy as np
 
 from fncore.basics.arrays import Array
 from fncore.measures.catalog import LOCAL_MEASURES, MEASURES
+from fncore.stats.samples import summarize, welch_p
 from fncore.studies.claims import Claim, Finding
-from fncore.studies.functional.paper_grid import BETAS, HIGH, LOW, MIDDLE, Grid
+from fncore.studies.functional.paper_grid import BETAS, HIGH, LOW, MIDDLE, SIGNIFICANCE, SIZES, Grid
 from fncore.studies.functional.settings import FunctionalSettings
 
 Check = Callable[[Grid], Finding]
@@ -146,7 +147,8 @@ claim(
 def _level_3_shape(grid: Grid) -> Finding:
     cells = grid.at(*both("concentric_{}_degree_3"))
     grows, peaks = cells.functional.argmax(axis=2) >= 5, cells.structural.argmax(axis=2) < 5
-    measured = f"{tally(grows, 'functional curves')} grow, {tally(peaks, 'structural ones')} peak"
+    tops = ", ".join(str(SIZES[top]) for top in cells.structural[0].argmax(axis=1))
+    measured = f"{tally(grows, 'functional curves')} grow; structural ones top out at {tops} sensors"
     return bool(grows.all() and peaks.all()), measured
 
 
@@ -207,14 +209,14 @@ claim(
 @claim(
     "in-equals-out",
     "The in and out forms of a measure give nearly the same values",
-    "For each pair of forms, the structural means differ by a median of under 5 %",
+    "The structural means of the two forms are alike in at least 95 % of cells",
 )
 def _in_equals_out(grid: Grid) -> Finding:
-    inward = [measure for measure in MEASURES if "_in_degree" in measure]
-    outward = [measure.replace("_in_", "_out_") for measure in inward]
-    a, b = grid.at(*inward).structural, grid.at(*outward).structural
-    worst = 100 * np.median(np.abs(a - b) / np.maximum((a + b) / 2, 1e-12), axis=(1, 2)).max()
-    return worst < 5, f"at most {worst:.1f} %"
+    inward = [MEASURES.index(name) for name in MEASURES if "_in_degree" in name]
+    outward = [MEASURES.index(MEASURES[index].replace("_in_", "_out_")) for index in inward]
+    values = np.hstack([grid.point(beta)["structural"][:, grid.rows(beta)] for beta in BETAS])
+    alike = ~(welch_p(summarize(values[..., inward]), summarize(values[..., outward])) < SIGNIFICANCE)
+    return alike.mean() >= 0.95, f"alike in {tally(alike)}"
 
 
 # Section III-C: severely limited approximations

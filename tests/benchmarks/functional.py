@@ -1,0 +1,89 @@
+"""The main job against Brian2, igraph and NetworkX."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+
+from fncore import load_spec
+from fncore.dynamics.brian2_engine import build_network, import_brian2
+from fncore.dynamics.engines import simulate
+from fncore.runs.attempt import Attempt
+from fncore.runs.records import Placement
+from fncore.runs.workspace import Workspace
+from fncore.studies.functional.realization import build_circuit, run
+from fncore.studies.task import Task
+from tests.benchmarks import functional_peers as peers
+from tests.benchmarks.timing import race, report, seconds, shown
+
+
+def main():
+    spec = load_spec("functional-paper")
+    settings = spec.points[1].settings
+    task = Task(settings, 0)
+    report("our compilation, from an empty cache", shown(first_task := compile_seconds()), "30 s", first_task < 30)
+
+    def fast_stack():
+        peers.realization(settings, peers.correlate_by_blas, peers.measure_by_igraph)
+
+    def paper_stack():
+        peers.realization(settings, peers.correlate_by_scipy, peers.measure_by_networkx)
+
+    with tempfile.TemporaryDirectory() as cache:
+        import_brian2().prefs.codegen.runtime.cython.cache_dir = cache
+        report("Brian2's Cython compilation", shown(seconds(fast_stack) - seconds(fast_stack)))
+        race("realization, against Brian2 + BLAS + igraph", lambda: run(task), fast_stack, 6, 9)
+        race("realization, against the paper's stack", lambda: run(task), paper_stack, 45, 3)
+    against_standalone(build_circuit(task))
+
+    times = [[working_seconds(spec, workers) for workers in (1, 2)] for _ in range(3)]
+    one, two = (statistics.median(column) for column in zip(*times, strict=True))
+    figure = f"{shown(two)} against {shown(one)}, {one / two:.2f}x"
+    report("paper preset, 2 workers against 1", figure, "1.7x", one / two >= 1.7)
+
+
+def compile_seconds():
+    script = (
+        "import fncore, fncore.runs.worker as worker;"
+        "worker.compile_kernels('functional', [fncore.load_spec('functional-paper').points[0].settings])"
+    )
+    with tempfile.TemporaryDirectory() as cache:
+        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+        command = [sys.executable, "-c", script]
+        return seconds(lambda: subprocess.run(command, env=environment, check=True))
+
+
+def against_standalone(circuit):
+    """Both loops record every potential. Brian2 reports its loop's own time."""
+    brian2 = import_brian2()
+    with tempfile.TemporaryDirectory() as folder:
+        brian2.set_device("cpp_standalone", build_on_run=False)
+        network = build_network(circuit, None)
+        network.add(brian2.StateMonitor(network["cells"], "v", record=True))
+        network.run(circuit.simulation.duration_ms * brian2.ms, namespace={})
+        building = seconds(lambda: brian2.device.build(folder, run=False, with_output=False))
+        report("Brian2's C++ compilation", shown(building))
+
+        def standalone():
+            brian2.device.run(with_output=False)
+            return brian2.device._last_run_time
+
+        def ours():
+            simulate(circuit, lambda block: None)
+
+        race("simulation, against Brian2 C++", ours, standalone, 2.5, 9, peer_times_itself=True)
+        brian2.device.reinit()
+        brian2.set_device("runtime")
+
+
+def working_seconds(spec, workers):
+    """From the end of the compiling stage until the results are saved."""
+    stages = {}
+
+    def note(state):
+        stages.setdefault(state.stage, time.perf_counter())
+
+    Attempt(*Workspace().create(spec, Placement(workers)), note).execute()
+    return stages[""] - stages["computing"]

@@ -1,0 +1,1 @@
+"""Slow, plain implementations that share no code with the kernels they check."""

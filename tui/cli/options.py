@@ -1,0 +1,40 @@
+"""Arguments that several commands share."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fncore.basics.errors import InputError
+
+Home = Annotated[
+    Path | None,
+    typer.Option(
+        "--home", metavar="FOLDER", help="The workspace; else FN_TUI_HOME, else your data folder."
+    ),
+]
+RUN_HELP = "An id, a unique prefix of one, or 'last'."
+RunReference = Annotated[str, typer.Argument(metavar="RUN", help=RUN_HELP)]
+RunReferences = Annotated[list[str], typer.Argument(metavar="RUN...", help=RUN_HELP)]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to this file.")
+]
+Force = Annotated[bool, typer.Option("--force", "-f", help="Overwrite without asking.")]
+
+
+def pairs(assignments: list[str] | None, flag: str) -> dict[str, str]:
+    """KEY=VALUE arguments as a dict."""
+    split = [assignment.partition("=") for assignment in assignments or []]
+    for key, equals, _ in split:
+        if not equals:
+            raise InputError(f"{flag} takes KEY=VALUE, not {key!r}.")
+    return {key.strip(): value for key, _, value in split}
+
+
+def confirm_overwrite(path: Path, force: bool) -> None:
+    if force or not path.is_file():
+        return
+    if not (sys.stdin.isatty() and typer.confirm(f"Overwrite {path}?", err=True)):
+        raise InputError(f"{path} exists. Choose another name, or add --force to overwrite it.")
