@@ -6,7 +6,7 @@ import operator
 import types
 import typing
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
@@ -31,13 +31,14 @@ _NOUNS = {
 REQUIRED: Any = ...
 
 
-def key(default: Any, help: str, *, unit: str = "", **bounds: float) -> Any:
+def key(default: Any, help: str, *, unit: str = "", repeats: bool = False, **bounds: float) -> Any:
     """Declare a key of a `Section`. Bounds are `above`, `at_least`, `below` and `at_most`.
 
     The annotation may be bool, int, float, str, Path or a Literal; a tuple of one of them, for a
-    key that takes a list; and `| None`, for a key that may be left out.
+    key that takes a list (without repeated values, unless `repeats`); a number `| Literal`, for a
+    word in its place; and `| None`, for a key that may be left out.
     """
-    extra: dict[str, Any] = {"unit": unit, "bounds": bounds}
+    extra: dict[str, Any] = {"unit": unit, "bounds": bounds, "repeats": repeats}
     return Field(default, description=help, json_schema_extra=extra)
 
 
@@ -46,30 +47,32 @@ class Key:
     """What a spec key accepts."""
 
     kind: type
-    takes_list: bool
-    choices: tuple[str, ...]
-    bounds: Mapping[str, float]
-    default: Any
-    required: bool
-    unit: str
     help: str
+    default: Any = None
+    required: bool = False
+    unit: str = ""
+    choices: tuple[str, ...] = ()  # for a number, words that may stand in its place
+    bounds: Mapping[str, float] = field(default_factory=dict)
+    takes_list: bool = False
+    repeats: bool = False
 
     @property
     def accepts(self) -> str:
         """For example "a number above 0 and at most 1"."""
-        if self.choices:
+        if self.choices and self.kind is str:
             one = "one of " + ", ".join(self.choices)
         else:
             limits = (f"{word.replace('_', ' ')} {at:,.10g}" for word, at in self.bounds.items())
             one = f"{_NOUNS[self.kind]} {' and '.join(limits)}".strip()
+            one += "".join(f', or "{word}"' for word in self.choices)
         return f"a list, each {one}" if self.takes_list else one
 
     def allows(self, value: Any) -> bool:
-        items = value if self.takes_list else (value,)
+        items = [item for item in (value if self.takes_list else [value]) if item not in self.choices]
         return all(_BOUNDS[word](item, at) for word, at in self.bounds.items() for item in items)
 
     def refuse(self, value: Any) -> ValueError:
-        if self.choices and isinstance(value, str) and not self.takes_list:
+        if self.choices and self.kind is str and isinstance(value, str):
             return ValueError(f"= {json.dumps(value)}: {unknown('value', value, self.choices)}")
         unit = f" (unit: {self.unit})" if self.unit else ""
         shown = json.dumps(value, default=str, ensure_ascii=False)
@@ -103,16 +106,18 @@ class Section(BaseModel):
         key = keys_of(cls).get(info.field_name or "")
         if key is None or value is None:
             return convert(value)
+        value = value.tolist() if hasattr(value, "tolist") else value
         items = value if isinstance(value, list | tuple) else [value]
         if key.kind is not bool and any(isinstance(item, bool) for item in items):
             raise key.refuse(value)
         try:
             converted = convert(items if key.takes_list else value)
         except ValidationError:
-            raise key.refuse(value) from None
+            wrong = [item for item in items if key.choices and item not in key.choices]
+            raise key.refuse(wrong[0] if wrong else value) from None
         if not key.allows(converted):
             raise key.refuse(value)
-        if key.takes_list and len(set(converted)) < len(converted):
+        if key.takes_list and not key.repeats and len(set(converted)) < len(converted):
             raise ValueError(f"= {list(converted)} repeats a value.")
         if key.takes_list and not converted and key.default != ():
             raise ValueError("is empty: give at least one value.")
@@ -123,25 +128,26 @@ class Section(BaseModel):
 def keys_of(section: type[Section]) -> dict[str, Key]:
     """The keys of a section, without the sections nested in it."""
     fields = section.model_fields.items()
-    return {name: _describe(field) for name, field in fields if field.json_schema_extra}
+    return {name: _describe(info) for name, info in fields if info.json_schema_extra}
 
 
-def _describe(field: FieldInfo) -> Key:
-    kind: Any = field.annotation
+def _describe(info: FieldInfo) -> Key:
+    kind: Any = info.annotation
+    words: tuple[str, ...] = ()
     if typing.get_origin(kind) in (types.UnionType, typing.Union):
-        kind = typing.get_args(kind)[0]
+        kind, other = typing.get_args(kind)
+        words = typing.get_args(other)
     takes_list = typing.get_origin(kind) is tuple
     if takes_list:
         kind = typing.get_args(kind)[0]
-    choices = typing.get_args(kind) if typing.get_origin(kind) is Literal else ()
-    extra = typing.cast(dict[str, Any], field.json_schema_extra)
+    if typing.get_origin(kind) is Literal:
+        kind, words = str, typing.get_args(kind)
     return Key(
-        kind=str if choices else kind,
+        kind,
+        info.description or "",
+        default=None if info.is_required() else info.default,
+        required=info.is_required(),
+        choices=words,
         takes_list=takes_list,
-        choices=choices,
-        bounds=extra["bounds"],
-        default=None if field.is_required() else field.default,
-        required=field.is_required(),
-        unit=extra["unit"],
-        help=field.description or "",
+        **typing.cast(dict[str, Any], info.json_schema_extra),
     )

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fncore.basics.arrays import Array
+from fncore.basics.kernel import kernel
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,6 +56,12 @@ class Graph:
     def in_degrees(self) -> Array:
         return np.bincount(self.heads, minlength=self.nodes)
 
+    def edge_list(self) -> tuple[Array, Array, Array | None]:
+        """Tails, heads and weights, with an undirected edge once."""
+        tails = self.tails
+        kept = np.ones(self.arcs, bool) if self.directed else tails < self.heads
+        return tails[kept], self.heads[kept], None if self.weights is None else self.weights[kept]
+
     def to_matrix(self) -> Array:
         """The dense matrix of weights, or of ones. Rows are sources."""
         matrix = np.zeros((self.nodes, self.nodes))
@@ -76,15 +83,48 @@ def from_edges(
     **node_data: Any,
 ) -> Graph:
     """Build a graph from edges in any order. Self-loops go; of a repeat, the first stays."""
-    tails, heads = np.asarray(tails, np.int64), np.asarray(heads, np.int64)
-    if not directed:
-        tails, heads = np.column_stack([tails, heads]), np.column_stack([heads, tails])
-    edge_of_arc = np.flatnonzero(tails != heads)
-    codes, first = np.unique((tails * nodes + heads).ravel()[edge_of_arc], return_index=True)
+    ends = (np.ascontiguousarray(end, np.uint32) for end in (tails, heads))
+    offsets, sorted_heads, edge_of_arc = _compress(nodes, *ends, directed)
     if weights is not None:
-        weights = np.asarray(weights, float)[edge_of_arc[first] // (1 if directed else 2)]
-    offsets = np.searchsorted(codes, np.arange(nodes + 1) * nodes)
-    return Graph(offsets, (codes % nodes).astype(np.uint32), directed, weights, **node_data)
+        weights = np.asarray(weights, float)[edge_of_arc]
+    return Graph(offsets, sorted_heads, directed, weights, **node_data)
+
+
+@kernel
+def _compress(nodes: int, tails: Array, heads: Array, directed: bool) -> tuple[Array, Array, Array]:
+    """Sort arcs in linear time: into buckets by head, then from those into rows by tail."""
+    buckets, offsets = np.zeros(nodes + 2, np.int64), np.zeros(nodes + 2, np.int64)
+    for edge in range(len(tails)):
+        buckets[heads[edge] + 2] += 1
+        (offsets if directed else buckets)[tails[edge] + 2] += 1
+    for node in range(nodes):
+        buckets[node + 2] += buckets[node + 1]
+        offsets[node + 2] = offsets[node + 2] + offsets[node + 1] if directed else buckets[node + 2]
+
+    by_head = np.empty((buckets[-1], 2), np.uint32)  # tail and edge
+    for edge in range(len(tails)):
+        tail, head = tails[edge], heads[edge]
+        for _ in range(1 if directed else 2):
+            place = buckets[head + 1]
+            buckets[head + 1] += 1
+            by_head[place, 0], by_head[place, 1] = tail, edge
+            tail, head = head, tail
+    by_tail = np.empty_like(by_head)  # head and edge
+    for head in range(nodes):
+        for arc in range(buckets[head], buckets[head + 1]):
+            place = offsets[by_head[arc, 0] + 1]
+            offsets[by_head[arc, 0] + 1] += 1
+            by_tail[place, 0], by_tail[place, 1] = head, by_head[arc, 1]
+
+    kept_heads, kept_edges = np.empty(len(by_tail), np.uint32), by_head.ravel()
+    arcs = start = 0
+    for tail in range(nodes):
+        for arc in range(start, offsets[tail + 1]):
+            head = by_tail[arc, 0]
+            kept_heads[arcs], kept_edges[arcs] = head, by_tail[arc, 1]
+            arcs += head != tail and (arc == start or head != by_tail[arc - 1, 0])
+        start, offsets[tail + 1] = offsets[tail + 1], arcs
+    return offsets[:-1], kept_heads[:arcs], kept_edges[:arcs]
 
 
 def from_matrix(matrix: ArrayLike, *, directed: bool | None = None, **node_data: Any) -> Graph:

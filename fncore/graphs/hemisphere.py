@@ -1,8 +1,14 @@
 """The unit hemisphere, z >= 0, that stands for the head."""
 
+import math
+
 import numpy as np
 
 from fncore.basics.arrays import Array
+from fncore.graphs.graph import Graph
+
+LEAF_NODES = 16
+OUTERMOST = 0.9  # in radii: keeps given coordinates from touching a sensor
 
 
 def uniform_in_hemisphere(count: int, rng: np.random.Generator) -> Array:
@@ -15,3 +21,43 @@ def on_dome(height: Array, azimuth: Array) -> Array:
     """Points of the unit sphere. Equal steps of height enclose equal areas."""
     ring = np.sqrt(1 - height**2)
     return np.column_stack([ring * np.cos(azimuth), ring * np.sin(azimuth), height])
+
+
+def sort_into_tree(positions: Array) -> tuple[Array, Array]:
+    """Reorder `positions` in place as a k-d tree, in which box b splits into 2b and 2b + 1.
+
+    Returns each box's range of nodes, (boxes, 2), and its two corners, (boxes, 2, 3).
+    """
+    boxes = 2 << max(0, math.ceil(math.log2(len(positions) / LEAF_NODES)))
+    spans, corners = np.zeros((boxes, 2), np.int64), np.zeros((boxes, 2, 3))
+    spans[1] = 0, len(positions)
+    for box in range(1, boxes):
+        start, stop = spans[box].tolist()
+        points = positions[start:stop]
+        corners[box] = low, high = points.min(axis=0), points.max(axis=0)
+        if 2 * box < boxes:
+            points[:] = points[points[:, (high - low).argmax()].argsort()]
+            middle = (start + stop) // 2
+            spans[2 * box : 2 * box + 2] = (start, middle), (middle, stop)
+    return spans, corners
+
+
+def place_in_hemisphere(graph: Graph, by_index: bool, rng: np.random.Generator) -> Array:
+    """Positions for a graph that was not grown in the hemisphere.
+
+    Its own 3-D coordinates are moved and scaled to fit, and 2-D ones are draped over a dome.
+    Without any, points are uniform in the volume. With `by_index`, consecutive nodes then lie
+    close together, so a ring's neighbours and a module's members are neighbours in space.
+    """
+    if graph.positions is None:
+        points = uniform_in_hemisphere(graph.nodes, rng)
+        if by_index:
+            sort_into_tree(points)
+        return points
+    low, high = graph.positions.min(axis=0), graph.positions.max(axis=0)
+    origin = np.r_[(low[:2] + high[:2]) / 2, low[2:]]
+    points = graph.positions - origin
+    points /= np.linalg.norm(points, axis=1).max() or 1
+    if points.shape[1] == 2:  # Lambert's projection, which keeps areas in proportion
+        points = on_dome(1 - (points**2).sum(axis=1), np.arctan2(points[:, 1], points[:, 0]))
+    return OUTERMOST * points

@@ -5,7 +5,7 @@ import numpy as np
 from fncore.basics.arrays import Array, ratio
 from fncore.basics.kernel import kernel
 from fncore.graphs.graph import Graph
-from fncore.measures.bits import ONE, bit, popcount
+from fncore.graphs.bits import ONE, bit, popcount
 
 LEVELS = 4
 NODES, INWARD, OUTWARD, WITHIN, IN_DEGREE, OUT_DEGREE = range(6)

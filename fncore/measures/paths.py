@@ -8,7 +8,7 @@ import numpy as np
 from fncore.basics.arrays import Array, ratio
 from fncore.basics.kernel import kernel
 from fncore.graphs.graph import Graph
-from fncore.measures.bits import bit, popcount
+from fncore.graphs.bits import bit, popcount
 
 Unreachable = Literal["skip", "size", "zero"]
 
@@ -26,9 +26,8 @@ def path_measures(graph: Graph, unreachable: Unreachable) -> dict[str, float]:
     distance = np.arange(graph.nodes)
     pairs = graph.nodes * (graph.nodes - 1)
     reachable, total = int(pairs_at.sum()), int(pairs_at @ distance)
-    penalty = graph.nodes * (pairs - reachable) if unreachable == "size" else 0
     return {
-        "path_length": float(ratio(total + penalty, reachable if unreachable == "skip" else pairs)),
+        "path_length": mean_distance(total, reachable, graph.nodes, unreachable),
         "efficiency": float(ratio(math.fsum(pairs_at[1:] / distance[1:]), pairs)),
         "node_betweenness": (total - reachable) / graph.nodes,
         "edge_betweenness": float(ratio(total, graph.arcs)),
@@ -36,13 +35,21 @@ def path_measures(graph: Graph, unreachable: Unreachable) -> dict[str, float]:
     }
 
 
-def distance_counts(graph: Graph) -> Array:
-    """Entry d is the number of ordered pairs of distinct nodes that are d arcs apart."""
-    return _count_distances(graph.offsets, graph.heads)
+def mean_distance(total: float, reachable: float, nodes: int, unreachable: Unreachable) -> float:
+    """From the sum of distances over the `reachable` ordered pairs."""
+    pairs = nodes * (nodes - 1)
+    penalty = nodes * (pairs - reachable) if unreachable == "size" else 0
+    return float(ratio(total + penalty, reachable if unreachable == "skip" else pairs))
+
+
+def distance_counts(graph: Graph, sources: Array | None = None) -> Array:
+    """Entry d is the number of pairs (source, other node) that are d arcs apart."""
+    sources = np.arange(graph.nodes) if sources is None else sources
+    return count_distances(graph.offsets, graph.heads, sources)
 
 
 @kernel
-def _count_distances(offsets: Array, heads: Array) -> Array:
+def count_distances(offsets: Array, heads: Array, sources: Array) -> Array:
     """Breadth-first search from 64 sources at once: bit s of a node's word is source s."""
     nodes = len(offsets) - 1
     pairs_at = np.zeros(nodes, np.int64)
@@ -51,20 +58,20 @@ def _count_distances(offsets: Array, heads: Array) -> Array:
     arriving = np.zeros(nodes, np.uint64)
     frontier = np.empty(nodes + 1, np.uint32)
     touched = np.empty(nodes + 1, np.uint32)
-    for first in range(0, nodes, 64):
+    for first in range(0, len(sources), 64):
         seen[:] = 0
-        active = min(64, nodes - first)
-        for lane in range(active):
-            frontier[lane] = first + lane
-            seen[first + lane] = fresh[first + lane] = bit(lane)
+        active = min(64, len(sources) - first)
+        for lane, source in enumerate(sources[first : first + active]):
+            frontier[lane] = source
+            seen[source] = fresh[source] = bit(lane)
         for distance in range(1, nodes):
             reached = 0
             for tail in frontier[:active]:
-                sources = fresh[tail]
+                searches = fresh[tail]
                 for head in heads[offsets[tail] : offsets[tail + 1]]:
                     touched[reached] = head
                     reached += arriving[head] == 0
-                    arriving[head] |= sources
+                    arriving[head] |= searches
             active = 0
             for node in touched[:reached]:
                 fresh[node] = arriving[node] & ~seen[node]

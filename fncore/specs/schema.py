@@ -14,7 +14,7 @@ from fncore.studies.study import Study
 
 def model_key(study: Study[Any]) -> Key:
     default = study.settings.default_model
-    return Key(str, False, tuple(MODELS), {}, default, False, "", "The kind of network.")
+    return Key(str, "The kind of network.", default, choices=tuple(MODELS))
 
 
 def model_names(study: Study[Any], block: Document) -> list[Any]:

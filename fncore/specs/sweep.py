@@ -61,7 +61,7 @@ def _expand_networks(study: Study[Any], blocks: list[Document]) -> _Expanded:
     for block in blocks:
         for name in model_names(study, block):
             model = find_model(name)
-            given = study.settings.network_defaults({**block, "model": name}) | block
+            given = study.settings.network_defaults(model, block) | block
             own = {leaf: value for leaf, value in given.items() if leaf in keys_of(model)}
             part = _expand_table(model, own, f"{NETWORK}.")
             part.filled = {"model": name, **part.filled}

@@ -28,7 +28,7 @@ class Settings(Section):
     seed: int = key(1, "Starts every random stream.", at_least=0, below=2**63)
 
     @classmethod
-    def network_defaults(cls, given: Mapping[str, Any]) -> dict[str, Any]:
+    def network_defaults(cls, model: type[NetworkModel], given: Mapping[str, Any]) -> dict[str, Any]:
         """Values that suit this study, for the network keys that a spec leaves out."""
         return {}
 

@@ -9,10 +9,9 @@ from fncore.basics.arrays import Array
 from fncore.basics.kernel import kernel
 from fncore.basics.keys import key
 from fncore.graphs.graph import Graph
-from fncore.graphs.hemisphere import on_dome, uniform_in_hemisphere
-from fncore.graphs.models.model import NetworkModel
+from fncore.graphs.hemisphere import on_dome, sort_into_tree, uniform_in_hemisphere
+from fncore.graphs.models.model import NetworkModel, nodes_key
 
-LEAF_NODES = 16
 FEW_CANDIDATES = 24.0  # below this, splitting a box costs more than the rejections that it saves
 
 
@@ -20,8 +19,9 @@ class Spatial(NetworkModel):
     """Directed; p(i, j) = beta exp(-alpha d(i, j)), Eq. 1 of Antiqueira and Zhao 2014."""
 
     name = "spatial"
+    bytes_per_arc = 5
 
-    nodes: int = key(2000, "Number of neurons.", unit="nodes", at_least=2, at_most=10**9)
+    nodes: int = nodes_key(2000)
     alpha: float = key(2.0, "How fast connection falls with distance.", unit="1/radius", above=0)
     beta: float = key(
         0.4, "Chance of a synapse at distance 0.", unit="probability", above=0, at_most=1
@@ -29,10 +29,14 @@ class Spatial(NetworkModel):
 
     def generate(self, rng: np.random.Generator) -> Graph:
         positions = uniform_in_hemisphere(self.nodes, rng)
-        spans, boxes = _sort_into_tree(positions)
+        spans, boxes = sort_into_tree(positions)
         room = int(1.1 * self.expected_size()[1]) + self.nodes
         offsets, heads = _wire(positions, spans, boxes, self.alpha, self.beta, room, rng)
         return Graph(offsets, heads, directed=True, positions=positions)
+
+    @property
+    def has_coordinates(self) -> bool:
+        return True
 
     def expected_size(self) -> tuple[int, float]:
         return self.nodes, self.nodes * (self.nodes - 1) * self.beta * _mean_decay(self.alpha)
@@ -56,25 +60,6 @@ def _mean_decay(alpha: float) -> float:
     ends = starts + lengths[:, None, None] * directions
     inside = ((ends[..., 2] >= 0) & ((ends**2).sum(axis=-1) <= 1)).mean(axis=1)
     return float(np.sum(6 * lengths**2 * np.exp(-alpha * lengths) * inside) * width)
-
-
-def _sort_into_tree(positions: Array) -> tuple[Array, Array]:
-    """Reorder `positions` in place as a k-d tree, in which box b splits into 2b and 2b + 1.
-
-    Returns each box's range of nodes, (boxes, 2), and its two corners, (boxes, 2, 3).
-    """
-    boxes = 2 << max(0, math.ceil(math.log2(len(positions) / LEAF_NODES)))
-    spans, corners = np.zeros((boxes, 2), np.int64), np.zeros((boxes, 2, 3))
-    spans[1] = 0, len(positions)
-    for box in range(1, boxes):
-        start, stop = spans[box].tolist()
-        points = positions[start:stop]
-        corners[box] = low, high = points.min(axis=0), points.max(axis=0)
-        if 2 * box < boxes:
-            points[:] = points[points[:, (high - low).argmax()].argsort()]
-            middle = (start + stop) // 2
-            spans[2 * box : 2 * box + 2] = (start, middle), (middle, stop)
-    return spans, corners
 
 
 @kernel

@@ -1,0 +1,134 @@
+"""Nodes scattered on the unit square, linked to those nearby."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, Self
+
+import numpy as np
+import scipy
+from pydantic import model_validator
+
+from fncore.basics.arrays import Array
+from fncore.basics.errors import InputError
+from fncore.basics.keys import key
+from fncore.graphs.graph import Graph, from_edges
+from fncore.graphs.models.model import (
+    NetworkModel,
+    edges_at,
+    nodes_key,
+    probability_key,
+    require_degree_below_nodes,
+)
+from fncore.graphs.rewiring import rewire
+from fncore.graphs.subgraphs import components
+
+MOST_DRAWS = 1000
+MOST_NODES_DRAWN = 5 * 10**6  # over all draws, so that a large hopeless graph fails soon
+
+
+class Geographic(NetworkModel):
+    """All pairs within sqrt(mean_degree / (nodes pi)) are linked (Costa 2007, III B 4)."""
+
+    name = "geographic"
+
+    nodes: int = nodes_key()
+    mean_degree: float = key(
+        10.0, "Expected edges at a node far from the border.", unit="edges", above=0
+    )
+    least_component: float = key(
+        0.0,
+        "Draw again while the largest component holds less than this share of nodes.",
+        unit="fraction",
+        at_least=0,
+        at_most=1,
+    )
+
+    @model_validator(mode="after")
+    def _degree_is_possible(self) -> Self:
+        require_degree_below_nodes(self.mean_degree, self.nodes)
+        return self
+
+    @classmethod
+    def sized(cls, nodes: int, mean_degree: float, given: Mapping[str, Any]) -> dict[str, Any]:
+        return {"nodes": nodes, "mean_degree": round(min(mean_degree, nodes - 1), 2)}
+
+    @property
+    def has_coordinates(self) -> bool:
+        return True
+
+    def expected_size(self) -> tuple[int, float]:
+        return self.nodes, self.nodes * self.mean_degree
+
+    def generate(self, rng: np.random.Generator) -> Graph:
+        radius = math.sqrt(self.mean_degree / (self.nodes * math.pi))
+        draws = min(MOST_DRAWS, max(10, MOST_NODES_DRAWN // self.nodes))
+        for _ in range(draws):
+            points = rng.random((self.nodes, 2))
+            pairs = _pairs_within(points, radius)
+            graph = from_edges(self.nodes, *pairs.T, directed=False, positions=points)
+            if np.bincount(components(graph)).max() >= self.least_component * self.nodes:
+                return graph
+        raise InputError(
+            f"None of {draws} geographic graphs had a component with network.least_component = "
+            f"{self.least_component:g} of the nodes: lower it, or raise network.mean_degree."
+        )
+
+    def twin(self, nodes: int, density: float, rng: np.random.Generator) -> Graph:
+        """The border takes more from a small graph, so set the radius by counting pairs."""
+        points = rng.random((nodes, 2))
+        pairs, _ = _closest_pairs(points, edges_at(nodes, density))
+        return from_edges(nodes, *pairs.T, directed=False, positions=points)
+
+
+class DistanceDependent(NetworkModel):
+    """The closest pairs, weighted by 1 - d / longest d, then rewired (Bonzanni et al. 2020, 2.2)."""
+
+    name = "distance-dependent"
+    bytes_per_arc = 100
+
+    nodes: int = nodes_key(500)
+    density: float = key(
+        0.08, "Share of pairs that are linked.", unit="fraction", above=0, at_most=1
+    )
+    rewiring: float = probability_key(0.05, "Chance that an edge is rewired, keeping its weight.")
+
+    @classmethod
+    def sized(cls, nodes: int, mean_degree: float, given: Mapping[str, Any]) -> dict[str, Any]:
+        return {"nodes": nodes, "density": min(1.0, round(mean_degree / (nodes - 1), 9))}
+
+    @property
+    def has_coordinates(self) -> bool:
+        return True
+
+    def expected_size(self) -> tuple[int, float]:
+        return self.nodes, 2 * edges_at(self.nodes, self.density)
+
+    def generate(self, rng: np.random.Generator) -> Graph:
+        points = rng.random((self.nodes, 2))
+        pairs, distances = _closest_pairs(points, edges_at(self.nodes, self.density))
+        rim = points[scipy.spatial.ConvexHull(points).vertices] if self.nodes > 3 else points
+        weights = 1 - distances / scipy.spatial.distance.pdist(rim).max()
+        linked = weights > 1e-12  # the farthest pair weighs nothing
+        tails, heads = np.ascontiguousarray(rng.permuted(pairs[linked], axis=1).T, np.uint32)
+        rewire(self.nodes, tails, heads, rng.random(len(tails)) < self.rewiring, False, rng)
+        return from_edges(
+            self.nodes, tails, heads, directed=False, weights=weights[linked], positions=points
+        )
+
+    def twin(self, nodes: int, density: float, rng: np.random.Generator) -> Graph:
+        return self.model_copy(update={"nodes": nodes, "density": density}).generate(rng)
+
+
+def _pairs_within(points: Array, radius: float) -> Array:
+    pairs: Array = scipy.spatial.cKDTree(points).query_pairs(radius, output_type="ndarray")
+    return pairs
+
+
+def _closest_pairs(points: Array, count: int) -> tuple[Array, Array]:
+    """(count, 2) pairs and their distances, without listing all pairs."""
+    radius = 1.1 * math.sqrt(2 * (count + 1) / math.pi) / len(points)
+    while len(pairs := _pairs_within(points, radius)) < count:
+        radius *= 1.15
+    distances = np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1)
+    closest = np.argsort(distances)[:count]
+    return pairs[closest], distances[closest]

@@ -1,0 +1,107 @@
+"""Graphs made from other graphs."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+from fncore.basics.arrays import Array
+from fncore.basics.kernel import kernel
+from fncore.graphs.graph import Graph, from_edges
+
+
+def node_data(graph: Graph, members: Array | None = None) -> dict[str, Any]:
+    """What the nodes, or some of them, carry: keywords for `from_edges`."""
+    data = {"positions": graph.positions, "labels": graph.labels, "inhibitory": graph.inhibitory}
+    if members is None:
+        return data
+    return {
+        name: tuple(values[i] for i in members) if isinstance(values, tuple) else values[members]
+        for name, values in data.items()
+        if values is not None
+    }
+
+
+def induced(graph: Graph, members: Array) -> Graph:
+    """The edges among `members`, which keep their order."""
+    members = np.sort(members).astype(np.int64)
+    offsets, heads, arcs = _induce(graph.offsets, graph.heads, members)
+    weights = None if graph.weights is None else graph.weights[arcs]
+    return Graph(offsets, heads, graph.directed, weights, **node_data(graph, members))
+
+
+@kernel
+def _induce(offsets: Array, heads: Array, members: Array) -> tuple[Array, Array, Array]:
+    rank = np.full(len(offsets) - 1, -1)
+    for place, node in enumerate(members):
+        rank[node] = place
+    new_offsets = np.zeros(len(members) + 1, np.int64)
+    new_heads, arcs = np.empty(len(heads) + 1, np.uint32), np.empty(len(heads) + 1, np.int64)
+    kept = 0
+    for place, node in enumerate(members):
+        for arc in range(offsets[node], offsets[node + 1]):
+            new_heads[kept], arcs[kept] = rank[heads[arc]], arc
+            kept += rank[heads[arc]] >= 0
+        new_offsets[place + 1] = kept
+    return new_offsets, new_heads[:kept], arcs[:kept]
+
+
+def reverse(graph: Graph) -> Graph:
+    if not graph.directed:
+        return graph
+    return from_edges(graph.nodes, graph.heads, graph.tails, directed=True, weights=graph.weights)
+
+
+def undirected(graph: Graph) -> Graph:
+    """An edge wherever either arc is. Its weight is the mean over both ways, (W + Wᵀ) / 2."""
+    if not graph.directed:
+        return graph
+    tails, n = graph.tails.astype(np.int64), graph.nodes
+    merged = from_edges(n, tails, graph.heads, directed=False, **node_data(graph))
+    if graph.weights is None:
+        return merged
+    codes = merged.tails.astype(np.int64) * n + merged.heads
+    weights = np.zeros(merged.arcs)
+    for own in (tails * n + graph.heads, graph.heads.astype(np.int64) * n + tails):
+        weights[np.searchsorted(codes, own)] += graph.weights / 2
+    return dataclasses.replace(merged, weights=weights)
+
+
+def thinned(graph: Graph, edges: int, rng: np.random.Generator) -> Graph:
+    """At most `edges` of the edges, chosen at random."""
+    if graph.edges <= edges:
+        return graph
+    tails, heads, _ = graph.edge_list()
+    kept = rng.choice(graph.edges, edges, replace=False)
+    return from_edges(graph.nodes, tails[kept], heads[kept], directed=graph.directed)
+
+
+def components(graph: Graph) -> Array:
+    """For each node, the lowest node that it is joined to, ignoring direction."""
+    return _roots(graph.offsets, graph.heads)
+
+
+def largest_component(graph: Graph) -> Graph:
+    roots = components(graph)
+    if not roots.any():
+        return graph
+    return induced(graph, np.flatnonzero(roots == np.bincount(roots).argmax()))
+
+
+@kernel
+def _roots(offsets: Array, heads: Array) -> Array:
+    """Union-find with path halving."""
+    parent = np.arange(len(offsets) - 1)
+    for tail in range(len(parent)):
+        for head in heads[offsets[tail] : offsets[tail + 1]]:
+            a, b = parent[tail], parent[head]
+            while parent[a] != a:
+                parent[a] = parent[parent[a]]
+                a = parent[a]
+            while parent[b] != b:
+                parent[b] = parent[parent[b]]
+                b = parent[b]
+            parent[max(a, b)] = parent[tail] = parent[head] = min(a, b)
+    for node in range(len(parent)):
+        parent[node] = parent[parent[node]]
+    return parent
