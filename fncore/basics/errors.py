@@ -30,3 +30,8 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
             f"{purpose} needs the {extra!r} extra. "
             f'In the fn-tui folder, run: pip install ".[{extra}]"'
         ) from error
+
+
+def option(key: str) -> str:
+    """How a message names a setting that is both a flag and a key."""
+    return f"--{key.replace('_', '-')} (in a spec, `{key}`)"

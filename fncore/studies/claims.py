@@ -1,6 +1,6 @@
 """What a paper says, checked against a run's own numbers."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Generic
 
@@ -10,6 +10,7 @@ from fncore.studies.results import Results
 from fncore.studies.task import S
 
 Finding = tuple[bool, str]  # whether the rule holds, and what was measured
+Check = Callable[[Results[S]], Finding]
 
 
 class NotTestedError(Exception):
@@ -21,7 +22,23 @@ class Claim(Generic[S]):
     name: str
     paper: str  # what the paper says
     rule: str  # when we call it reproduced
-    check: Callable[[Results[S]], Finding]
+    check: Check[S]
+
+
+class ClaimList(list[Claim[S]]):
+    def add(self, name: str, paper: str, rule: str) -> Callable[[Check[S]], Check[S]]:
+        """A decorator for the function that decides a claim."""
+
+        def register(check: Check[S]) -> Check[S]:
+            self.append(Claim(name, paper, rule, check))
+            return check
+
+        return register
+
+
+def all_of(findings: Iterable[Finding]) -> Finding:
+    holds, measured = zip(*findings, strict=True)
+    return all(holds), "; ".join(measured)
 
 
 def claims_table(claims: Sequence[Claim[S]], results: Results[S]) -> Table:

@@ -2,8 +2,9 @@
 
 from fncore.basics.errors import unknown
 from fncore.graphs.models import GENERATORS, NetworkModel
+from fncore.readers.network_file import NetworkFile
 
-MODELS = {model.name: model for model in GENERATORS}
+MODELS = {model.name: model for model in (*GENERATORS, NetworkFile)}
 
 
 def find_model(name: object) -> type[NetworkModel]:

@@ -30,11 +30,17 @@ class Point(Generic[S]):
 
     def label_without(self, *keys: str) -> str:
         short = [key.rpartition(".")[2] for key in self.swept]
-        return ", ".join(
-            str(value) if name == "model" else f"{key if short.count(name) > 1 else name} {value}"
+        parts = [
+            (name if short.count(name) == 1 else key, value)
             for name, (key, value) in zip(short, self.swept.items(), strict=True)
             if value is not None and key not in keys
-        )
+        ]
+        worded = [
+            value if name == "model" else name if value is True else f"{name} {value}"
+            for name, value in parts
+            if value is not False
+        ]
+        return ", ".join(worded) or ", ".join(f"not {name}" for name, _ in parts)
 
 
 @dataclass(frozen=True)
@@ -82,6 +88,13 @@ class Results(Generic[S]):
             for point in self.by_point
             if not with_example or keeps_example(point.index, point["realization"][0])
         }
+
+    def along(self, *keys: str) -> dict[str, list[PointResults[S]]]:
+        """Points grouped so that only `keys` vary within a group, by the group's label."""
+        groups: dict[str, list[PointResults[S]]] = {}
+        for point in self.by_point:
+            groups.setdefault(point.label_without(*keys), []).append(point)
+        return groups
 
     def tabulate(self, rows_for: Callable[[PointResults[S]], Table]) -> Table:
         """Stack one table a point, each led by a column for every swept key."""

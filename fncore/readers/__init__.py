@@ -1,0 +1,1 @@
+"""Networks and recordings, read from files as people save them."""

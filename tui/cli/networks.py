@@ -1,0 +1,79 @@
+"""Commands on one network file."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from fncore.basics.table import Table
+from fncore.graphs.graph import Graph
+from fncore.graphs.nulls import Family
+from fncore.measures import describe
+from fncore.measures.paths import Unreachable
+from fncore.readers.network_file import NetworkFile
+from fncore.readers.network_tables import Layout
+from fncore.readers.sheet import Decimal
+from fncore.readers.tidy import Negative, Repeats
+from tui.cli.options import Home, Json
+from tui.cli.output import print_table, say, wrapped
+from tui.text import cell_text
+
+
+def _option(key: str, *names: str) -> Any:
+    """A flag for a key of the "file" model, with that key's help."""
+    return typer.Option(*names, help=NetworkFile.model_fields[key].description)
+
+
+File = Annotated[Path, typer.Argument(metavar="FILE", help="A matrix, edge list or graph file.")]
+Variable = Annotated[str | None, _option("variable")]
+LayoutOption = Annotated[Layout, _option("layout")]
+Directed = Annotated[bool | None, _option("directed", "--directed/--undirected")]
+WeightColumn = Annotated[str | None, _option("weight_column")]
+NegativeOption = Annotated[Negative, _option("negative")]
+RepeatsOption = Annotated[Repeats, _option("repeats")]
+DecimalOption = Annotated[Decimal, _option("decimal")]
+Seed = Annotated[int, typer.Option(min=0, help="Seeds the null models.")]
+
+
+def measure(
+    context: typer.Context,
+    path: File,
+    as_json: Json = False,
+    unreachable: Annotated[
+        Unreachable, typer.Option(help="A pair with no path is left out, or counts as N or as 0.")
+    ] = "skip",
+    swp: Annotated[bool, typer.Option("--swp", help="Add small-world propensity.")] = False,
+    nulls: Annotated[Family, typer.Option(help="The null models for --swp.")] = "degree-keeping",
+    seed: Seed = 1,
+    variable: Variable = None,
+    layout: LayoutOption = "auto",
+    directed: Directed = None,
+    transpose: Annotated[bool, _option("transpose", "--transpose")] = False,
+    weight_column: WeightColumn = None,
+    negative: NegativeOption = "keep",
+    repeats: RepeatsOption = "auto",
+    decimal: DecimalOption = "auto",
+    home: Home = None,
+) -> None:
+    """Measure a network file."""
+    graph = _read(context)
+    values = describe.measure(graph, unreachable=unreachable, swp=swp, nulls=nulls, seed=seed)
+    reasons = {k: describe.reason_undefined(k, graph) for k, v in values.items() if v is None}
+    if as_json:
+        print(json.dumps(values, indent=1))
+        for name, reason in reasons.items():
+            say(f"{name} is undefined: {reason}.")
+        return
+    shown = [f"{v:.6g}" if isinstance(v, float) else cell_text(v) for v in values.values()]
+    notes = {"note": [reasons.get(name) for name in values]} if reasons else {}
+    print_table(Table({"measure": list(values), "value": shown, **notes}))
+
+
+def _read(context: typer.Context) -> Graph:
+    """Read the file with those of the command's options that are keys of the "file" model."""
+    keys = {k: v for k, v in context.params.items() if k in NetworkFile.model_fields}
+    network = NetworkFile(**keys)
+    for note in network.check():
+        say(wrapped(note))
+    return network.graph
