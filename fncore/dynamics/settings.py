@@ -21,6 +21,9 @@ class Neurons(Section):
     refractory_ms: float = key(
         15.0, "Time held at reset, rounded to whole steps.", unit="ms", at_least=0, at_most=1e6
     )
+    placement: Literal["by-index", "random"] = key(
+        "by-index", "For a network with no coordinates: whether consecutive nodes lie close together."
+    )
 
 
 class Synapses(Section):

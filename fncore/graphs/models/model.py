@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -11,6 +11,8 @@ from pydantic import model_validator
 from fncore.basics.keys import Section, key
 from fncore.graphs.graph import Graph
 from fncore.graphs.subgraphs import thinned
+
+MOST_NODES = 10**9
 
 
 class NetworkModel(Section):
@@ -35,6 +37,17 @@ class NetworkModel(Section):
         """Keys that give about this size and degree, to go under the `given` ones."""
         return {"nodes": nodes}
 
+    @classmethod
+    def sized_around(
+        cls, given: Mapping[str, Any], nodes: int, degree_at: Callable[[int], float]
+    ) -> dict[str, Any]:
+        """As `sized`, for the smallest size in `given`, or for `nodes` if it has none."""
+        written = given.get("nodes", [])
+        sizes = written if isinstance(written, list) else [written]
+        usable = [int(n) for n in sizes if isinstance(n, int | float) and 2 <= n <= MOST_NODES]
+        nodes = min(usable, default=nodes)
+        return cls.sized(nodes, degree_at(nodes), given)
+
     def miniature(self) -> "NetworkModel":
         """A model that is instant, and calls the same kernels."""
         return type(self)(**self.sized(40, 8, {}))
@@ -49,7 +62,7 @@ class NetworkModel(Section):
 
 
 def nodes_key(default: int | None = 1000) -> Any:
-    return key(default, "Number of nodes.", unit="nodes", at_least=2, at_most=10**9)
+    return key(default, "Number of nodes.", unit="nodes", at_least=2, at_most=MOST_NODES)
 
 
 def probability_key(default: float, help: str) -> Any:

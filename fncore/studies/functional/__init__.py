@@ -16,4 +16,5 @@ STUDY = Study(
     miniature=miniature,
     claims=claims.CLAIMS,
     labels={"measure": MEASURES},
+    check=lambda settings: settings.network.check(),
 )

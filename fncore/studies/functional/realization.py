@@ -1,5 +1,6 @@
 """One realization: network → spikes → pseudo-EEG → functional networks → measures."""
 
+import dataclasses
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,8 @@ import numpy as np
 from fncore.basics.arrays import Array, Arrays
 from fncore.dynamics.circuit import Circuit, draw_inputs, draw_weights
 from fncore.dynamics.engines import simulate
+from fncore.graphs.hemisphere import place_in_hemisphere
+from fncore.graphs.models import Spatial
 from fncore.measures.catalog import measure_vector
 from fncore.signals.correlation import lagged_correlation, z_scores
 from fncore.signals.sensors import fibonacci_dome, gains
@@ -21,6 +24,10 @@ EXAMPLE_TRACES = 8
 def build_circuit(task: Task[FunctionalSettings]) -> Circuit:
     settings = task.settings
     graph = task.generate(settings.network)
+    if not isinstance(settings.network, Spatial):
+        by_index = settings.neurons.placement == "by-index"
+        positions = place_in_hemisphere(graph, by_index, task.stream("placement"))
+        graph = dataclasses.replace(graph, positions=positions)
     weights = draw_weights(graph, settings.synapses, task.stream("weights"))
     inputs = draw_inputs(graph.nodes, settings.drive, settings.simulation, task.stream("drive"))
     return Circuit(graph, weights, inputs, settings.neurons, settings.synapses, settings.simulation)

@@ -1,13 +1,14 @@
 """The functional study's spec, and what a task of it costs."""
 
-from typing import Self
+from collections.abc import Mapping
+from typing import Any, Self
 
 from pydantic import model_validator
 
 from fncore.basics.keys import Section, key
 from fncore.dynamics.circuit import block_steps
 from fncore.dynamics.settings import Drive, Neurons, Simulation, Synapses
-from fncore.graphs.models import NetworkModel, Spatial
+from fncore.graphs.models import NetworkModel
 from fncore.measures.paths import Unreachable
 from fncore.signals.sensors import Sensors
 from fncore.studies.task import Cost, Settings
@@ -45,6 +46,11 @@ class FunctionalSettings(Settings):
     connectivity: Connectivity
     comparison: Comparison
 
+    @classmethod
+    def network_defaults(cls, model: type[NetworkModel], given: Mapping[str, Any]) -> dict[str, Any]:
+        """The paper's middle density, which keeps any topology active, up to its mean degree."""
+        return model.sized_around(given, 2000, lambda nodes: 0.086 * min(nodes, 2000))
+
     @property
     def max_lag_steps(self) -> int:
         return self.simulation.steps_in(self.connectivity.max_lag_ms)
@@ -74,7 +80,7 @@ def cost(settings: FunctionalSettings) -> Cost:
     seconds = 0.01 + 4e-8 * arcs + 1.2e-9 * deliveries + nodes * steps * (1e-9 + 2e-11 * sensors)
     seconds += sum(2e-10 * n**2 * steps + 1e-9 * n**3 for n in counts)
     memory = (
-        13 * arcs
+        (settings.network.bytes_per_arc + 8) * arcs
         + nodes * (200 + 4 * sensors + 5 * block_steps(nodes))
         + steps * (4 * sensors + 60 * largest)
         + 60 * largest**2
@@ -89,7 +95,7 @@ def cost(settings: FunctionalSettings) -> Cost:
 
 def miniature(settings: FunctionalSettings) -> FunctionalSettings:
     return FunctionalSettings(
-        network=Spatial(nodes=30),
+        network=settings.network.miniature(),
         neurons=Neurons(),
         synapses=Synapses(),
         drive=Drive(fraction=1, rate_hz=200),

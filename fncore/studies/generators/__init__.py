@@ -1,0 +1,24 @@
+"""Network models set beside their theory (Prettejohn, Berryman and McDonnell 2011)."""
+
+from fncore.studies.generators import charts, claims, realization, tables
+from fncore.studies.generators.settings import GeneratorSettings, cost, miniature
+from fncore.studies.study import Study
+
+STUDY = Study(
+    name="generators",
+    settings=GeneratorSettings,
+    cost=cost,
+    run=realization.run,
+    tables={
+        "summary": tables.summary,
+        "theory": tables.theory,
+        "degrees": tables.degrees,
+        "samples": realization.MEASURES.samples,
+    },
+    views=charts.views,
+    diagnose=tables.diagnose,
+    miniature=miniature,
+    claims=claims.CLAIMS,
+    labels={"measure": realization.MEASURES.names},
+    check=lambda settings: settings.network.check(),
+)

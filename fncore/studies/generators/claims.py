@@ -1,0 +1,234 @@
+"""The findings of Prettejohn et al. 2011, Section 4, each with the rule that decides it."""
+
+from functools import partial
+
+import numpy as np
+
+from fncore.stats.goodness import chi_square_p, tail_exponent
+from fncore.studies.claims import ClaimList, Finding, NotTestedError, all_of, changed_keys
+from fncore.studies.generators.charts import RANDOMNESS
+from fncore.studies.generators.realization import MEASURES
+from fncore.studies.generators.settings import GeneratorSettings
+from fncore.studies.generators.tables import Point, degree_counts
+from fncore.studies.generators.theory import degree_law, formulas
+from fncore.studies.results import Results
+
+Run = Results[GeneratorSettings]
+CLAIMS: ClaimList[GeneratorSettings] = ClaimList()
+ER, WS, BA, KE = MODELS = ("erdos-renyi", "watts-strogatz", "barabasi-albert", "klemm-eguiluz")
+SMALL, LARGE = 500, 5000
+
+
+def select(results: Run, model: str, *free: str, directed: bool = False) -> list[Point]:
+    """The points with the paper's settings, which are the defaults, at any size."""
+    allowed = ("seed", "network.nodes", "network.directed", *free)
+    points = [
+        point
+        for point in results.by_point
+        if point.settings.network.name == model
+        and getattr(point.settings.network, "directed", False) == directed
+        and not changed_keys(point.settings, allowed)
+    ]
+    if not points:
+        raise NotTestedError(f"the run has no {'directed ' * directed}{model} with the paper's keys")
+    return sorted(points, key=size)
+
+
+def size(point: Point) -> int:
+    return point.settings.network.expected_size()[0]
+
+
+def at(results: Run, model: str, nodes: int = LARGE, directed: bool = False) -> Point:
+    for point in select(results, model, directed=directed):
+        if size(point) == nodes:
+            return point
+    raise NotTestedError(f"the run has no {model} of {nodes} nodes")
+
+
+def ends(results: Run, model: str, measure: str) -> tuple[float, float]:
+    small, large = (MEASURES.mean(at(results, model, n), measure) for n in (SMALL, LARGE))
+    return small, large
+
+
+def follows_law(model: str, results: Run) -> Finding:
+    point = at(results, model)
+    counts = degree_counts(point)
+    law = degree_law(point.settings.network, np.arange(len(counts)))
+    assert law
+    p = chi_square_p(counts, law[2])
+    return p >= 0.01, f"p = {p:.2g}, over {counts.sum()} nodes"
+
+
+def matches(measure: str, models: tuple[str, ...], percent: float, results: Run) -> Finding:
+    def one(model: str) -> Finding:
+        point = at(results, model)
+        theory = next(f.value for f in formulas(point.settings.network) if f.measure == measure)
+        mean = MEASURES.mean(point, measure)
+        return abs(mean / theory - 1) <= percent / 100, f"{model} {mean:.4g} against {theory:.4g}"
+
+    return all_of(map(one, models))
+
+
+for _model, _equation in ((ER, 6), (WS, 10), (BA, 14)):
+    CLAIMS.add(
+        f"degrees-{_model}",
+        f"Degrees in {_model} follow Eq. {_equation}",
+        "A chi-square test gives p of 0.01 or more, at 5,000 nodes",
+    )(partial(follows_law, _model))
+
+
+@CLAIMS.add(
+    "degrees-klemm-eguiluz",
+    "klemm-eguiluz is scale-free, with exponent 3",
+    "The exponent fitted to degrees of 20 and more is from 2.5 to 3.5",
+)
+def _scale_free(results: Run) -> Finding:
+    exponent = tail_exponent(degree_counts(at(results, KE)), 20)
+    return 2.5 <= exponent <= 3.5, f"exponent {exponent:.2f}"
+
+
+@CLAIMS.add(
+    "degrees-directed",
+    "With d = 0.5, out-degrees are distributed nearly as in the undirected network",
+    "The two cumulative distributions differ by at most 0.1",
+)
+def _directed_degrees(results: Run) -> Finding:
+    def one(model: str) -> Finding:
+        counts = [degree_counts(at(results, model, directed=way)) for way in (False, True)]
+        a, b = (np.cumsum(np.pad(c, (0, LARGE - len(c)))) / c.sum() for c in counts)
+        return np.abs(a - b).max() <= 0.1, f"{model} {np.abs(a - b).max():.3f}"
+
+    return all_of(map(one, (WS, BA)))
+
+
+@CLAIMS.add(
+    "path-length-grows",
+    "Path length grows with size in every model",
+    "It is larger at 5,000 nodes than at 500",
+)
+def _grows(results: Run) -> Finding:
+    found = {model: ends(results, model, "path_length") for model in MODELS}
+    return all_of((a < b, f"{model} {a:.2f} to {b:.2f}") for model, (a, b) in found.items())
+
+
+CLAIMS.add(
+    "path-length-theory",
+    "Eqs. 8 and 16 fit path length very well",
+    "Each is within 5 % at 5,000 nodes",
+)(partial(matches, "path_length", (ER, BA), 5))
+CLAIMS.add(
+    "clustering-theory",
+    "Eqs. 9 and 12 fit clustering very well",
+    "Each is within 10 % at 5,000 nodes",
+)(partial(matches, "clustering", (ER, WS), 10))
+
+
+@CLAIMS.add(
+    "clustering-decay",
+    "Clustering falls with size in barabasi-albert, more slowly than in erdos-renyi",
+    "From 500 to 5,000 nodes it falls in both, by a smaller factor in barabasi-albert",
+)
+def _decay(results: Run) -> Finding:
+    er, ba = (np.divide(*ends(results, model, "clustering")) for model in (ER, BA))
+    return 1 < ba < er, f"by {ba:.1f} times, against {er:.1f}"
+
+
+@CLAIMS.add(
+    "clustering-stays",
+    "Clustering is near 0.5 in both small worlds, whatever their size",
+    "At 500 and 5,000 nodes it is within 0.1 of 0.5",
+)
+def _stays(results: Run) -> Finding:
+    found = {model: ends(results, model, "clustering") for model in (WS, KE)}
+    return all_of(
+        (max(abs(a - 0.5), abs(b - 0.5)) <= 0.1, f"{model} {a:.3f} and {b:.3f}")
+        for model, (a, b) in found.items()
+    )
+
+
+@CLAIMS.add(
+    "proximity-small-worlds",
+    "The proximity ratio of both small worlds is far above 1, and grows with size",
+    "It is above 10 at 500 nodes, and higher at 5,000",
+)
+def _proximity(results: Run) -> Finding:
+    found = {model: ends(results, model, "proximity_ratio") for model in (WS, KE)}
+    return all_of((10 < a < b, f"{model} {a:.0f} to {b:.0f}") for model, (a, b) in found.items())
+
+
+@CLAIMS.add(
+    "proximity-barabasi-albert",
+    "The proximity ratio of barabasi-albert is only 5 to 10",
+    "It is from 5 to 10 at 5,000 nodes",
+)
+def _proximity_scale_free(results: Run) -> Finding:
+    value = MEASURES.mean(at(results, BA), "proximity_ratio")
+    return 5 <= value <= 10, f"{value:.1f}"
+
+
+@CLAIMS.add(
+    "directed-alike",
+    "With d = 0.5, the directed forms have almost the same statistics",
+    "Mean degree, path length and clustering are each within 10 %, at 5,000 nodes",
+)
+def _directed_alike(results: Run) -> Finding:
+    def one(model: str, measure: str) -> Finding:
+        plain, directed = (MEASURES.mean(at(results, model, LARGE, d), measure) for d in (False, True))
+        change = 100 * (directed / plain - 1)
+        return abs(change) <= 10, f"{model} {measure} {change:+.0f} %"
+
+    measures = ("mean_degree", "path_length", "clustering")
+    return all_of(one(model, measure) for model in (WS, BA) for measure in measures)
+
+
+def by_randomness(results: Run) -> list[list[Point]]:
+    """For each small world, its points at the values of rewiring or mixing that both have."""
+    curves = [
+        {point.swept.get(key): point for point in select(results, model, key)}
+        for model, key in RANDOMNESS.items()
+    ]
+    shared = sorted(value for value in curves[0] if value is not None and value in curves[1])
+    if len(shared) < 5 or shared[0] != 0 or len(curves[0][0]["realization"]) < 10:
+        raise NotTestedError("the run needs 10 realizations at 0 and 4 more values in both models")
+    return [[curve[value] for value in shared] for curve in curves]
+
+
+def normalized(points: list[Point], measure: str) -> np.ndarray:
+    means = np.array([MEASURES.mean(point, measure) for point in points])
+    return np.asarray(means / means[0])
+
+
+@CLAIMS.add(
+    "small-world-window",
+    "A little randomness shortens paths and spares clustering, in both models",
+    "At some value, path length is under half and clustering over 0.9 of that at 0",
+)
+def _window(results: Run) -> Finding:
+    def one(points: list[Point]) -> Finding:
+        shortest = normalized(points, "path_length")[normalized(points, "clustering") > 0.9].min()
+        return shortest < 0.5, f"{points[0].settings.network.name} falls to {shortest:.2f}"
+
+    return all_of(map(one, by_randomness(results)))
+
+
+@CLAIMS.add(
+    "same-clustering-curve",
+    "Normalised clustering follows precisely the same curve in both models",
+    "The curves differ by at most 0.05",
+)
+def _same_curve(results: Run) -> Finding:
+    ws, ke = (normalized(points, "clustering") for points in by_randomness(results))
+    return np.abs(ws - ke).max() <= 0.05, f"at most {np.abs(ws - ke).max():.3f} apart"
+
+
+@CLAIMS.add(
+    "path-length-variance",
+    "Path length varies more between klemm-eguiluz networks",
+    "Its SD over its mean, averaged along the curve, is the larger of the two",
+)
+def _variance(results: Run) -> Finding:
+    ws, ke = (
+        np.mean([(of := MEASURES.summarize(p, "path_length")).sd / of.mean for p in points])
+        for points in by_randomness(results)
+    )
+    return bool(ke > ws), f"{ke:.3f} against {ws:.3f}"
