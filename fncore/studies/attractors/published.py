@@ -1,0 +1,56 @@
+"""Table I of Costa 2007, and which points of a run it describes."""
+
+import numpy as np
+
+from fncore.basics.arrays import Array
+from fncore.studies.attractors.settings import (
+    PAPER_COMPONENT,
+    PAPER_DEGREE,
+    PAPER_NODES,
+    AttractorSettings,
+)
+from fncore.studies.claims import changed_keys
+
+ER, BA, WS, GG = MODELS = ("erdos-renyi", "barabasi-albert", "watts-strogatz", "geographic")
+
+# The rows below the diagonal, in hundredths, for the two indices and then the seven measures.
+_TABLE_I = {
+    ER: """-11; -6 -11; -51 63 -11; 31 -38 7 -11; -17 40 -3 19 -19; 51 -77 8 -79 49 -44;
+           37 -52 9 -51 44 -52 72; 2 0 -6 3 -1 10 -1 -5""",
+    BA: """-2; -8 -26; -53 62 -13; 25 -10 -16 1; -10 81 -26 54 -12; 44 -69 13 -78 40 -65;
+           47 -35 6 -58 28 -46 61; 3 9 -24 8 -8 7 -6 -3""",
+    WS: """-58; -4 9; -46 54 10; 43 -16 6 31; -55 63 10 53 -9; 89 -80 -4 -50 36 -69;
+           42 -54 -5 -37 13 -37 55; -1 2 29 18 16 7 -2 -2""",
+    GG: """-16; -6 4; -4 42 13; 16 -10 11 57; -38 71 8 40 -9; 40 -87 -6 -42 16 -71;
+           33 -72 -6 -31 20 -58 82; -7 4 19 31 30 12 -10 -5""",
+}
+# The paper leaves the last two open.
+_FREE = (
+    "seed",
+    "network.nodes",
+    "network.mean_degree",
+    "network.least_component",
+    "attractors.prototypes",
+    "attractors.voronoi_ties",
+    "network.initial_nodes",
+)
+
+
+def configuration(settings: AttractorSettings) -> tuple[str, int, float, int] | None:
+    """Model, N, mean degree and M, if all else is as in the paper."""
+    keys = dict(settings.network)
+    if settings.network.name not in MODELS or changed_keys(settings, _FREE):
+        return None
+    if keys.get("least_component", PAPER_COMPONENT) != PAPER_COMPONENT:
+        return None
+    return settings.network.name, keys["nodes"], keys["mean_degree"], settings.attractors.prototypes
+
+
+def table_one(settings: AttractorSettings) -> Array:
+    """The published correlations; all undefined unless `settings` are those of the table."""
+    matrix = np.full((9, 9), np.nan)
+    if configuration(settings) == (settings.network.name, PAPER_NODES, PAPER_DEGREE, 3):
+        values = np.array(_TABLE_I[settings.network.name].replace(";", "").split(), float) / 100
+        below = np.tril_indices(9, k=-1)
+        matrix[below] = matrix.T[below] = values
+    return matrix
