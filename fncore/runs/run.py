@@ -5,6 +5,7 @@ import dataclasses
 import functools
 import hashlib
 import json
+import threading
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -63,6 +64,7 @@ class Run:
         self.folder = folder
         self._store = Store(folder)
         self._report: Report | None = None
+        self._reading = threading.Lock()
 
     @property
     def id(self) -> str:
@@ -106,10 +108,11 @@ class Run:
         return self.report().table(name)
 
     def report(self) -> Report:
-        arrays, spec = self.arrays(), self.spec
-        if self._report is None or self._report.results.arrays is not arrays:
-            self._report = Report(spec, Results(spec.points, arrays, spec.tasks))
-        return self._report
+        with self._reading:  # the app reads from several threads
+            arrays, spec = self.arrays(), self.spec
+            if self._report is None or self._report.results.arrays is not arrays:
+                self._report = Report(spec, Results(spec.points, arrays, spec.tasks))
+            return self._report
 
     def log(self, message: str) -> None:
         with contextlib.suppress(OSError), (self.folder / LOG).open("a", encoding="utf-8") as file:

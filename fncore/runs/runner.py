@@ -1,6 +1,7 @@
 """The detached process that drains a workspace's queue, and exits when it is empty."""
 
 import contextlib
+import os
 import signal
 import subprocess
 import sys
@@ -85,5 +86,6 @@ def _attempt(run: Run, should_stop: Callable[[], Status | None]) -> bool:
 
 
 if __name__ == "__main__":
+    os.nice(5)  # the app and the shell stay quick while every core works
     with stopping_on({signal.SIGTERM: "interrupted", signal.SIGINT: "interrupted"}) as stop:
         drain(Workspace(sys.argv[1]), stop)

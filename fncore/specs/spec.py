@@ -93,7 +93,7 @@ def map_paths(document: Document, change: Callable[[str], str]) -> Document:
 
 def build_spec(document: Document, notes: list[str] | None = None) -> Spec:
     study = study_of(document)
-    _refuse_unknown_keys(document)
+    refuse_unknown_keys(document)
     header = validated(Header, {name: document[name] for name in keys_of(Header) if name in document})
     known = [claim.name for claim in study.claims]
     for claim in header.claims:
@@ -104,7 +104,7 @@ def build_spec(document: Document, notes: list[str] | None = None) -> Spec:
     return Spec(study, header, points, filled, notes or [])
 
 
-def _refuse_unknown_keys(document: Document) -> None:
+def refuse_unknown_keys(document: Document) -> None:
     keys = schema(document)
     if isinstance(document.get(NETWORK), list) and len(document[NETWORK]) == 1:
         document = document | {NETWORK: document[NETWORK][0]}

@@ -1,0 +1,26 @@
+"""What a field of view says about the whole network (Bonzanni, Bockley and Kaplan 2020)."""
+
+from fncore.studies.study import Study
+from fncore.studies.subsampling import charts, claims, realization, tables
+from fncore.studies.subsampling.settings import SubsamplingSettings, check, cost, miniature
+
+STUDY = Study(
+    name="subsampling",
+    settings=SubsamplingSettings,
+    cost=cost,
+    run=realization.run,
+    tables={
+        "fits": tables.fits,
+        "summary": tables.summary,
+        "curves": tables.curves,
+        "errors": tables.errors,
+        "windows": tables.windows,
+        "samples": tables.samples,
+    },
+    views=charts.views,
+    diagnose=tables.diagnose,
+    miniature=miniature,
+    claims=claims.CLAIMS,
+    labels={"measure": realization.STORED},
+    check=check,
+)

@@ -1,0 +1,79 @@
+"""A spec being edited in the form."""
+
+import dataclasses
+from dataclasses import dataclass, field
+from typing import Any
+
+from fncore.basics.keys import Key
+from fncore.runs.records import Placement
+from fncore.runs.resources import estimate
+from fncore.runs.workspace import vet
+from fncore.specs.document import Document, flatten
+from fncore.specs.overrides import override
+from fncore.specs.schema import schema
+from fncore.specs.spec import Spec, build_spec
+from fncore.specs.values import format_value
+
+HIDDEN = ("citation", "claims")  # left to the TOML editor
+LAST = ("name", "description")
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str  # dotted
+    key: Key
+    text: str
+    changed: bool
+
+
+@dataclass(frozen=True)
+class Checked:
+    spec: Spec
+    estimate: str
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class Draft:
+    original: Document
+    document: Document
+    notes: list[str] = field(default_factory=list)
+
+    def with_value(self, name: str, text: str) -> "Draft":
+        document, notes = override(self.document, {name: text})
+        schema(document)  # refuses an unknown model now, while the form can still be drawn
+        return dataclasses.replace(self, document=document, notes=notes)
+
+    def reverted(self, name: str) -> "Draft":
+        before = dict(flatten(self.original)).get(name)
+        return self.with_value(name, format_value(before, schema(self.document)[name]))
+
+    def check(self, placement: Placement) -> Checked:
+        spec = build_spec(self.document, self.notes)
+        notes = vet(spec, placement)
+        return Checked(spec, estimate(spec).describe(), notes)
+
+    def fields(self, spec: Spec | None) -> list[Field]:
+        """`spec` supplies the defaults that depend on the study."""
+        keys, written, before = schema(self.document), _values(self.document), _values(self.original)
+        filled = _values(spec.document) if spec else {}
+        numbered = any(name.count(".") == 2 for name in keys)
+        fields = []
+        for name, key in keys.items():
+            if name in HIDDEN or (numbered and name.startswith("network.") and name.count(".") == 1):
+                continue
+            text = format_value(written.get(name, filled.get(name, key.default)), key)
+            changed = written.get(name) != before.get(name) and (
+                text != format_value(before.get(name, key.default), key)
+            )
+            fields.append(Field(name, key, text, changed))
+        return sorted(fields, key=lambda one: one.name in LAST)
+
+
+def _values(document: Document) -> dict[str, Any]:
+    """Dotted keys. The first network that has a key also answers for `network.<key>`."""
+    values = dict(flatten(document))
+    for name, value in list(values.items()):
+        if name.count(".") == 2:
+            values.setdefault(f"network.{name.rpartition('.')[2]}", value)
+    return values

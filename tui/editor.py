@@ -1,0 +1,49 @@
+"""Editing a spec as TOML in the user's own editor."""
+
+import os
+import shlex
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from textual.app import App, SuspendNotSupported
+
+from fncore.basics.errors import InputError
+from fncore.basics.text import read_text
+from fncore.specs.document import Document, parse_document, to_toml
+from fncore.specs.overrides import absolute
+from fncore.specs.spec import map_paths, refuse_unknown_keys
+
+
+class Editor:
+    def __init__(self) -> None:
+        self._refused: tuple[Document, str] | None = None  # kept, so that a typo loses nothing
+
+    def edit(self, app: App[Any], document: Document) -> Document:
+        again = self._refused and self._refused[0] == document
+        text = _run_editor(app, self._refused[1] if self._refused and again else to_toml(document))
+        try:
+            edited = parse_document(text, "The spec")
+            refuse_unknown_keys(edited)
+        except InputError as error:
+            self._refused = document, text
+            raise InputError(f"Press o to mend your edit. {error}") from None
+        self._refused = None
+        return map_paths(edited, lambda path: absolute(path, Path.cwd()))
+
+
+def _run_editor(app: App[Any], text: str) -> str:
+    command = os.environ.get("VISUAL") or os.environ.get("EDITOR") or "vi"
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "spec.toml")
+        path.write_text(text, encoding="utf-8")
+        try:
+            with app.suspend():
+                # Through the shell, as git does it: $EDITOR may carry arguments.
+                status = subprocess.call(f"{command} {shlex.quote(str(path))}", shell=True)
+        except SuspendNotSupported:
+            raise InputError("This terminal cannot hand over to an editor.") from None
+        if status:
+            raise InputError(f"The editor, {command}, ended with status {status}. Check $EDITOR.")
+        return read_text(path)[0]

@@ -1,0 +1,43 @@
+"""The help page and the palette's commands, both made from the key bindings."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from rich.text import Text
+from textual.app import App
+from textual.binding import Binding
+from textual.dom import DOMNode
+
+from tui.screens.browser import Browser
+from tui.screens.runs import RunsScreen
+from tui.widgets.chart_pane import ChartPane
+from tui.widgets.form import FieldList
+from tui.widgets.run_list import RunList
+from tui.widgets.table_view import TableView
+
+PLACES: dict[str, type[DOMNode]] = {
+    "Runs screen": RunsScreen,
+    "Parameters": FieldList,
+    "Queue": RunList,
+    "Results and Compare": Browser,
+    "Tables": TableView,
+    "Charts": ChartPane,
+}
+
+
+def described(kind: type[DOMNode]) -> Iterator[Binding]:
+    return (one for one in kind.BINDINGS if isinstance(one, Binding) and one.tooltip)
+
+
+def key_name(app: App[Any], binding: Binding) -> str:
+    return app.get_key_display(binding.with_key(binding.key.split(",")[0]))
+
+
+def help_page(app: App[Any]) -> Text:
+    page = Text("Arrows, or h j k l, move. Runs go on after you quit.\n")
+    for title, kind in {"Everywhere": type(app), **PLACES}.items():
+        page.append(f"\n{title}\n", "bold cyan")
+        for binding in described(kind):
+            page.append(f"{key_name(app, binding):>10}  ", "bold")
+            page.append(f"{binding.tooltip}\n")
+    return page

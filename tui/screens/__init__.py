@@ -1,0 +1,1 @@
+"""The three screens, and the dialogs that open over them."""

@@ -1,0 +1,79 @@
+"""What the three screens share: their frame, a line for messages, and saving files."""
+
+import asyncio
+import contextlib
+import os
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar, cast
+
+from rich.text import Text
+from textual import events
+from textual.app import ComposeResult
+from textual.screen import Screen
+from textual.widgets import Footer, Static
+
+from fncore.basics.errors import InputError
+from tui.background import explain
+from tui.screens.dialogs import Confirm, Prompt
+from tui.text import printable
+from tui.widgets.chrome import TopBar
+
+if TYPE_CHECKING:
+    from tui.app import Workbench
+
+
+class MainScreen(Screen[None]):
+    mode: ClassVar[str]
+
+    @property
+    def bench(self) -> "Workbench":
+        return cast("Workbench", self.app)
+
+    def compose(self) -> ComposeResult:
+        yield TopBar(self.mode)
+        yield from self.compose_body()
+        yield Static(id="message")
+        yield Footer(compact=True, show_command_palette=False)
+
+    def compose_body(self) -> ComposeResult:
+        raise NotImplementedError
+
+    def runs_changed(self) -> None:
+        """Called on the screen in view when the list of runs has changed."""
+
+    def on_screen_resume(self) -> None:
+        self.runs_changed()
+
+    def say(self, message: str, style: str = "green") -> None:
+        """The message stays until the next key, so that a path can be read and copied."""
+        line = self.query_one("#message", Static)
+        line.update(Text(printable(message), style))
+        line.display = True
+
+    def complain(self, cause: str) -> None:
+        self.say(f"✗ {cause}", "red")
+
+    def on_key(self, event: events.Key) -> None:
+        self.query_one("#message").display = False
+
+    @contextlib.contextmanager
+    def reporting(self) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, OSError) as error:
+            self.complain(explain(error))
+
+    async def may_write(self, path: Path) -> bool:
+        question = Confirm(f"{path} exists. Overwrite it?")
+        return not path.exists() or bool(await self.app.push_screen_wait(question))
+
+    async def save(self, question: str, suggestion: str, write: Callable[[Path], None]) -> None:
+        answer = await self.app.push_screen_wait(Prompt(question, suggestion))
+        if answer is None:
+            return
+        with self.reporting():
+            path = Path(os.path.expanduser(answer)).absolute()  # noqa: PTH111
+            if await self.may_write(path):
+                await asyncio.to_thread(write, path)
+                self.say(f"Wrote {path}")

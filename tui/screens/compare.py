@@ -1,0 +1,36 @@
+"""The Compare screen: the marked runs side by side."""
+
+import functools
+
+from rich.text import Text
+
+from fncore.runs.compare import Comparison
+from fncore.runs.run import Run
+from tui.screens.browser import Browser, Content
+from tui.text import one_line
+
+REMARKS = (
+    "Each run is compared with the baseline, the run that was marked first, by Welch's test on "
+    "their realizations. p_holm corrects for all the rows of that run.\n\n"
+    "Runs with one seed share their random draws. The test ignores that, so it is cautious."
+)
+
+
+class CompareScreen(Browser):
+    mode = "compare"
+
+    def runs_changed(self) -> None:
+        runs = self.bench.marked
+        self.load(functools.partial(_content, runs), tuple(runs))
+
+
+def _content(runs: list[Run]) -> Content:
+    if len(runs) < 2:
+        return Content(Text("Mark two or more runs with space, in the queue on screen 1.", "yellow"))
+    comparison = Comparison(runs)
+    names = [
+        f"{run.id} {one_line(run.name)}" + " (partial)" * bool(run.report().partial) for run in runs
+    ]
+    heading = Text.assemble((names[0], "bold"), " against ", (", ".join(names[1:]), "bold"))
+    tables = {"parameters": comparison.parameters, "values": functools.cache(comparison.values)}
+    return Content(heading, "-".join(run.id for run in runs[:3]), tables, comparison.views(), Text(REMARKS))

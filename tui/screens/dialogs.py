@@ -1,0 +1,147 @@
+"""Small questions. Escape answers any of them with None."""
+
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import ClassVar, TypeVar
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical, VerticalScroll
+from textual.screen import ModalScreen
+from textual.widget import Widget
+from textual.widgets import Input, Static
+
+from tui.drawing.trim import fitted
+from tui.text import printable
+from tui.widgets.line_list import LineList
+
+T = TypeVar("T")
+
+
+def text_input(value: str = "", placeholder: str = "") -> Input:
+    box = Input(value, placeholder, compact=True)
+    box.cursor_blink = False  # an idle app sends nothing
+    return box
+
+
+class Dialog(ModalScreen[T | None]):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss", show=False)]
+    hint = "enter accepts · esc cancels"
+
+    def __init__(self, question: str, *widgets: Widget) -> None:
+        super().__init__()
+        self._question, self._widgets = Static(Text(printable(question), "bold")), widgets
+
+    def compose(self) -> ComposeResult:
+        box = Vertical(self._question, *self._widgets, classes="dialog")
+        box.border_subtitle = self.hint
+        yield box
+
+
+class Confirm(Dialog[bool]):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("y", "dismiss(True)", show=False),
+        Binding("n", "dismiss(False)", show=False),
+    ]
+    hint = "y yes · n no"
+
+
+class Prompt(Dialog[str]):
+    def __init__(self, question: str, value: str = "") -> None:
+        super().__init__(question, text_input(value))
+
+    def on_input_submitted(self, event: Input.Submitted) -> None:
+        self.dismiss(event.value.strip() or None)
+
+
+class Reader(Dialog[None]):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("q,question_mark", "dismiss", show=False)]
+    hint = "↑ ↓ scroll · esc closes"
+
+    def __init__(self, title: str, text: Text, from_end: bool = False) -> None:
+        self._page, self._from_end = VerticalScroll(Static(text)), from_end
+        super().__init__(title, self._page)
+
+    def on_mount(self) -> None:
+        if self._from_end:
+            self._page.scroll_end(animate=False)
+
+
+class _Options(LineList[str], can_focus=False):
+    when_empty = "Nothing matches."
+
+    def draw_item(self, item: str, width: int) -> Text:
+        return fitted(item, width)
+
+
+class Picker(Dialog[str]):
+    """One of a list, narrowed by typing."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("down", "move(1)", show=False),
+        Binding("up", "move(-1)", show=False),
+        Binding("pagedown", "move(10)", show=False),
+        Binding("pageup", "move(-10)", show=False),
+    ]
+
+    def __init__(self, question: str, options: Sequence[str], typed: str = "") -> None:
+        self._all, self._options = options, _Options()
+        self._typed = text_input(typed, "type to narrow")
+        super().__init__(question, self._typed, self._options)
+
+    def matching(self, typed: str) -> Iterable[str]:
+        return (option for option in self._all if typed.lower() in option.lower())
+
+    def on_mount(self) -> None:
+        self._options.set_items(list(self.matching(self._typed.value)))
+
+    def on_input_changed(self, event: Input.Changed) -> None:
+        self._options.set_items(list(self.matching(event.value)), 0)
+
+    def action_move(self, lines: int) -> None:
+        self._options.action_move(lines)
+
+    def on_input_submitted(self) -> None:
+        if self._options.current is not None:
+            self.accept(self._options.current)
+
+    def accept(self, option: str) -> None:
+        self.dismiss(option)
+
+
+class FilePicker(Picker):
+    """Type or paste a path, or walk there through the list of what its folder holds."""
+
+    hint = "enter opens · esc cancels"
+
+    def __init__(self, key: str, current: str) -> None:
+        start = Path(current).parent if current else Path.cwd()
+        super().__init__(f"Choose a file for {key}", [], f"{start}/".replace("//", "/"))
+        self._typed.select_on_focus = False
+
+    def _split(self, typed: str) -> tuple[Path, str]:
+        # As in Emacs, a second root starts afresh, so a pasted path needs no clearing first.
+        for root in ("//", "/~"):
+            typed = root[1] + typed.rpartition(root)[2] if root in typed else typed
+        folder, slash, name = typed.rpartition("/")
+        return Path(os.path.expanduser(folder + slash)).absolute(), name  # noqa: PTH111
+
+    def matching(self, typed: str) -> Iterable[str]:
+        folder, start = self._split(typed)
+        try:
+            names = sorted(entry.name + "/" * entry.is_dir() for entry in os.scandir(folder))
+        except (OSError, ValueError):
+            return []
+        shown = [name for name in names if not name.startswith(".") or start.startswith(".")]
+        matches = [name for name in ("../", *shown) if start.lower() in name.lower()]
+        return sorted(matches, key=lambda name: name.rstrip("/") != start)
+
+    def accept(self, option: str) -> None:
+        path = os.path.normpath(self._split(self._typed.value)[0] / option)
+        if option.endswith("/"):
+            self._typed.value = f"{path.rstrip('/')}/"
+            self._typed.action_end()
+        else:
+            self.dismiss(path)

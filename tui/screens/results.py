@@ -1,0 +1,38 @@
+"""The Results screen: one run's tables and charts, whatever its study."""
+
+import functools
+
+from rich.text import Text
+
+from fncore.runs.run import Run
+from tui.screens.browser import Browser, Content
+from tui.text import one_line, printable
+
+
+class ResultsScreen(Browser):
+    mode = "results"
+
+    def runs_changed(self) -> None:
+        run = self.bench.current
+        self.load(functools.partial(_content, run), run or "")
+
+
+def _content(run: Run | None) -> Content:
+    if run is None:
+        return Content(Text("There is no run yet. Press 1, then r, to start one.", "yellow"))
+    report, listing = run.report(), run.listing
+    diagnostics = report.diagnostics
+    heading = Text.assemble((f"{run.id} {one_line(listing.ticket.name)}", "bold"), f" · {listing.state.status}")
+    if report.partial:
+        heading.append(f" · partial: {report.partial}", "yellow")
+    for warning in diagnostics.warnings[:1]:
+        heading.append(f"\nWarning: {printable(warning)}", "yellow")
+    remarks = [
+        "\n".join(diagnostics.readings),
+        *(f"Warning: {warning}" for warning in diagnostics.warnings),
+        *(f"Note: {note}" for note in diagnostics.notes),
+        listing.state.error,
+        f"Folder: {run.folder}",
+    ]
+    tables = {name: functools.partial(report.table, name) for name in report.table_names}
+    return Content(heading, run.id, tables, report.views, Text(printable("\n\n".join(filter(None, remarks)))))

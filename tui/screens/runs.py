@@ -1,0 +1,186 @@
+"""The Runs screen: presets and their form on the left, the queue and the live run on the right."""
+
+import asyncio
+from collections.abc import Callable
+from typing import ClassVar
+
+from rich.text import Text
+from textual import on, work
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, Vertical
+from textual.widgets import Input, Static
+
+from fncore.basics.errors import InputError
+from fncore.runs import actions
+from fncore.runs.export import require_one_study, table_of_runs, write_csv
+from fncore.runs.run import Run
+from fncore.specs.document import Document
+from fncore.specs.presets import list_presets, own_preset_path, save_preset
+from fncore.specs.spec import load_document
+from tui.background import explain
+from tui.draft import Draft
+from tui.editor import Editor
+from tui.screens.base import MainScreen
+from tui.screens.dialogs import Confirm, Picker, Prompt, Reader
+from tui.text import printable
+from tui.widgets.form import FieldList, Form
+from tui.widgets.live import Live
+from tui.widgets.preset_list import PresetList
+from tui.widgets.run_list import RunList
+
+LOG_CHARACTERS = 50_000
+
+
+class RunsScreen(MainScreen):
+    mode = "runs"
+    AUTO_FOCUS = "PresetList"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("r", "run", "run", tooltip="Add a run of these parameters to the queue"),
+        Binding("e", "edit", "edit", tooltip="Edit the parameters"),
+        Binding("p", "app.focus('presets')", "presets", show=False, tooltip="Choose a preset"),
+        Binding("tab", "app.focus_next", "next pane", tooltip="Go to the next pane"),
+    ]
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._presets, self._about, self._form = PresetList(), Static(id="about"), Form()
+        self._presets.id = "presets"
+        self._queue, self._live, self._editor = RunList(), Live(), Editor()
+        self._drafts: dict[str, Draft] = {}  # so that looking at another preset loses no edits
+        self._source = ""
+
+    def compose_body(self) -> ComposeResult:
+        presets = Vertical(self._presets, self._about, id="preset-pane")
+        presets.border_title = "Presets"
+        left = Vertical(presets, self._form, id="left")
+        yield Horizontal(left, Vertical(self._queue, self._live, id="right"))
+
+    def on_mount(self) -> None:
+        self._presets.show(list_presets(self.bench.workspace.home))
+
+    def runs_changed(self) -> None:
+        self._queue.show(self.bench.listings)
+
+    @on(RunList.Changed)
+    def _follow_queue(self) -> None:
+        listing = self._queue.current
+        self.bench.choose(listing.id if listing else None, self._queue.marked)
+        self._live.show(listing, self.bench.current)
+
+    @on(PresetList.Highlighted)
+    def _load_preset(self, event: PresetList.Highlighted) -> None:
+        preset = event.preset
+        citation = (f" {printable(preset.citation)}", "italic")
+        self._about.update(Text.assemble(printable(preset.description), citation, style="dim"))
+        self._switch(preset.name, lambda: load_document(preset.path))
+
+    def _switch(self, source: str, load: Callable[[], Document]) -> None:
+        if (draft := self._form.draft) and draft.document != draft.original:
+            self._drafts[self._source] = draft
+        self._source, kept = source, self._drafts.pop(source, None)
+        self._form.border_title = Text(f"Parameters: {printable(source)}")
+        try:
+            self._form.load(kept.document if kept else load(), kept.original if kept else None)
+        except (InputError, OSError) as error:
+            self._form.refuse(explain(error))
+
+    def action_edit(self) -> None:
+        self.set_focus(self.query_one(FieldList))
+
+    @work
+    async def action_run(self) -> None:
+        draft, workspace, placement = self._form.draft, self.bench.workspace, self._form.placement
+        if draft is None:
+            return
+
+        def add() -> Run:
+            run, claim = workspace.create(draft.check(placement).spec, placement)
+            actions.hand_to_runner(workspace, claim)
+            return run
+
+        with self.reporting():
+            self._queue.wanted = (await asyncio.to_thread(add)).id
+            if not isinstance(self.focused, Input):
+                self.set_focus(self._queue)
+            self.bench.poll()
+
+    @work
+    async def action_save_preset(self) -> None:
+        draft, home = self._form.draft, self.bench.workspace.home
+        name = draft and await self.app.push_screen_wait(Prompt("Save as a preset named"))
+        if draft and name:
+            with self.reporting():
+                path = own_preset_path(name, home)
+                if await self.may_write(path):
+                    save_preset(path, draft.document)
+                    self._form.draft = None
+                    self._drafts.pop(name, None)
+                    self._presets.show(list_presets(home), name)
+                    self.say(f"Saved {path}")
+
+    def action_open_editor(self) -> None:
+        if draft := self._form.draft:
+            with self.reporting():
+                self._form.load(self._editor.edit(self.app, draft.document), draft.original)
+
+    def action_base(self) -> None:
+        if run := self.bench.current:
+            self._switch(f"run {run.id}", lambda: run.spec.document)
+            self.action_edit()
+
+    def _act(self, action: Callable[[Run], object], run: Run | None) -> None:
+        if run:
+            with self.reporting():
+                action(run)
+            self.bench.poll()
+
+    def action_cancel(self) -> None:
+        self._act(actions.cancel, self.bench.current)
+
+    def action_move(self, places: int) -> None:
+        self._act(lambda run: actions.move(self.bench.workspace, run, places), self.bench.current)
+
+    @work
+    async def action_resume(self) -> None:
+        if run := self.bench.current:
+            with self.reporting():
+                if claim := await asyncio.to_thread(actions.reopen, Run(run.folder)):
+                    actions.hand_to_runner(self.bench.workspace, claim)
+                    self.bench.poll()
+                else:
+                    self.say(f"Run {run.id} is {run.status}, so there is nothing to resume.")
+
+    @work
+    async def action_rename(self) -> None:
+        run = self.bench.current
+        if run and (name := await self.app.push_screen_wait(Prompt(f"Rename {run.id}", run.name))):
+            self._act(lambda run: actions.rename(run, name), run)
+
+    @work
+    async def action_delete(self) -> None:
+        if run := self.bench.current:
+            question = Confirm(f"Delete run {run.id}, {run.name}, and its results?")
+            if await self.app.push_screen_wait(question):
+                self._act(actions.delete, run)
+
+    def action_log(self) -> None:
+        if run := self.bench.current:
+            text = Text(printable(run.read_log()[-LOG_CHARACTERS:]))
+            self.app.push_screen(Reader(f"Log of {run.id}", text, from_end=True))
+
+    @work
+    async def action_export(self) -> None:
+        runs = self.bench.marked or [run for run in [self.bench.current] if run]
+        if not runs:
+            return
+        with self.reporting():
+            await asyncio.to_thread(require_one_study, runs)
+            names = (await asyncio.to_thread(runs[0].report)).table_names
+            ids = ", ".join(run.id for run in runs)
+            if name := await self.app.push_screen_wait(Picker(f"Which table of {ids}?", names)):
+                await self.save(
+                    f"Export {name} as CSV to",
+                    f"{'-'.join(run.id for run in runs[:3])}-{name}.csv",
+                    lambda path: write_csv(table_of_runs(runs, name), path),
+                )

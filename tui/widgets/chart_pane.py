@@ -1,0 +1,81 @@
+"""A family of charts, with a line for choosing among them."""
+
+from typing import ClassVar
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical
+from textual.widgets import Static
+
+from fncore.basics.charts import View
+from tui.background import Latest
+from tui.screens.dialogs import Picker
+from tui.text import one_line
+from tui.widgets.chart_view import ChartView
+
+
+class ChartPane(Vertical):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("right,l", "step(1)", "next", priority=True, tooltip="Draw the next option"),
+        Binding("left,h", "step(-1)", show=False, priority=True, tooltip="Draw the option before"),
+        Binding("enter", "pick", "pick", tooltip="Pick an option from a list"),
+        Binding("c", "turn", "other choice", tooltip="Change which choice the arrows turn"),
+    ]
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.canvas, self._line = ChartView(), Static(id="choices")
+        self._view: View | None = None
+        self._chosen: dict[str, str] = {}  # kept across views, so a point stays chosen
+        self._turning = 0
+        self._builder = Latest(self)
+
+    def compose(self) -> ComposeResult:
+        yield from (self._line, self.canvas)
+
+    def show(self, view: View) -> None:
+        if self._view is None or view.name != self._view.name:
+            self._turning = 0
+            self.canvas.show(None)
+        self._view, picks = view, self._picks(view)
+        line = Text()
+        for index, (choice, option) in enumerate(picks.items()):
+            active = index == self._turning
+            line.append(f"{choice} ", "dim")
+            line.append(("‹ {} ›" if active else "  {}  ").format(one_line(option)), "bold" * active)
+            line.append("  ")
+        self._line.update(line)
+        self._builder.submit(
+            lambda: view.chart(picks),
+            self.canvas.show,
+            lambda cause: self._line.update(Text(one_line(cause), "red")),
+            (view.name, picks),
+        )
+
+    def _picks(self, view: View) -> dict[str, str]:
+        return {
+            choice: self._chosen[choice] if self._chosen.get(choice) in options else options[0]
+            for choice, options in view.choices.items()
+        }
+
+    def _choose(self, option: str | None) -> None:
+        if self._view and option is not None:
+            self._chosen[list(self._view.choices)[self._turning]] = option
+            self.show(self._view)
+
+    def action_step(self, step: int) -> None:
+        if self._view and self._view.choices:
+            choice, options = list(self._view.choices.items())[self._turning]
+            place = options.index(self._picks(self._view)[choice])
+            self._choose(options[(place + step) % len(options)])
+
+    def action_pick(self) -> None:
+        if self._view and self._view.choices:
+            choice, options = list(self._view.choices.items())[self._turning]
+            self.app.push_screen(Picker(f"Which {choice}?", options), self._choose)
+
+    def action_turn(self) -> None:
+        if self._view and self._view.choices:
+            self._turning = (self._turning + 1) % len(self._view.choices)
+            self.show(self._view)

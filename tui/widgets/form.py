@@ -1,0 +1,185 @@
+"""The parameter form, built from the spec's own keys."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import ClassVar
+
+from rich.text import Text
+from textual import on
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical
+from textual.message import Message
+from textual.suggester import SuggestFromList
+from textual.widgets import Input, Static
+
+from fncore.basics.errors import InputError
+from fncore.runs.records import Placement
+from fncore.specs.document import Document
+from fncore.specs.spec import Spec
+from tui.background import Latest
+from tui.draft import Checked, Draft, Field
+from tui.drawing.trim import fitted
+from tui.screens.dialogs import FilePicker, text_input
+from tui.text import printable
+from tui.widgets.line_list import LineList
+
+
+class FieldList(LineList[Field | str]):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "pick", "change", tooltip="Change the value; 1, 2 or 1:9:2 is a sweep"),
+        Binding("backspace,delete", "pick(True)", "undo", tooltip="Put the value back"),
+        Binding("s", "screen.save_preset", "save", tooltip="Save the parameters as a preset"),
+        Binding("o", "screen.open_editor", "editor", tooltip="Edit the spec as TOML in $EDITOR"),
+    ]
+
+    @dataclass
+    class Picked(Message):
+        field: Field
+        undo: bool
+
+    class Moved(Message):
+        pass
+
+    def show(self, fields: list[Field]) -> None:
+        items: list[Field | str] = []
+        section, before = "", self.current
+        for field in fields:
+            own = field.name.rpartition(".")[0]
+            items += [field] if own == section else [own or "about", field]
+            section = own
+        names = [item.name if isinstance(item, Field) else "" for item in items]
+        same = isinstance(before, Field) and before.name in names
+        self.set_items(items, names.index(before.name) if same and isinstance(before, Field) else 0)
+
+    def selectable(self, item: Field | str) -> bool:
+        return isinstance(item, Field)
+
+    def highlighted(self) -> None:
+        self.post_message(self.Moved())
+
+    def action_pick(self, undo: bool = False) -> None:
+        if isinstance(self.current, Field):
+            self.post_message(self.Picked(self.current, undo))
+
+    def draw_item(self, item: Field | str, width: int) -> Text:
+        if isinstance(item, str):
+            return fitted(item, width, "bold cyan")
+        name = fitted(f"{'*' if item.changed else ' '}{item.name.rpartition('.')[2]}", 20)
+        unit = fitted(f" {item.key.unit}", 12, "dim") if width > 48 else Text()
+        text = Path(item.text).name if item.key.kind is Path else item.text
+        value = fitted(text, width - 21 - len(unit), "bold yellow" if item.changed else "")
+        return Text.assemble(name, " ", value, unit)
+
+
+class Form(Vertical):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "stop_editing", show=False)]
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.border_title = "Parameters"
+        self.draft: Draft | None = None
+        self.placement = Placement()
+        self._spec: Spec | None = None
+        self._checker = Latest(self)
+        self._fields, self._input = FieldList(), text_input()
+        self._help, self._verdict = Static(id="help"), Static(id="verdict")
+        self._editing: Field | None = None
+
+    def compose(self) -> ComposeResult:
+        self._input.display = False
+        yield from (self._fields, self._input, self._help, self._verdict)
+
+    def load(self, document: Document, original: Document | None = None) -> None:
+        self._spec = None
+        self._adopt(Draft(original or document, document))
+
+    def refuse(self, cause: str) -> None:
+        """There is no spec to show."""
+        self.draft = None
+        self._fields.set_items([])
+        self._checker.submit(lambda: cause, self._show_problem, self._show_problem)
+
+    def recheck(self) -> None:
+        if self.draft:
+            self._check(self.draft)
+
+    def _adopt(self, draft: Draft) -> None:
+        self._fields.show(draft.fields(self._spec))
+        self.draft = draft
+        self._explain()
+        self._check(draft)
+
+    def _check(self, draft: Draft) -> None:
+        def show(checked: Checked) -> None:
+            notes = "".join(f"\n{note}" for note in checked.notes[:1])
+            self._verdict.update(Text.assemble((checked.estimate, "green"), (printable(notes), "dim")))
+            if draft is self.draft:
+                self._spec = checked.spec
+                self._fields.show(draft.fields(checked.spec))
+
+        self._checker.submit(lambda: draft.check(self.placement), show, self._show_problem)
+
+    def _show_problem(self, cause: str) -> None:
+        self._verdict.update(Text(f"✗ {printable(cause)}", "red"))
+
+    @on(FieldList.Moved)
+    def _explain(self) -> None:
+        if isinstance(field := self._fields.current, Field):
+            unit = f" ({field.key.unit})" if field.key.unit else ""
+            rule = f" {field.key.accepts.capitalize()}." if self._editing else ""
+            self._help.update(Text(f"{field.key.help.removesuffix('.')}{unit}.{rule}", "italic"))
+
+    @on(FieldList.Picked)
+    def _pick(self, event: FieldList.Picked) -> None:
+        field = event.field
+        if self.draft and event.undo:
+            self._adopt(self.draft.reverted(field.name))
+        elif field.key.kind is Path:
+            picker = FilePicker(field.name, field.text)
+            self.app.push_screen(picker, lambda path: None if path is None else self._set(field, path))
+        else:
+            words = ("true", "false") if field.key.kind is bool else field.key.choices
+            self._editing, self._input.suggester = field, SuggestFromList(words)
+            self._input.value, self._input.display = field.text, True
+            self.screen.set_focus(self._input)
+            self._explain()
+
+    def _try(self, field: Field, text: str) -> Draft | None:
+        assert self.draft
+        try:
+            return self.draft.with_value(field.name, text)
+        except InputError as error:
+            cause = str(error)
+            self._checker.submit(lambda: cause, self._show_problem, self._show_problem)
+            return None
+
+    def _set(self, field: Field, text: str) -> None:
+        if draft := self._try(field, text):
+            self._close_input()
+            self._adopt(draft)
+
+    def on_input_changed(self, event: Input.Changed) -> None:
+        if self._editing and (draft := self._try(self._editing, event.value)):
+            self._check(draft)
+
+    def on_input_submitted(self, event: Input.Submitted) -> None:
+        if field := self._editing:
+            completed = [word for word in field.key.choices if word.startswith(event.value or " ")]
+            self._set(field, completed[0] if len(completed) == 1 else event.value)
+
+    def on_input_blurred(self, event: Input.Blurred) -> None:
+        if self._editing and self.screen.focused not in (self._input, None):
+            field, self._editing, self._input.display = self._editing, None, False
+            if draft := self._try(field, event.value):  # tabbing away keeps what was typed
+                self._adopt(draft)
+
+    def action_stop_editing(self) -> None:
+        self._close_input()
+        self.recheck()
+
+    def _close_input(self) -> None:
+        self._editing = None
+        self.screen.set_focus(self._fields)
+        self._input.display = False
+        self._explain()

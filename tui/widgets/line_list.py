@@ -1,0 +1,101 @@
+"""A list that draws only its visible lines.
+
+Textual's own lists and tables measure every row first, which takes seconds for a table of samples.
+"""
+
+from typing import ClassVar, Generic, TypeVar
+
+from rich.text import Text
+from textual import events
+from textual.binding import Binding, BindingType
+from textual.geometry import Size
+from textual.scroll_view import ScrollView
+from textual.strip import Strip
+
+T = TypeVar("T")
+
+
+class LineList(ScrollView, Generic[T], can_focus=True, inherit_bindings=False):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("down,j", "move(1)", show=False),
+        Binding("up,k", "move(-1)", show=False),
+        Binding("pagedown", "page(1)", show=False),
+        Binding("pageup", "page(-1)", show=False),
+        Binding("end", "move(1000000000)", show=False),
+        Binding("home", "move(-1000000000)", show=False),
+    ]
+    heading_lines = 0  # stay in place above the items
+    when_empty = ""
+
+    def __init__(self, title: str = "") -> None:
+        super().__init__()
+        self.border_title = title
+        self.items: list[T] = []
+        self.cursor = 0
+
+    def draw_item(self, item: T, width: int) -> Text:
+        raise NotImplementedError
+
+    def draw_heading(self, line: int, width: int) -> Text:
+        return Text()
+
+    def selectable(self, item: T) -> bool:
+        return True
+
+    def highlighted(self) -> None:
+        """Called when the user has moved the cursor."""
+
+    @property
+    def current(self) -> T | None:
+        return self.items[self.cursor] if self.items else None
+
+    def set_items(self, items: list[T], cursor: int | None = None) -> None:
+        self.items = items
+        self.virtual_size = Size(0, len(items) + self.heading_lines)
+        self._place(self.cursor if cursor is None else cursor, 1)
+
+    def action_move(self, lines: int) -> None:
+        before = self.cursor
+        self._place(before + lines, 1 if lines > 0 else -1)
+        if self.cursor != before:
+            self.highlighted()
+
+    def action_page(self, direction: int) -> None:
+        self.action_move(direction * max(1, self.size.height - self.heading_lines - 1))
+
+    def on_click(self, event: events.Click) -> None:
+        if (offset := event.get_content_offset(self)) and offset.y >= self.heading_lines:
+            self.action_move(self.scroll_offset.y + offset.y - self.heading_lines - self.cursor)
+
+    def on_resize(self) -> None:
+        self._place(self.cursor, 1)
+
+    def _place(self, index: int, direction: int) -> None:
+        index = max(0, min(index, len(self.items) - 1))
+        ahead, behind = (
+            range(index, len(self.items)) if way > 0 else range(index, -1, -1)
+            for way in (direction, -direction)
+        )
+        nearby = (i for part in (ahead, behind) for i in part if self.items)
+        self.cursor = next((i for i in nearby if self.selectable(self.items[i])), 0)
+        # One line more above, so that a group's heading shows with its first item.
+        visible = max(2, self.size.height - self.heading_lines)
+        top = max(min(self.scroll_offset.y, self.cursor - 1), self.cursor - visible + 1, 0)
+        self.scroll_to(y=top, animate=False, immediate=True, force=True)
+        self.refresh()
+
+    def render_line(self, y: int) -> Strip:
+        width, index = self.scrollable_content_region.width, self.scroll_offset.y + y - self.heading_lines
+        if not self.items:
+            text = Text(self.when_empty if y == 0 else "", "dim")
+        elif y < self.heading_lines:
+            text = Text(" ") + self.draw_heading(y, width - 1)
+        elif index < len(self.items):
+            text = Text("›" if index == self.cursor else " ") + self.draw_item(self.items[index], width - 1)
+            if index == self.cursor:
+                text.align("left", width)
+                text.stylize("reverse" if self.has_focus else "bold")
+        else:
+            text = Text()
+        segments = list(text.render(self.app.console))
+        return Strip(segments).adjust_cell_length(width).apply_style(self.rich_style)

@@ -1,0 +1,45 @@
+"""Presets, grouped by study."""
+
+import itertools
+from dataclasses import dataclass
+from typing import ClassVar
+
+from rich.text import Text
+from textual.binding import Binding, BindingType
+from textual.message import Message
+
+from fncore.specs.presets import Preset
+from tui.drawing.trim import fitted
+from tui.widgets.line_list import LineList
+
+
+class PresetList(LineList[Preset | str]):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "screen.edit", "edit", show=False, tooltip="Edit the preset's parameters")
+    ]
+
+    @dataclass
+    class Highlighted(Message):
+        preset: Preset
+
+    def show(self, presets: list[Preset], name: str | None = None) -> None:
+        items: list[Preset | str] = []
+        for study, group in itertools.groupby(presets, lambda preset: preset.study):
+            items += [study, *group]
+        names = [item.name if isinstance(item, Preset) else "" for item in items]
+        self.set_items(items, names.index(name) if name in names else 0)
+        self.highlighted()
+
+    def selectable(self, item: Preset | str) -> bool:
+        return isinstance(item, Preset)
+
+    def highlighted(self) -> None:
+        if isinstance(self.current, Preset):
+            self.post_message(self.Highlighted(self.current))
+
+    def draw_item(self, item: Preset | str, width: int) -> Text:
+        if isinstance(item, str):
+            return fitted(item, width, "bold cyan")
+        name = f"{item.name} (yours)" if item.own else item.name.removeprefix(f"{item.study}-")
+        name = f" {name:14} "
+        return fitted(name, len(name)) + fitted(item.description, width - len(name), "dim")
