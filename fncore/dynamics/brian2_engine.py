@@ -1,22 +1,13 @@
-"""The reference engine: the same circuit, written as Brian2 equations and solved by Brian2."""
-
-import math
-import warnings
-from types import ModuleType
-from typing import Any
+"""The reference engine: the same circuit, solved by Brian2."""
 
 import numpy as np
 
+from fncore.basics.arrays import Array
+from fncore.dynamics.brian2_model import build_network, import_brian2
 from fncore.dynamics.circuit import Block, Circuit, Observer, block_steps
 
-EQUATIONS = """
-dv/dt = (rest - v) / {tau} + current / capacitance : volt (unless refractory)
-dcurrent/dt = (x - current) / mu : amp
-dx/dt = -x / mu : amp
-"""
 
-
-def simulate(circuit: Circuit, observe: Observer) -> None:
+def simulate(circuit: Circuit, observe: Observer) -> Array:
     brian2 = import_brian2()
     # The NumPy target needs no compiler, and no lock on a shared file system.
     network = build_network(circuit, brian2.NumpyCodeObject)
@@ -43,69 +34,7 @@ def simulate(circuit: Circuit, observe: Observer) -> None:
     network.add(brian2.NetworkOperation(record_potentials, when="start", clock=cells.clock))
     network.add(brian2.NetworkOperation(record_spikes, when="end", clock=cells.clock))
     network.run(steps * cells.clock.dt, namespace={})
-
-
-def build_network(circuit: Circuit, code_class: Any) -> Any:
-    """A Brian2 network whose neurons are called "cells". Fixed names let Brian2 reuse its code."""
-    brian2 = import_brian2()
-    ms, millivolt, nanoamp = brian2.ms, brian2.mV, brian2.nA
-    neurons, graph, inputs = circuit.neurons, circuit.graph, circuit.inputs
-    clock = brian2.Clock(circuit.simulation.step_ms * ms, name="clock")
-    common = {"clock": clock, "codeobj_class": code_class}
-    # Brian2's closed form divides by tau - mu, unless it can see that they are one symbol.
-    equal = math.isclose(neurons.time_constant_ms, circuit.synapses.growth_time_ms, rel_tol=1e-5)
-    cells = brian2.NeuronGroup(
-        graph.nodes,
-        EQUATIONS.format(tau="mu" if equal else "tau"),
-        threshold="v > threshold",
-        reset="v = reset",
-        refractory=circuit.refractory_steps * clock.dt,
-        method="exact",
-        namespace={
-            "rest": neurons.rest_mv * millivolt,
-            "reset": neurons.reset_mv * millivolt,
-            "threshold": neurons.threshold_mv * millivolt,
-            "capacitance": neurons.capacitance_nf * brian2.nF,
-            "tau": neurons.time_constant_ms * ms,
-            "mu": circuit.synapses.growth_time_ms * ms,
-        },
-        name="cells",
-        **common,
-    )
-    cells.v = neurons.rest_mv * millivolt
-    network = brian2.Network(cells)
-
-    def connect(name: str, source: Any, tails: Any, heads: Any, weights_na: Any) -> None:
-        synapses = brian2.Synapses(
-            source, cells, "w : amp", on_pre="x_post += exp(1) * w", name=name, **common
-        )
-        synapses.connect(i=tails.astype(np.int32), j=heads.astype(np.int32))
-        synapses.w = np.asarray(weights_na, float) * nanoamp
-        network.add(synapses)
-
-    if graph.arcs:
-        connect("synapses", cells, graph.tails, graph.heads, circuit.weights_na)
-    if len(inputs.steps):
-        driven, source_of_spike = np.unique(inputs.neurons, return_inverse=True)
-        sources = brian2.SpikeGeneratorGroup(
-            len(driven), source_of_spike, inputs.steps * clock.dt, name="sources", **common
-        )
-        network.add(sources)
-        connect("inputs", sources, np.arange(len(driven)), driven, inputs.weight_na)
-    return network
-
-
-def import_brian2() -> ModuleType:
-    """Import Brian2, late because it is slow, and without letting it take over the process."""
-    import signal
-    import sys
-
-    on_error, on_interrupt = sys.excepthook, signal.getsignal(signal.SIGINT)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        import brian2
-    sys.excepthook = on_error
-    if signal.getsignal(signal.SIGINT) is not on_interrupt:
-        signal.signal(signal.SIGINT, on_interrupt)
-    module: ModuleType = brian2
-    return module
+    weights = circuit.weights_na.copy()
+    if circuit.plasticity.rule == "stdp" and (weights > 0).any():
+        weights[weights > 0] = network["excitatory"].w[:] / brian2.nA
+    return weights

@@ -6,13 +6,13 @@ for spike.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from fncore.basics.arrays import Array
 from fncore.basics.kernel import kernel
-from fncore.dynamics.settings import Drive, Neurons, Simulation, Synapses
+from fncore.dynamics.settings import Drive, Neurons, Plasticity, Simulation, Synapses
 from fncore.graphs.graph import Graph
 
 
@@ -33,6 +33,7 @@ class Circuit:
     neurons: Neurons
     synapses: Synapses
     simulation: Simulation
+    plasticity: Plasticity = field(default_factory=Plasticity)
 
     @property
     def refractory_steps(self) -> int:

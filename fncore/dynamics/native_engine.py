@@ -20,7 +20,7 @@ from fncore.dynamics.circuit import Block, Circuit, Observer, block_steps
 NEGLIGIBLE = 1e-200  # decay stops here, short of the subnormal numbers that stall a CPU
 
 
-def simulate(circuit: Circuit, observe: Observer) -> None:
+def simulate(circuit: Circuit, observe: Observer) -> Array:
     graph, neurons, inputs = circuit.graph, circuit.neurons, circuit.inputs
     steps, length = circuit.simulation.steps, block_steps(graph.nodes)
     matrix = propagator(circuit)
@@ -42,6 +42,7 @@ def simulate(circuit: Circuit, observe: Observer) -> None:
         )
         state[np.abs(state) < NEGLIGIBLE] = 0
         observe(block)
+    return circuit.weights_na
 
 
 def propagator(circuit: Circuit) -> Array:

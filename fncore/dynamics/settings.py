@@ -27,8 +27,11 @@ class Neurons(Section):
 
 
 class Synapses(Section):
-    """Alpha-shaped currents. A weight is the peak of the current."""
+    """Alpha-shaped currents or conductances. A weight is the peak of the current."""
 
+    kind: Literal["current", "conductance"] = key(
+        "current", "A conductance (brian2 only) carries its weight when the neuron is at threshold."
+    )
     growth_time_ms: float = key(5.0, "Time from a spike to the peak.", unit="ms", at_least=1e-3)
     inhibitory_fraction: float = key(
         0.2, "Share of synapses, or neurons, that inhibit.", unit="fraction", at_least=0, at_most=1
@@ -48,6 +51,18 @@ class Synapses(Section):
     inhibitory_sd_na: float = key(
         0.5, "SD of inhibitory weights.", unit="nA", at_least=0, at_most=1e6
     )
+    excitatory_reversal_mv: float = key(0.0, "For conductances.", unit="mV")
+    inhibitory_reversal_mv: float = key(-80.0, "For conductances.", unit="mV")
+
+
+class Plasticity(Section):
+    """Spike-timing-dependent change of the excitatory synapses (brian2 only)."""
+
+    rule: Literal["none", "stdp"] = key("none", "stdp is additive, over all pairs of spikes.")
+    potentiation_na: float = key(0.02, "Gain if input just precedes a spike.", unit="nA", at_least=0)
+    depression_na: float = key(0.021, "Loss if input just follows a spike.", unit="nA", at_least=0)
+    window_ms: float = key(20.0, "Time constant with which both fade.", unit="ms", at_least=1e-3)
+    max_weight_na: float = key(2.0, "Weights stay between 0 and this.", unit="nA", above=0)
 
 
 class Drive(Section):

@@ -12,6 +12,8 @@ from fncore.basics.errors import InputError
 from fncore.basics.keys import key
 from fncore.graphs.graph import Graph, from_edges
 from fncore.graphs.models import ErdosRenyi, NetworkModel
+from fncore.graphs.models.model import edges_at
+from fncore.graphs.subgraphs import thinned
 from fncore.readers.array_files import read_array_file
 from fncore.readers.graph_files import PARSERS
 from fncore.readers.limits import MOST_TEXT_BYTES, parsing, require_readable
@@ -82,6 +84,11 @@ class NetworkFile(NetworkModel):
         rows = (graph.heads[graph.offsets[node] : graph.offsets[node + 1]] for node in members)
         tails, heads = np.nonzero([np.isin(members, row) for row in rows])
         return from_edges(nodes, tails, heads, directed=graph.directed)
+
+    def at_density(self, nodes: int, density: float, rng: np.random.Generator) -> Graph:
+        """Edges can be dropped but not invented, so a higher density is not reached."""
+        twin = self.twin(nodes, density, rng)
+        return thinned(twin, edges_at(nodes, density, twin.directed), rng)
 
     def companions(self, path: Path) -> list[Path]:
         return list(self._files_beside().values()) if path == self.path else []

@@ -17,9 +17,11 @@ class Report:
         self.results = results
         self._tables: dict[str, Table] = {}
 
-    @property
+    @functools.cached_property
     def table_names(self) -> list[str]:
-        return [*self.spec.study.tables, *(["claims"] if self.spec.header.claims else [])]
+        study = self.spec.study
+        own = [name for name in study.tables if study.offers(name, self.spec.points)]
+        return [own[0], *["claims"] * bool(self.spec.header.claims), *own[1:]]
 
     @property
     def partial(self) -> str:

@@ -45,7 +45,7 @@ def compile_kernels(study_name: str, settings: Sequence[Settings]) -> None:
     """Run instant tasks, so that the other workers find the kernels in the cache."""
     study = find_study(study_name)
     for one in settings:
-        study.run(Task(study.miniature(one), 0))
+        study.warm_up(one)
 
 
 def run_batch(study_name: str, batch: Sequence[Slice]) -> Outcome:

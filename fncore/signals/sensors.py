@@ -1,5 +1,8 @@
 """Where sensors sit, and what they hear."""
 
+from pathlib import Path
+from typing import Any, Literal
+
 import numpy as np
 import scipy
 
@@ -8,6 +11,15 @@ from fncore.basics.keys import Section, key
 from fncore.graphs.hemisphere import on_dome
 
 GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
+Reference = Literal["none", "average"]
+
+
+def reference_key() -> Any:
+    return key("none", "Whether to take the mean of all sensors from each.")
+
+
+def referenced(signals: Array, reference: Reference) -> Array:
+    return signals - signals.mean(axis=0) if reference == "average" else signals
 
 
 class Sensors(Section):
@@ -24,6 +36,18 @@ class Sensors(Section):
     falloff: float = key(
         2.0, "A potential fades as distance to this power.", unit="exponent", at_least=0, at_most=6
     )
+    layout: Path | None = key(None, "Names and x, y, z of electrodes, in place of counts.")
+    snr_db: float | None = key(
+        None, "Add white noise this far below each signal.", unit="dB", at_least=-100, at_most=300
+    )
+    reference: Reference = reference_key()
+
+    def as_recorded(self, signals: Array, rng: np.random.Generator) -> Array:
+        """With noise, and then the reference."""
+        if self.snr_db is not None:
+            spread = signals.std(axis=1, keepdims=True) / 10 ** (self.snr_db / 20)
+            signals = signals + spread * rng.standard_normal(signals.shape, np.float32)
+        return referenced(signals, self.reference)
 
 
 def fibonacci_dome(count: int) -> Array:

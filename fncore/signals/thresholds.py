@@ -1,29 +1,116 @@
-"""From a matrix of connection strengths to a graph."""
+"""From signals to a graph: which pairs are strong enough to be edges."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
-from fncore.basics.arrays import Array
+from fncore.basics.arrays import Array, ratio
+from fncore.basics.keys import Section, key
 from fncore.graphs.graph import Graph, from_edges
+from fncore.stats.corrections import benjamini_hochberg
+
+Rule = Literal["matched-density", "fixed-density", "absolute", "significance"]
 
 
 @dataclass(frozen=True)
 class Thresholded:
+    strengths: Array
     graph: Graph
     cut: float  # the weakest strength kept; NaN if none was
-    tied: bool  # whether a pair just as strong was left out
+    tied: bool  # whether the order of sensors decided between equally strong pairs
+
+    @property
+    def defined(self) -> bool:
+        return not np.isnan(pair_values(self.strengths)).any()
+
+
+class Threshold(Section):
+    """Which pairs become edges."""
+
+    rule: Rule = key(
+        "matched-density",
+        "As dense as the neurons' network; as dense as `density`; above `value`; or stronger than "
+        "in surrogates.",
+    )
+    density: float = key(0.086, "For fixed-density.", unit="fraction", above=0, at_most=1)
+    value: float = key(0.5, "For absolute: an edge is stronger than this.", at_least=0)
+    surrogates: int = key(
+        39, "For significance: copies with random phases.", unit="copies", at_least=9, at_most=10**5
+    )
+    false_discovery_rate: float = key(
+        0.05, "For significance: Benjamini and Hochberg's q.", unit="fraction", above=0, below=1
+    )
+
+    @property
+    def estimates(self) -> int:
+        """How many times the estimator runs for one network."""
+        return 1 + self.surrogates * (self.rule == "significance")
+
+    def apply(
+        self,
+        estimate: Callable[[Array], Array],
+        signals: Array,
+        matched: float,
+        rng: np.random.Generator,
+    ) -> Thresholded:
+        strengths = estimate(signals)
+        values = pair_values(strengths)
+        if np.isnan(values).any():  # any graph would be the tie rule's invention
+            return _keep(strengths, np.empty(0, int))
+        if self.rule == "absolute":
+            return _keep(strengths, np.flatnonzero(values > self.value))
+        if self.rule == "significance":
+            nulls = [pair_values(estimate(random_phases(signals, rng))) for _ in range(self.surrogates)]
+            p = benjamini_hochberg(pooled_p(values, np.array(nulls)))
+            return _keep(strengths, np.flatnonzero(p <= self.false_discovery_rate))
+        return strongest_pairs(strengths, self.density if self.rule == "fixed-density" else matched)
+
+
+def pair_values(matrix: Array) -> Array:
+    return np.asarray(matrix[np.triu_indices(len(matrix), k=1)])
+
+
+def strongest(values: Array, density: float) -> tuple[Array, bool]:
+    """The places of the floor(density × pairs + 0.5) largest, and whether a tie straddles the cut.
+
+    Ties go to the lower index.
+    """
+    order = np.argsort(-values, kind="stable")
+    wanted = math.floor(density * len(values) + 0.5)
+    tied = 0 < wanted < len(values) and bool(values[order[wanted]] == values[order[wanted - 1]])
+    return order[:wanted], tied
 
 
 def strongest_pairs(strengths: Array, density: float) -> Thresholded:
-    """Keep the floor(density × pairs + 0.5) strongest pairs. Ties go to the lower index."""
-    tails, heads = np.triu_indices(len(strengths), k=1)
-    values = strengths[tails, heads]
-    order = np.argsort(-values, kind="stable")
-    wanted = math.floor(density * len(values) + 0.5)
-    kept = order[:wanted]
-    cut = float(values[kept[-1]]) if wanted else math.nan
-    tied = wanted < len(values) and bool(values[order[wanted]] == cut)
-    graph = from_edges(len(strengths), tails[kept], heads[kept], directed=False)
-    return Thresholded(graph, cut, tied)
+    return _keep(strengths, *strongest(pair_values(strengths), density))
+
+
+def _keep(strengths: Array, pairs: Array, tied: bool = False) -> Thresholded:
+    tails, heads = (ends[pairs] for ends in np.triu_indices(len(strengths), k=1))
+    cut = float(strengths[tails, heads].min()) if len(pairs) else math.nan
+    return Thresholded(strengths, from_edges(len(strengths), tails, heads, directed=False), cut, tied)
+
+
+def random_phases(signals: Array, rng: np.random.Generator) -> Array:
+    """Each signal keeps its spectrum, and loses every relation to the others."""
+    spectra = np.fft.rfft(signals)
+    turns = np.exp(2j * np.pi * rng.random(spectra.shape)).astype(spectra.dtype)
+    turns[:, 0] = turns[:, -1] = 1  # these two terms have no phase
+    return np.fft.irfft(spectra * turns, signals.shape[1])
+
+
+def pooled_p(observed: Array, nulls: Array) -> Array:
+    """One-sided p for each pair, from (surrogates, pairs).
+
+    A pair's own few surrogates cannot give a p small enough to survive correction. So each value
+    is put in SDs from the mean of that pair's other values, and all pairs share one null.
+    """
+    values = np.vstack([observed, nulls])
+    centred, others = values - values.mean(axis=0), len(nulls)
+    spread = (centred**2).sum(axis=0) - centred**2 * (others + 1) / others
+    scores = ratio(centred, np.sqrt(np.maximum(spread, 0)), empty=0)
+    pool = np.sort(scores[1:], axis=None)
+    return np.asarray((1 + len(pool) - np.searchsorted(pool, scores[0])) / (1 + len(pool)))

@@ -96,20 +96,27 @@ class Results(Generic[S]):
             groups.setdefault(point.label_without(*keys), []).append(point)
         return groups
 
-    def tabulate(self, rows_for: Callable[[PointResults[S]], Table]) -> Table:
+    def tabulate(
+        self,
+        rows_for: Callable[[PointResults[S]], Table],
+        points: Sequence[PointResults[S]] | None = None,
+    ) -> Table:
         """Stack one table a point, each led by a column for every swept key."""
-        tables = ((point, rows_for(point)) for point in self.by_point)
+        tables = ((point, rows_for(point)) for point in (self.by_point if points is None else points))
         return stack(Table({**point.swept, **columns_of(table)}) for point, table in tables)
 
 
 AnyResults = Results[Any]
 
 
-def long_form(values: Array, **axes: Any) -> Table:
-    """One row for each entry of `values`, with a column that names its place on each axis."""
-    places = np.indices(values.shape)
-    labels = {
+def grid(**axes: Any) -> dict[str, Array]:
+    """Columns that name each entry of an array by its place on every axis."""
+    places = np.indices([len(axis) for axis in axes.values()])
+    return {
         name: np.asarray(axis)[place]
         for (name, axis), place in zip(axes.items(), places, strict=True)
     }
-    return Table({**labels, "value": values})
+
+
+def long_form(values: Array, **axes: Any) -> Table:
+    return Table({**grid(**axes), "value": values})

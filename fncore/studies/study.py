@@ -8,7 +8,7 @@ from fncore.basics.arrays import Arrays
 from fncore.basics.charts import View
 from fncore.basics.table import Table
 from fncore.studies.claims import Claim
-from fncore.studies.results import Results
+from fncore.studies.results import Point, Results
 from fncore.studies.task import Cost, S, Task
 
 
@@ -34,10 +34,12 @@ class Study(Generic[S]):
     views: Callable[[Results[S]], Sequence[View]]
     """The first is drawn live, so each must cope with missing tasks."""
     diagnose: Callable[[Results[S]], Diagnostics]
-    miniature: Callable[[S], S]
-    """Settings for an instant task that calls the same kernels, to compile them."""
+    warm_up: Callable[[S], object]
+    """An instant piece of work that calls the same kernels as a task, to compile them."""
     claims: Sequence[Claim[S]] = ()
     labels: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """Names along fixed axes of the arrays, stored with them."""
+    offers: Callable[[str, Sequence[Point[S]]], bool] = lambda table, points: True
+    """Whether a table has anything to say for a spec with these points."""
     check: Callable[[S], list[str]] = lambda settings: []
     """Look at what lies outside the spec, before any work. Raise `InputError`, or return notes."""

@@ -49,10 +49,10 @@ class Task(Generic[S]):
         """This realization's graph: the same one in every study."""
         return network.generate(self.stream("network", model=network.name, **network.stream_key()))
 
-    def twin(self, network: NetworkModel, nodes: int, density: float) -> Graph:
-        """A fresh graph of the same kind as `network`, with `nodes` nodes."""
-        parameters = network.stream_key() | {"model": network.name, "nodes": nodes}
-        return network.twin(nodes, density, self.stream("twin", **parameters))
+    def twin(self, network: NetworkModel, nodes: int, density: float, own: bool = True) -> Graph:
+        """A fresh graph like `network`, of `nodes` nodes. `own` says that the density is its own."""
+        rng = self.stream("twin", **network.stream_key() | {"model": network.name, "nodes": nodes})
+        return (network.twin if own else network.at_density)(nodes, density, rng)
 
 
 @dataclass(frozen=True)

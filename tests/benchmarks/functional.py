@@ -8,7 +8,7 @@ import tempfile
 import time
 
 from fncore import load_spec
-from fncore.dynamics.brian2_engine import build_network, import_brian2
+from fncore.dynamics.brian2_model import build_network, import_brian2
 from fncore.dynamics.engines import simulate
 from fncore.runs.attempt import Attempt
 from fncore.runs.records import Placement

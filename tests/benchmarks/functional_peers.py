@@ -8,7 +8,7 @@ import numpy as np
 import scipy.signal
 from scipy.spatial.distance import cdist
 
-from fncore.dynamics.brian2_engine import build_network, import_brian2
+from fncore.dynamics.brian2_model import build_network, import_brian2
 from fncore.dynamics.circuit import Circuit, draw_inputs
 from fncore.graphs.graph import Graph
 from fncore.graphs.hemisphere import uniform_in_hemisphere
@@ -41,7 +41,7 @@ def realization(settings, correlate, measure):
     for count in settings.sensors.counts:
         signals = (1 / cdist(fibonacci_dome(count), positions, "sqeuclidean")) @ potentials
         scores = (signals - signals.mean(axis=1)[:, None]) / signals.std(axis=1)[:, None]
-        strengths = correlate(scores, settings.max_lag_steps)
+        strengths = correlate(scores, settings.simulation.steps_in(settings.connectivity.max_lag_ms))
         cut = np.quantile(strengths[np.triu_indices(count, 1)], 1 - graph.density)
         measure((strengths > cut) & ~np.eye(count, dtype=bool))
         measure(spatial(count, settings.network, rng)[1])

@@ -1,5 +1,6 @@
 """A family of charts, with a line for choosing among them."""
 
+from collections.abc import Sequence
 from typing import ClassVar
 
 from rich.text import Text
@@ -40,8 +41,8 @@ class ChartPane(Vertical):
             self.canvas.show(None)
         self._view, picks = view, self._picks(view)
         line = Text()
-        for index, (choice, option) in enumerate(picks.items()):
-            active = index == self._turning
+        for index, choice in enumerate(self._open_choices()):
+            active, option = index == self._turning, picks[choice]
             line.append(f"{choice} ", "dim")
             line.append(("‹ {} ›" if active else "  {}  ").format(one_line(option)), "bold" * active)
             line.append("  ")
@@ -59,23 +60,31 @@ class ChartPane(Vertical):
             for choice, options in view.choices.items()
         }
 
+    def _open_choices(self) -> list[str]:
+        choices = self._view.choices if self._view else {}
+        return [choice for choice, options in choices.items() if len(options) > 1]
+
+    def _turned(self) -> tuple[str, Sequence[str]] | None:
+        """The choice that the keys act on, and its options."""
+        choices = self._open_choices()[self._turning :]
+        return (choices[0], self._view.choices[choices[0]]) if self._view and choices else None
+
     def _choose(self, option: str | None) -> None:
-        if self._view and option is not None:
-            self._chosen[list(self._view.choices)[self._turning]] = option
+        if self._view and option is not None and (turned := self._turned()):
+            self._chosen[turned[0]] = option
             self.show(self._view)
 
     def action_step(self, step: int) -> None:
-        if self._view and self._view.choices:
-            choice, options = list(self._view.choices.items())[self._turning]
+        if self._view and (turned := self._turned()):
+            choice, options = turned
             place = options.index(self._picks(self._view)[choice])
             self._choose(options[(place + step) % len(options)])
 
     def action_pick(self) -> None:
-        if self._view and self._view.choices:
-            choice, options = list(self._view.choices.items())[self._turning]
-            self.app.push_screen(Picker(f"Which {choice}?", options), self._choose)
+        if turned := self._turned():
+            self.app.push_screen(Picker(f"Which {turned[0]}?", turned[1]), self._choose)
 
     def action_turn(self) -> None:
-        if self._view and self._view.choices:
-            self._turning = (self._turning + 1) % len(self._view.choices)
+        if self._view and self._turned():
+            self._turning = (self._turning + 1) % len(self._open_choices())
             self.show(self._view)

@@ -30,7 +30,11 @@ class NetworkModel(Section):
 
     @abstractmethod
     def twin(self, nodes: int, density: float, rng: np.random.Generator) -> Graph:
-        """A graph of the same kind at another size and the given density."""
+        """A graph of the same kind at another size. `density` is that of the full graph."""
+
+    def at_density(self, nodes: int, density: float, rng: np.random.Generator) -> Graph:
+        """As `twin`, for a density that need not be the model's own."""
+        return self.twin(nodes, density, rng)
 
     @classmethod
     def sized(cls, nodes: int, mean_degree: float, given: Mapping[str, Any]) -> dict[str, Any]:

@@ -4,6 +4,7 @@ import functools
 import math
 
 import numpy as np
+import scipy
 
 from fncore.basics.arrays import Array
 from fncore.basics.kernel import kernel
@@ -28,7 +29,9 @@ class Spatial(NetworkModel):
     )
 
     def generate(self, rng: np.random.Generator) -> Graph:
-        positions = uniform_in_hemisphere(self.nodes, rng)
+        return self._connect(uniform_in_hemisphere(self.nodes, rng), rng)
+
+    def _connect(self, positions: Array, rng: np.random.Generator) -> Graph:
         spans, boxes = sort_into_tree(positions)
         room = int(1.1 * self.expected_size()[1]) + self.nodes
         offsets, heads = _wire(positions, spans, boxes, self.alpha, self.beta, room, rng)
@@ -45,8 +48,22 @@ class Spatial(NetworkModel):
         # Density depends on alpha and beta alone, so it carries over by itself.
         return self.model_copy(update={"nodes": nodes}).generate(rng)
 
+    def at_density(self, nodes: int, density: float, rng: np.random.Generator) -> Graph:
+        """Beta is set to give the density. Where beta = 1 is too little, alpha falls instead."""
+        positions = uniform_in_hemisphere(nodes, rng)
+        distances = scipy.spatial.distance.pdist(positions)
 
-@functools.cache
+        def decay(alpha: float) -> float:
+            return float(np.exp(-alpha * distances).mean())
+
+        alpha = self.alpha
+        if density > decay(alpha):
+            alpha = scipy.optimize.brentq(lambda a: decay(a) - density, 0, alpha)
+        keys = {"nodes": nodes, "alpha": float(alpha), "beta": min(1.0, density / decay(alpha))}
+        return self.model_copy(update=keys)._connect(positions, rng)
+
+
+@functools.lru_cache(maxsize=1024)
 def _mean_decay(alpha: float) -> float:
     """The mean of exp(-alpha d) over pairs of points in the hemisphere, to a few per cent.
 
@@ -56,7 +73,7 @@ def _mean_decay(alpha: float) -> float:
     rng = np.random.default_rng(0)
     starts = uniform_in_hemisphere(4000, rng)
     directions = on_dome(rng.uniform(-1, 1, len(starts)), rng.uniform(0, 2 * np.pi, len(starts)))
-    lengths, width = np.linspace(0, min(2, 20 / alpha), 41, retstep=True)
+    lengths, width = np.linspace(0, min(2, 20 / (alpha or 1)), 41, retstep=True)
     ends = starts + lengths[:, None, None] * directions
     inside = ((ends[..., 2] >= 0) & ((ends**2).sum(axis=-1) <= 1)).mean(axis=1)
     return float(np.sum(6 * lengths**2 * np.exp(-alpha * lengths) * inside) * width)
@@ -101,7 +118,7 @@ def _wire(
                 pending[depth], pending[depth + 1] = 2 * box + 1, 2 * box
                 depth += 2
                 continue
-            mean_skip = -1 / math.log1p(-bound)
+            mean_skip = abs(1 / math.log1p(-bound))
             head = start
             while True:
                 skip = rng.standard_exponential() * mean_skip

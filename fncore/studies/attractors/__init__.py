@@ -3,6 +3,7 @@
 from fncore.studies.attractors import charts, claims, realization, tables
 from fncore.studies.attractors.settings import AttractorSettings, check, cost, miniature
 from fncore.studies.study import Study
+from fncore.studies.task import Task
 
 STUDY = Study(
     name="attractors",
@@ -18,8 +19,9 @@ STUDY = Study(
     },
     views=charts.views,
     diagnose=tables.diagnose,
-    miniature=miniature,
+    warm_up=lambda settings: realization.run(Task(miniature(settings), 0)),
     claims=claims.CLAIMS,
     labels={"measure": realization.MEASURES.names},
+    offers=lambda table, points: table != "plateau" or "network.nodes" in points[0].swept,
     check=check,
 )

@@ -1,20 +1,30 @@
 """Spiking networks seen through pseudo-EEG (Antiqueira and Zhao 2014)."""
 
 from fncore.measures.catalog import MEASURES
+from fncore.signals.recovery import SCORES
 from fncore.studies.functional import charts, claims, diagnostics, realization, tables
-from fncore.studies.functional.settings import FunctionalSettings, cost, miniature
+from fncore.studies.functional.settings import FunctionalSettings, check, cost, miniature
 from fncore.studies.study import Study
+from fncore.studies.task import Task
 
 STUDY = Study(
     name="functional",
     settings=FunctionalSettings,
     cost=cost,
     run=realization.run,
-    tables={"summary": tables.summary, "samples": tables.samples, "diagnostics": diagnostics.table},
+    tables={
+        "summary": tables.summary,
+        "recovery": tables.recovery,
+        "contrasts": tables.contrasts,
+        "networks": tables.networks,
+        "diagnostics": diagnostics.table,
+        "samples": tables.samples,
+    },
     views=charts.views,
     diagnose=diagnostics.diagnose,
-    miniature=miniature,
+    warm_up=lambda settings: realization.run(Task(miniature(settings), 0)),
     claims=claims.CLAIMS,
-    labels={"measure": MEASURES},
-    check=lambda settings: settings.network.check(),
+    labels={"measure": MEASURES, "score": SCORES, "predictor": realization.PREDICTORS},
+    offers=tables.offers,
+    check=check,
 )

@@ -12,17 +12,17 @@ import numpy as np
 from fncore.basics.arrays import Array
 from fncore.measures.catalog import LOCAL_MEASURES, MEASURES
 from fncore.stats.samples import summarize, welch_p
-from fncore.studies.claims import Claim, Finding
-from fncore.studies.functional.paper_grid import BETAS, HIGH, LOW, MIDDLE, SIGNIFICANCE, SIZES, Grid
+from fncore.studies.claims import ClaimList, Finding
+from fncore.studies.functional.paper_grid import HIGH, LOW, MIDDLE, SIGNIFICANCE, SIZES, Grid
 from fncore.studies.functional.settings import FunctionalSettings
 
 Check = Callable[[Grid], Finding]
-CLAIMS: list[Claim[FunctionalSettings]] = []
+CLAIMS: ClaimList[FunctionalSettings] = ClaimList()
 
 
 def claim(name: str, paper: str, rule: str) -> Callable[[Check], Check]:
     def register(check: Check) -> Check:
-        CLAIMS.append(Claim(name, paper, rule, lambda results: check(Grid(results))))
+        CLAIMS.add(name, paper, rule)(lambda results: check(Grid(results)))
         return check
 
     return register
@@ -214,7 +214,7 @@ claim(
 def _in_equals_out(grid: Grid) -> Finding:
     inward = [MEASURES.index(name) for name in MEASURES if "_in_degree" in name]
     outward = [MEASURES.index(MEASURES[index].replace("_in_", "_out_")) for index in inward]
-    values = np.hstack([grid.point(beta)["structural"][:, grid.rows(beta)] for beta in BETAS])
+    values = grid.values("structural")
     alike = ~(welch_p(summarize(values[..., inward]), summarize(values[..., outward])) < SIGNIFICANCE)
     return alike.mean() >= 0.95, f"alike in {tally(alike)}"
 
@@ -262,7 +262,7 @@ def _path_length(grid: Grid) -> Finding:
     "At least a tenth of the functional networks have one",
 )
 def _isolated_nodes(grid: Grid) -> Finding:
-    isolated = np.concatenate([grid.point(b)["isolated_sensors"][:, grid.rows(b)] for b in BETAS])
+    isolated = grid.values("isolated_sensors")
     return np.mean(isolated > 0) >= 0.1, f"{tally(isolated > 0, 'networks')} have one"
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from fncore.basics.table import Table
 from fncore.basics.wording import count
-from fncore.studies.functional.comparison import Point
+from fncore.studies.functional.stored import Point, by_network
 from fncore.studies.functional.settings import FunctionalSettings
 from fncore.studies.results import Results
 from fncore.studies.study import Diagnostics
@@ -18,6 +18,7 @@ def table(results: Results[FunctionalSettings]) -> Table:
     def rows(point: Point) -> Table:
         names = ["realization", "density", "firing_rate_hz", "active_fraction"]
         names += [f"potential_{which}_mv" for which in ("min", "mean", "max")]
+        names.append("weight_change_na")
         return Table({name: point[name] for name in names})
 
     return results.tabulate(rows)
@@ -40,7 +41,9 @@ def diagnose(results: Results[FunctionalSettings]) -> Diagnostics:
         ],
         [warning for point in points for warning in _warnings(point)],
     )
-    if mean < LOWEST_PHYSIOLOGICAL_MV:
+    if change := max(point["weight_change_na"].mean() for point in points):
+        found.readings.append(f"plastic weights moved {change:.2g} nA on average")
+    if min(point["potential_mean_mv"].mean() for point in points) < LOWEST_PHYSIOLOGICAL_MV:
         found.notes.append(
             "Potentials fall far below the physiological range, as they do in the paper: "
             "inhibitory currents have no reversal potential."
@@ -52,7 +55,6 @@ def _warnings(point: Point) -> list[str]:
     settings, rates = point.settings, point["firing_rate_hz"]
     simulation = settings.simulation
     interval = max(1, simulation.steps_in(settings.neurons.refractory_ms)) * simulation.step_ms
-    counts = len(settings.sensors.counts)
     problems = {
         f"The network is silent (under {SILENT_HZ} Hz) in {{}}, so the sensors hear no coupling. "
         "Raise drive.rate_hz, drive.fraction or synapses.excitatory_mean_na, or make the network "
@@ -61,7 +63,7 @@ def _warnings(point: Point) -> list[str]:
         "Raise synapses.inhibitory_fraction, or lower synapses.excitatory_mean_na or the "
         "drive.": rates > SATURATED_SHARE * 1000 / interval,
         "The signals are flat in {}, which have no functional network.": np.isnan(
-            point["isolated_sensors"][:, :counts]
+            by_network(point, "isolated_sensors")
         ),
         "Equal strengths straddle the threshold in {}, so sensor order chose among them. This "
         "happens when few neurons are active or all sensors hear the same.": point["tied"] == 1,

@@ -7,12 +7,14 @@ import numpy as np
 from fncore.basics.arrays import Array
 from fncore.measures.catalog import MEASURES
 from fncore.studies.claims import NotTestedError, changed_keys
-from fncore.studies.functional.comparison import Compared, Point, compare
+from fncore.studies.comparison import Compared
+from fncore.studies.functional.stored import Point, by_network, compared
 from fncore.studies.functional.settings import FunctionalSettings
 from fncore.studies.results import Results
 
 LOW, MIDDLE, HIGH = BETAS = (0.3, 0.4, 0.5)
 SIZES = (40, 50, 60, 70, 80, 90, 100)
+ESTIMATOR = "lagged-correlation"
 SIGNIFICANCE = 0.01
 # With fewer, the test has so little power that "not distinguishable" would hold by default.
 PAPER_REALIZATIONS = 20
@@ -23,6 +25,8 @@ FREE_KEYS = (
     "simulation.engine",
     "sensors.counts",
     "sensors.radius_mm",
+    "controls.geometry",
+    "controls.recovery",
     "comparison.significance",
     "comparison.confidence",
 )
@@ -33,7 +37,7 @@ class Grid:
 
     def __init__(self, results: Results[FunctionalSettings]) -> None:
         self._points = results.by_point
-        self._compared = functools.cache(lambda beta: compare(self.point(beta)))
+        self._compared = functools.cache(lambda beta: compared(self.point(beta), ESTIMATOR))
 
     def point(self, beta: float, only: str = "") -> Point:
         """The first point with the paper's settings, or those whose keys start with `only`."""
@@ -54,6 +58,10 @@ class Grid:
         rows = [self.rows(beta, sizes) for beta in betas]
         columns = [MEASURES.index(measure) for measure in measures]
         return Cells([self._compared(beta) for beta in betas], rows, columns)
+
+    def values(self, name: str) -> Array:
+        """(realizations, betas × sizes, ...) of one stored array."""
+        return np.hstack([by_network(self.point(b), name)[:, 0, self.rows(b)] for b in BETAS])
 
     def rows(self, beta: float, sizes: tuple[int, ...] = SIZES) -> list[int]:
         point = self.point(beta)

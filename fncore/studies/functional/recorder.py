@@ -1,4 +1,7 @@
-"""Listens to a simulation, keeping sensor signals and a few totals but never neurons × time."""
+"""Listens to a simulation, keeping sensor signals and a few totals.
+
+Only the geometry control makes it hold neurons × time.
+"""
 
 import numpy as np
 
@@ -10,7 +13,7 @@ RASTER_STEPS = 3000
 
 
 class Recorder:
-    def __init__(self, circuit: Circuit, gains: Array) -> None:
+    def __init__(self, circuit: Circuit, gains: Array, keep_potentials: bool = False) -> None:
         self._circuit = circuit
         self._gains = gains
         simulation, nodes = circuit.simulation, circuit.graph.nodes
@@ -20,6 +23,7 @@ class Recorder:
         self._lowest, self._highest, self._sum = np.inf, -np.inf, 0.0
         self._in_raster = slice(None, None, -(-nodes // RASTER_NEURONS))
         self._raster: list[Array] = []
+        self._potentials = np.empty((nodes * keep_potentials, simulation.recorded_steps), np.float32)
 
     def observe(self, block: Block) -> None:
         start = block.start - self._circuit.simulation.transient_steps
@@ -29,12 +33,20 @@ class Recorder:
             return
         start += transient
         np.matmul(self._gains, potentials.T, out=self.signals[:, start : start + len(potentials)])
+        if len(self._potentials):
+            self._potentials[:, start : start + len(potentials)] = potentials.T
         self._spikes += fired.sum(axis=0, dtype=np.uint16)
         self._lowest = min(self._lowest, float(potentials.min()))
         self._highest = max(self._highest, float(potentials.max()))
         self._sum += float(potentials.sum(axis=0).sum(dtype=float))
         if start < RASTER_STEPS:
             self._raster.append(fired[: RASTER_STEPS - start, self._in_raster].copy())
+
+    def decoupled_signals(self, rng: np.random.Generator) -> Array:
+        """What the sensors hear once each neuron is shifted round in time by its own offset."""
+        for potential in self._potentials:
+            potential[:] = np.roll(potential, rng.integers(len(potential)))
+        return np.asarray(self._gains @ self._potentials)
 
     def activity(self) -> Arrays:
         """Firing and potentials after the transient."""

@@ -1,76 +1,101 @@
-"""The functional study's `summary` and `samples` tables."""
+"""The functional study's tables."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from fncore.basics.table import Table, columns_of
-from fncore.measures.catalog import MEASURES, why_undefined
-from fncore.stats.corrections import benjamini_hochberg, holm
-from fncore.studies.functional.comparison import Compared, Point, by_kind, compare
+from fncore.measures.catalog import MEASURES
+from fncore.signals.recovery import SCORES
+from fncore.stats.samples import paired_p, summarize, welch_p
+from fncore.studies.comparison import NETWORK_FACTS, summary_columns, with_corrections
+from fncore.studies.functional.realization import PREDICTORS
+from fncore.studies.functional.stored import Point, Run, axes_of, by_network, compared, kinds_of
 from fncore.studies.functional.settings import FunctionalSettings
-from fncore.studies.results import Results, long_form
+from fncore.studies.results import Point as SweepPoint
+from fncore.studies.results import grid, long_form
 
 
-def summary(results: Results[FunctionalSettings]) -> Table:
-    """Corrections treat the whole table as one family of tests."""
-    columns = columns_of(results.tabulate(_summary_rows))
-    p = np.array(columns["p_value"], float)
-    notes = columns.pop("note")
-    return Table({**columns, "p_holm": holm(p), "p_fdr": benjamini_hochberg(p), "note": notes})
-
-
-def _summary_rows(point: Point) -> Table:
-    compared, counts = compare(point), point.settings.sensors.counts
-    functional, structural = compared.functional, compared.structural
-    significance = point.settings.comparison.significance
-    return Table(
-        {
-            "sensors": np.repeat(counts, len(MEASURES)),
-            "measure": list(MEASURES) * len(counts),
-            "n": np.minimum(functional.n, structural.n),
-            "functional_mean": functional.mean,
-            "functional_sd": functional.sd,
-            "structural_mean": structural.mean,
-            "structural_sd": structural.sd,
-            "p_value": compared.p_value,
-            "distinguishable": [
-                None if np.isnan(p) else bool(p < significance) for p in compared.p_value.flat
-            ],
-            "relative_difference": compared.difference,
-            "relative_difference_low": compared.low,
-            "relative_difference_high": compared.high,
-            "functional_n": functional.n,
-            "structural_n": structural.n,
-            "note": [_note(point, compared, *cell) for cell in np.ndindex(functional.n.shape)],
-        }
-    )
-
-
-def _note(point: Point, compared: Compared, size: int, measure: int) -> str | None:
-    """Why something in a row is undefined."""
-    cell, realizations = (size, measure), len(point["realization"])
-    n = min(compared.functional.n[cell], compared.structural.n[cell])
-    if n < realizations:
-        flat = np.isnan(point["isolated_sensors"][:, size]).any()
-        reason = "the signals are flat" if flat else why_undefined(MEASURES[measure])
-        return f"undefined in some realizations: {reason}" if n else f"undefined: {reason}"
-    if n < 2:
-        return "an SD or a test needs 2 realizations"
-    if np.isnan(compared.p_value[cell]):
-        return "no test: neither kind varies"
-    if np.isnan(compared.low[cell]):
-        return "no interval: the structural mean cannot be told from 0"
-    return None
-
-
-def samples(results: Results[FunctionalSettings]) -> Table:
+def summary(results: Run) -> Table:
     def rows(point: Point) -> Table:
-        values = by_kind(point)
-        return long_form(
-            np.stack(list(values.values()), axis=-1),
-            realization=point["realization"],
-            sensors=point.settings.sensors.counts,
-            measure=MEASURES,
-            kind=list(values),
-        )
+        found = compared(point)
+        columns = summary_columns(found)
+        if point.settings.controls.geometry:
+            control = summarize(by_network(point, "control"))
+            columns["control_mean"], columns["control_sd"] = control.mean, control.sd
+            columns["control_p_value"] = welch_p(found.functional, control)
+        return Table(grid(**axes_of(point), measure=MEASURES) | columns)
+
+    return with_corrections(_lone_estimator_last(results.tabulate(rows)))
+
+
+def _lone_estimator_last(table: Table) -> Table:
+    """A column with one value would only push the numbers off the screen."""
+    columns = columns_of(table)
+    if len(set(columns["estimator"])) == 1:
+        columns["estimator"] = columns.pop("estimator")
+    return Table(columns)
+
+
+def samples(results: Run) -> Table:
+    def rows(point: Point) -> Table:
+        values = np.stack([by_network(point, kind) for kind in kinds_of(point)], axis=-1)
+        axes = {"realization": point["realization"], **axes_of(point)}
+        return long_form(values, **axes, measure=MEASURES, kind=kinds_of(point))
 
     return results.tabulate(rows)
+
+
+def networks(results: Run) -> Table:
+    """Means of what thresholding did, and the share of edges that the control has too."""
+
+    def rows(point: Point) -> Table:
+        columns = {name: summarize(by_network(point, name)).mean for name in NETWORK_FACTS}
+        if point.settings.controls.geometry:
+            overlap = summarize(by_network(point, "overlap"))
+            columns |= {"overlap_mean": overlap.mean, "overlap_sd": overlap.sd}
+        return Table({**grid(**axes_of(point)), "n": len(point["realization"]), **columns})
+
+    return _lone_estimator_last(results.tabulate(rows))
+
+
+def recovery(results: Run) -> Table:
+    """`p_value` pairs the estimator with distance alone, in each realization."""
+
+    def rows(point: Point) -> Table:
+        values = by_network(point, "recovery")
+        found, shown = summarize(values), PREDICTORS[: 5 if point.settings.controls.geometry else 3]
+        columns = {"n": found.n[..., 0]}
+        for statistic, of in (("mean", found.mean), ("sd", found.sd)):
+            columns |= {f"{name}_{statistic}": of[..., PREDICTORS.index(name)] for name in shown}
+        p = paired_p(values[..., 0], values[..., 1])
+        return Table(grid(**axes_of(point), score=SCORES) | columns | {"p_value": p})
+
+    return results.tabulate(rows, [p for p in results.by_point if p.settings.controls.recovery])
+
+
+def contrasts(results: Run) -> Table:
+    """Can a sample tell each point of the sweep from the first? Could the structural networks?"""
+    first = results.by_point[0]
+
+    def comparable(point: Point) -> bool:
+        return all(map(np.array_equal, axes_of(point).values(), axes_of(first).values()))
+
+    def rows(point: Point) -> Table:
+        own, base = compared(point), compared(first)
+        columns = {
+            "functional_mean": own.functional.mean,
+            "first_mean": base.functional.mean,
+            "p_value": welch_p(own.functional, base.functional),
+            "structural_p_value": welch_p(own.structural, base.structural),
+        }
+        return Table(grid(**axes_of(point), measure=MEASURES) | columns)
+
+    table = results.tabulate(rows, [p for p in results.by_point[1:] if comparable(p)])
+    return with_corrections(_lone_estimator_last(table)) if len(table) else table
+
+
+def offers(table: str, points: Sequence[SweepPoint[FunctionalSettings]]) -> bool:
+    if table == "recovery":
+        return any(point.settings.controls.recovery for point in points)
+    return table != "contrasts" or len(points) > 1

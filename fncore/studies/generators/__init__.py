@@ -3,6 +3,7 @@
 from fncore.studies.generators import charts, claims, realization, tables
 from fncore.studies.generators.settings import GeneratorSettings, cost, miniature
 from fncore.studies.study import Study
+from fncore.studies.task import Task
 
 STUDY = Study(
     name="generators",
@@ -17,7 +18,7 @@ STUDY = Study(
     },
     views=charts.views,
     diagnose=tables.diagnose,
-    miniature=miniature,
+    warm_up=lambda settings: realization.run(Task(miniature(settings), 0)),
     claims=claims.CLAIMS,
     labels={"measure": realization.MEASURES.names},
     check=lambda settings: settings.network.check(),

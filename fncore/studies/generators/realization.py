@@ -80,6 +80,6 @@ def _example(graph: Graph, task: Task[GeneratorSettings]) -> Arrays:
     """A graph small enough to draw: this one, or the same model at 50 nodes."""
     if graph.nodes > MOST_DRAWN_NODES:
         degree = min(graph.arcs / graph.nodes, 10)
-        graph = task.twin(task.settings.network, DRAWN_NODES, degree / (DRAWN_NODES - 1))
+        graph = task.twin(task.settings.network, DRAWN_NODES, degree / (DRAWN_NODES - 1), own=False)
     edges = np.column_stack(undirected(graph).edge_list()[:2])
     return {f"{EXAMPLE}edges": edges, f"{EXAMPLE}nodes": np.array(graph.nodes)}

@@ -1,6 +1,7 @@
 """What a field of view says about the whole network (Bonzanni, Bockley and Kaplan 2020)."""
 
 from fncore.studies.study import Study
+from fncore.studies.task import Task
 from fncore.studies.subsampling import charts, claims, realization, tables
 from fncore.studies.subsampling.settings import SubsamplingSettings, check, cost, miniature
 
@@ -19,7 +20,7 @@ STUDY = Study(
     },
     views=charts.views,
     diagnose=tables.diagnose,
-    miniature=miniature,
+    warm_up=lambda settings: realization.run(Task(miniature(settings), 0)),
     claims=claims.CLAIMS,
     labels={"measure": realization.STORED},
     check=check,

@@ -1,0 +1,43 @@
+"""One point's arrays, without the padding that a sweep over their shapes adds."""
+
+import numpy as np
+
+from fncore.basics.arrays import Array
+from fncore.studies.comparison import Compared, compare
+from fncore.studies.functional.settings import FunctionalSettings
+from fncore.studies.results import PointResults, Results
+
+Point = PointResults[FunctionalSettings]
+Run = Results[FunctionalSettings]
+
+
+def counts_of(point: Point) -> Array:
+    counts = point["sensors"][0]
+    return np.asarray(counts[~np.isnan(counts)], int)
+
+
+def by_network(point: Point, name: str) -> Array:
+    """(realizations, estimators, sensor counts, ...)."""
+    return point[name][:, : len(point.settings.connectivity.estimators), : len(counts_of(point))]
+
+
+def axes_of(point: Point) -> dict[str, Array]:
+    """What the middle axes of `by_network` run over."""
+    return {"estimator": np.array(point.settings.connectivity.estimators), "sensors": counts_of(point)}
+
+
+def kinds_of(point: Point) -> list[str]:
+    return ["functional", "structural", *["control"] * point.settings.controls.geometry]
+
+
+def compared(point: Point, estimator: str | None = None) -> Compared:
+    """(estimators, sensor counts, measures); or without the first axis, for one estimator."""
+    which = slice(None) if estimator is None else estimator_index(point, estimator)
+    functional, structural = (by_network(point, kind)[:, which] for kind in kinds_of(point)[:2])
+    return compare(functional, structural, point.settings.comparison)
+
+
+def estimator_index(point: Point, estimator: str) -> int:
+    """A point that lacks the estimator answers with its first."""
+    own: tuple[str, ...] = point.settings.connectivity.estimators
+    return own.index(estimator) if estimator in own else 0
