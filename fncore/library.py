@@ -41,7 +41,9 @@ class RunError(RuntimeError):
     """A run ended before it was done. What it finished is kept, and `fn-tui resume` goes on."""
 
 
-def run(spec: Spec | str | os.PathLike[str], *, workers: int | None = None, home: Home = None) -> Run:
+def run(
+    spec: Spec | str | os.PathLike[str], *, workers: int | None = None, home: Home = None
+) -> Run:
     """Run a spec, a preset or a TOML file to its end, and store it in the workspace."""
     if workers is not None and workers < 1:
         raise InputError(f"workers = {workers} is not allowed: it must be at least 1.")

@@ -9,6 +9,7 @@ from textual.app import App, SystemCommand
 from textual.binding import Binding, BindingType
 from textual.filter import LineFilter
 from textual.screen import Screen
+from textual.widget import Widget
 
 from fncore.runs.run import Listing, Run
 from fncore.runs.workspace import Workspace
@@ -41,7 +42,7 @@ class Workbench(App[None]):
     ]
 
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__()
+        super().__init__(ansi_color=True)  # without it, NO_COLOR paints black on black
         self.theme = "ansi-dark"  # the terminal's own 16 colours, on its own background
         self.animation_level = "none"
         self.workspace = workspace
@@ -86,7 +87,8 @@ class Workbench(App[None]):
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
         """Every described key of the screen and of the widgets in view."""
-        for node in (screen, *(widget for widget in screen.query("*") if widget.region), self):
+        nodes: list[Widget | App[Any]] = [screen, *(w for w in screen.query("*") if w.region), self]
+        for node in nodes:
             for binding in described(type(node)):
                 if binding.action != "command_palette":
                     act = functools.partial(node.run_action, binding.action)

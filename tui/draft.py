@@ -51,16 +51,24 @@ class Draft:
     def check(self, placement: Placement) -> Checked:
         spec = build_spec(self.document, self.notes)
         notes = vet(spec, placement)
-        return Checked(spec, estimate(spec).describe(), notes)
+        needs, elsewhere = estimate(spec), placement.cluster or placement.scheduler
+        summary = needs.describe_on(elsewhere) if elsewhere else needs.describe(placement.workers)
+        return Checked(spec, summary, notes)
 
     def fields(self, spec: Spec | None) -> list[Field]:
         """`spec` supplies the defaults that depend on the study."""
-        keys, written, before = schema(self.document), _values(self.document), _values(self.original)
+        keys, written, before = (
+            schema(self.document),
+            _values(self.document),
+            _values(self.original),
+        )
         filled = _values(spec.document) if spec else {}
         numbered = any(name.count(".") == 2 for name in keys)
         fields = []
         for name, key in keys.items():
-            if name in HIDDEN or (numbered and name.startswith("network.") and name.count(".") == 1):
+            if name in HIDDEN or (
+                numbered and name.startswith("network.") and name.count(".") == 1
+            ):
                 continue
             text = format_value(written.get(name, filled.get(name, key.default)), key)
             changed = written.get(name) != before.get(name) and (

@@ -32,7 +32,9 @@ class Watcher:
                 read_listing(runs / one.id) if one.state.status == "running" else one
                 for one in self._listings
             ]
-        if now >= self._next_revival and any(one.state.status == "queued" for one in self._listings):
+        if now >= self._next_revival and any(
+            one.state.status == "queued" for one in self._listings
+        ):
             self._next_revival = now + REVIVE_SECONDS
             with contextlib.suppress(OSError):
                 ensure_runner(self._workspace)

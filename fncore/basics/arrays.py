@@ -13,7 +13,9 @@ Arrays = dict[str, Array]
 def ratio(numerator: ArrayLike, denominator: ArrayLike, empty: float = np.nan) -> Array:
     """Divide, giving `empty` where the denominator is 0."""
     top, bottom = np.broadcast_arrays(np.asarray(numerator, float), np.asarray(denominator, float))
-    quotient: Array = np.divide(top, bottom, out=np.full(top.shape, float(empty)), where=bottom != 0)
+    quotient: Array = np.divide(
+        top, bottom, out=np.full(top.shape, float(empty)), where=bottom != 0
+    )
     return quotient
 
 

@@ -15,8 +15,8 @@ class Series:
     """One set of marks. A point with NaN in it is not drawn.
 
     Styles: "curve" is a line through marks, "line" a bare line, "points" marks alone, "dots" the
-    smallest marks (for thousands of them), "steps" outline a histogram, and "segments" join the points in
-    pairs. A series with no label stays out of the legend.
+    smallest marks (for thousands of them), "steps" outline a histogram, and "segments" join the
+    points in pairs. A series with no label stays out of the legend.
     """
 
     label: str

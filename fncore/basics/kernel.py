@@ -11,11 +11,14 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar, cast
 
+import numpy as np
 import platformdirs
 
 from fncore.basics.version import __version__
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+# In a kernel `int()` keeps the width and sign of an index, so widening one takes this.
+widen = cast(Callable[[Any], int], np.int64)
 
 
 def kernel(function: Function) -> Function:

@@ -1,6 +1,5 @@
 """Spec keys. One declaration gives validation, the app's form and the reference in the docs."""
 
-import functools
 import json
 import operator
 import types
@@ -68,7 +67,9 @@ class Key:
         return f"a list, each {one}" if self.takes_list else one
 
     def allows(self, value: Any) -> bool:
-        items = [item for item in (value if self.takes_list else [value]) if item not in self.choices]
+        items = [
+            item for item in (value if self.takes_list else [value]) if item not in self.choices
+        ]
         return all(_BOUNDS[word](item, at) for word, at in self.bounds.items() for item in items)
 
     def refuse(self, value: Any) -> ValueError:
@@ -124,11 +125,15 @@ class Section(BaseModel):
         return converted
 
 
-@functools.cache
+_KEYS: dict[type[Section], dict[str, Key]] = {}
+
+
 def keys_of(section: type[Section]) -> dict[str, Key]:
     """The keys of a section, without the sections nested in it."""
-    fields = section.model_fields.items()
-    return {name: _describe(info) for name, info in fields if info.json_schema_extra}
+    if section not in _KEYS:
+        fields = section.model_fields.items()
+        _KEYS[section] = {name: _describe(info) for name, info in fields if info.json_schema_extra}
+    return _KEYS[section]
 
 
 def _describe(info: FieldInfo) -> Key:

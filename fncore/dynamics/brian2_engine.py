@@ -1,13 +1,22 @@
 """The reference engine: the same circuit, solved by Brian2."""
 
+import threading
+
 import numpy as np
 
 from fncore.basics.arrays import Array
 from fncore.dynamics.brian2_model import build_network, import_brian2
 from fncore.dynamics.circuit import Block, Circuit, Observer, block_steps
 
+_ONE_AT_A_TIME = threading.Lock()  # Brian2 has global state, and a Dask worker may have threads
+
 
 def simulate(circuit: Circuit, observe: Observer) -> Array:
+    with _ONE_AT_A_TIME:
+        return _simulate(circuit, observe)
+
+
+def _simulate(circuit: Circuit, observe: Observer) -> Array:
     brian2 = import_brian2()
     # The NumPy target needs no compiler, and no lock on a shared file system.
     network = build_network(circuit, brian2.NumpyCodeObject)

@@ -13,16 +13,22 @@ from fncore.basics.arrays import Array
 from fncore.dynamics.circuit import Circuit
 
 CURRENTS = """
-dv/dt = (rest - v) / {tau} + current / capacitance : volt (unless refractory)
+dv/dt = (rest - v) / tau + current / capacitance : volt (unless refractory)
 dcurrent/dt = (x - current) / mu : amp
 dx/dt = -x / mu : amp
 """
+# Brian2's closed form divides by tau - mu unless they are one symbol, and then its own refractory
+# flag divides by 0, so v is held by a statement.
+EQUAL_TIME_CONSTANTS = CURRENTS.replace("/ tau", "/ mu").replace("(unless refractory)", "")
+HOLD = "v += (reset - v) * int(not not_refractory)"
 # Each is stated as the current that it would carry at threshold, so weights stay in nA and the
 # balance that decides firing is kept.
 CONDUCTANCES = """
 dv/dt = (rest - v) / tau + (exciting + inhibiting) / capacitance : volt (unless refractory)
-exciting = g_exc * (reversal_exc - v) / (reversal_exc - threshold) : amp
-inhibiting = g_inh * (reversal_inh - v) / (reversal_inh - threshold) : amp
+exciting = midstep_exc * (reversal_exc - v) / (reversal_exc - threshold) : amp
+inhibiting = midstep_inh * (reversal_inh - v) / (reversal_inh - threshold) : amp
+midstep_exc = (g_exc + x_exc * dt / (2 * mu)) * exp(-dt / (2 * mu)) : amp
+midstep_inh = (g_inh + x_inh * dt / (2 * mu)) * exp(-dt / (2 * mu)) : amp
 g_exc : amp
 g_inh : amp
 x_exc : amp
@@ -90,11 +96,10 @@ def build_network(circuit: Circuit, code_class: Any) -> Any:
 def _cells(brian2: ModuleType, circuit: Circuit, common: dict[str, Any]) -> Any:
     neurons, synapses, millivolt = circuit.neurons, circuit.synapses, brian2.mV
     conducting = synapses.kind == "conductance"
-    # Brian2's closed form divides by tau - mu, unless it can see that they are one symbol.
     equal = math.isclose(neurons.time_constant_ms, synapses.growth_time_ms, rel_tol=1e-5)
     cells = brian2.NeuronGroup(
         circuit.graph.nodes,
-        CONDUCTANCES if conducting else CURRENTS.format(tau="mu" if equal else "tau"),
+        CONDUCTANCES if conducting else EQUAL_TIME_CONSTANTS if equal else CURRENTS,
         threshold="v > threshold",
         reset="v = reset",
         refractory=circuit.refractory_steps * common["clock"].dt,
@@ -116,6 +121,8 @@ def _cells(brian2: ModuleType, circuit: Circuit, common: dict[str, Any]) -> Any:
     if conducting:  # exactly, since at 1 ms the integrator of v would miss the peak by a tenth
         code = ALPHA_STEP.format("exc") + ALPHA_STEP.format("inh")
         cells.run_regularly(code, when="after_groups", name="alpha", **common)
+    elif equal:
+        cells.run_regularly(HOLD, when="after_groups", name="hold", **common)
     return cells
 
 

@@ -72,7 +72,9 @@ def activation(offsets: Array, heads: Array, chances: Array, steps: int) -> Arra
 
 
 @kernel
-def separation(offsets: Array, heads: Array, prototypes: Array, active: Array) -> tuple[float, float]:
+def separation(
+    offsets: Array, heads: Array, prototypes: Array, active: Array
+) -> tuple[float, float]:
     """Eqs. 12 and 13: M times the geometric mean of the activation at, and around, each prototype.
 
     Around a prototype means in its closed neighbourhood and in no other prototype's.

@@ -22,7 +22,8 @@ class Neurons(Section):
         15.0, "Time held at reset, rounded to whole steps.", unit="ms", at_least=0, at_most=1e6
     )
     placement: Literal["by-index", "random"] = key(
-        "by-index", "For a network with no coordinates: whether consecutive nodes lie close together."
+        "by-index",
+        "For a network with no coordinates: whether consecutive nodes lie close together.",
     )
 
 
@@ -59,7 +60,9 @@ class Plasticity(Section):
     """Spike-timing-dependent change of the excitatory synapses (brian2 only)."""
 
     rule: Literal["none", "stdp"] = key("none", "stdp is additive, over all pairs of spikes.")
-    potentiation_na: float = key(0.02, "Gain if input just precedes a spike.", unit="nA", at_least=0)
+    potentiation_na: float = key(
+        0.02, "Gain if input just precedes a spike.", unit="nA", at_least=0
+    )
     depression_na: float = key(0.021, "Loss if input just follows a spike.", unit="nA", at_least=0)
     window_ms: float = key(20.0, "Time constant with which both fade.", unit="ms", at_least=1e-3)
     max_weight_na: float = key(2.0, "Weights stay between 0 and this.", unit="nA", above=0)

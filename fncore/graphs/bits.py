@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fncore.basics.kernel import kernel
+from fncore.basics.kernel import kernel, widen
 
 ONE = np.uint64(1)
 
@@ -20,4 +20,4 @@ def popcount(word: np.uint64) -> int:
     pairs = np.uint64(0x3333333333333333)
     word = (word & pairs) + ((word >> np.uint64(2)) & pairs)
     word = (word + (word >> np.uint64(4))) & np.uint64(0x0F0F0F0F0F0F0F0F)
-    return int(np.int64((word * np.uint64(0x0101010101010101)) >> np.uint64(56)))
+    return widen((word * np.uint64(0x0101010101010101)) >> np.uint64(56))

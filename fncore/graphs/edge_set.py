@@ -3,7 +3,7 @@
 import numpy as np
 
 from fncore.basics.arrays import Array
-from fncore.basics.kernel import kernel
+from fncore.basics.kernel import kernel, widen
 
 EMPTY = 0  # the code of the self-loop at node 0, which no graph has
 
@@ -11,8 +11,8 @@ EMPTY = 0  # the code of the self-loop at node 0, which no graph has
 @kernel
 def edge_code(tail: int, head: int, directed: bool) -> int:
     if directed or tail < head:
-        return (int(tail) << 32) | int(head)
-    return (int(head) << 32) | int(tail)
+        return tail << 32 | head
+    return head << 32 | tail
 
 
 @kernel
@@ -22,7 +22,7 @@ def edge_set(tails: Array, heads: Array, directed: bool) -> Array:
         size *= 2
     table = np.zeros(size, np.int64)
     for edge in range(len(tails)):
-        add(table, edge_code(np.int64(tails[edge]), np.int64(heads[edge]), directed))
+        add(table, edge_code(widen(tails[edge]), widen(heads[edge]), directed))
     return table
 
 
@@ -30,7 +30,7 @@ def edge_set(tails: Array, heads: Array, directed: bool) -> Array:
 def _home(table: Array, code: int) -> int:
     """Fibonacci hashing."""
     mixed = np.uint64(code) * np.uint64(0x9E3779B97F4A7C15)
-    return int(np.int64(mixed >> np.uint64(32))) & (len(table) - 1)
+    return widen(mixed >> np.uint64(32)) & (len(table) - 1)
 
 
 @kernel

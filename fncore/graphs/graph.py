@@ -83,8 +83,8 @@ def from_edges(
     **node_data: Any,
 ) -> Graph:
     """Build a graph from edges in any order. Self-loops go; of a repeat, the first stays."""
-    ends = (np.ascontiguousarray(end, np.uint32) for end in (tails, heads))
-    offsets, sorted_heads, edge_of_arc = _compress(nodes, *ends, directed)
+    tails, heads = np.ascontiguousarray(tails, np.uint32), np.ascontiguousarray(heads, np.uint32)
+    offsets, sorted_heads, edge_of_arc = _compress(nodes, tails, heads, directed)
     if weights is not None:
         weights = np.asarray(weights, float)[edge_of_arc]
     return Graph(offsets, sorted_heads, directed, weights, **node_data)

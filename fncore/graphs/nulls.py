@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from fncore.basics.arrays import Array
-from fncore.basics.kernel import kernel
+from fncore.basics.kernel import kernel, widen
 from fncore.basics.keys import Section, key
 from fncore.graphs.bits import ONE, bit, popcount
 from fncore.graphs.graph import Graph, from_edges
@@ -83,14 +83,14 @@ def _swap(
 ) -> None:
     linked = np.zeros((nodes, (nodes + 63) >> 6), np.uint64)
     for edge in range(len(ends)):
-        _toggle(linked, np.int64(ends[edge, 0]), np.int64(ends[edge, 1]))
+        _toggle(linked, widen(ends[edge, 0]), widen(ends[edge, 1]))
     scratch = np.empty((2, linked.shape[1]), np.uint64)
     flat = ends.ravel()  # end e of an edge has its other end at e ^ 1
     for _ in range(swaps):
         for _ in range(tries):
             first, second = random_below(len(flat), rng), random_below(len(flat), rng)
-            a, b = np.int64(flat[first]), np.int64(flat[first ^ 1])
-            c, d = np.int64(flat[second]), np.int64(flat[second ^ 1])
+            a, b = widen(flat[first]), widen(flat[first ^ 1])
+            c, d = widen(flat[second]), widen(flat[second ^ 1])
             change = costs[first >> 1] * (_apart(a, d, nodes) - _apart(a, b, nodes))
             change += costs[second >> 1] * (_apart(c, b, nodes) - _apart(c, d, nodes))
             if change > 0 or a == d or c == b:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fncore.basics.arrays import Array
-from fncore.basics.kernel import kernel
+from fncore.basics.kernel import kernel, widen
 from fncore.graphs.edge_set import add, contains, edge_code, edge_set, remove
 
 
@@ -27,7 +27,7 @@ def rewire(
         degrees[fixed[edge]] += 1
         degrees[moved[edge]] += not directed
     for edge in range(len(fixed)):
-        anchor, old = np.int64(fixed[edge]), np.int64(moved[edge])
+        anchor, old = widen(fixed[edge]), widen(moved[edge])
         if not chosen[edge] or degrees[anchor] == nodes - 1:
             continue
         new = anchor

@@ -79,5 +79,7 @@ class Sampling(Section):
         """The grid lands at a random offset, as an array of electrodes would."""
         axes = places.shape[1]
         grid = np.array(list(itertools.product(range(self.sites_per_axis), repeat=axes)))
-        distances, _ = scipy.spatial.cKDTree((grid + rng.random(axes)) / self.sites_per_axis).query(places)
+        distances, _ = scipy.spatial.cKDTree((grid + rng.random(axes)) / self.sites_per_axis).query(
+            places
+        )
         return np.argsort(distances, kind="stable")[:count]

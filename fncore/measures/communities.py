@@ -14,7 +14,7 @@ def network_degree(graph: Graph) -> float:
 
 
 def mean_pagerank(graph: Graph) -> float:
-    """PageRank is a probability distribution over nodes, so its mean says only how many there are."""
+    """PageRank sums to 1 over the nodes, so its mean says only how many there are."""
     return 1 / graph.nodes
 
 

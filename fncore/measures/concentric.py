@@ -3,9 +3,9 @@
 import numpy as np
 
 from fncore.basics.arrays import Array, ratio
-from fncore.basics.kernel import kernel
-from fncore.graphs.graph import Graph
+from fncore.basics.kernel import kernel, widen
 from fncore.graphs.bits import ONE, bit, popcount
+from fncore.graphs.graph import Graph
 
 LEVELS = 4
 NODES, INWARD, OUTWARD, WITHIN, IN_DEGREE, OUT_DEGREE = range(6)
@@ -45,7 +45,7 @@ def _count_levels(offsets: Array, heads: Array, in_degrees: Array) -> Array:
     hears = np.zeros((nodes, words), np.uint64)
     for tail in range(nodes):
         for head in heads[offsets[tail] : offsets[tail + 1]]:
-            sends[tail, head >> 6] |= bit(np.int64(head))  # type: ignore[arg-type]
+            sends[tail, head >> 6] |= bit(widen(head))
             hears[head, tail >> 6] |= bit(tail)
 
     counts = np.zeros((6, LEVELS, nodes), np.int64)

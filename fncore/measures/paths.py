@@ -7,8 +7,8 @@ import numpy as np
 
 from fncore.basics.arrays import Array, ratio
 from fncore.basics.kernel import kernel
-from fncore.graphs.graph import Graph
 from fncore.graphs.bits import bit, popcount
+from fncore.graphs.graph import Graph
 
 Unreachable = Literal["skip", "size", "zero"]
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from fncore.basics.arrays import Array
 from fncore.basics.kernel import kernel
-from fncore.graphs.graph import Graph
 from fncore.graphs.bits import bit, popcount
+from fncore.graphs.graph import Graph
 from fncore.measures.paths import distance_counts
 
 WORDS = 64  # per node, so 4,096 searches advance together in vector instructions

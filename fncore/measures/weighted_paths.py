@@ -13,9 +13,9 @@ def require_positive_weights(graph: Graph) -> None:
     _, _, weights = graph.edge_list()
     if weights is not None and (weights <= 0).any():
         raise InputError(
-            f"{np.sum(weights <= 0):,} of {graph.edges:,} edges have zero or negative weights (down "
-            f"to {weights.min():.4g}), and a path's length, the sum of 1 / weight, needs positive "
-            'ones. Set network.negative, or --negative, to "drop" or "absolute".'
+            f"{np.sum(weights <= 0):,} of {graph.edges:,} edges have zero or negative weights "
+            f"(down to {weights.min():.4g}), and a path's length, the sum of 1 / weight, needs "
+            'positive ones. Set network.negative, or --negative, to "drop" or "absolute".'
         )
 
 

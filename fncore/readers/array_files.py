@@ -39,7 +39,9 @@ def read_variables(path: Path) -> dict[str, Any]:
 def _read_npy(file: IO[bytes], name: str) -> Any:
     formats = np.lib.format
     first = formats.read_magic(file) == (1, 0)
-    shape, _, dtype = (formats.read_array_header_1_0 if first else formats.read_array_header_2_0)(file)
+    shape, _, dtype = (formats.read_array_header_1_0 if first else formats.read_array_header_2_0)(
+        file
+    )
     if dtype.hasobject:
         raise InputError(
             f"{name} holds pickled Python objects, which can run code when loaded, so it is not "
@@ -56,9 +58,11 @@ def _read_matlab(path: Path) -> dict[str, Any]:
     for name, shape, kind in scipy.io.whosmat(path):
         values = 0 if kind in ("sparse", "logical") else math.prod(shape)
         require_size(f"{name} in {path.name}", min(shape, default=0), values)
-    variables = {}
+    variables: dict[str, Any] = {}
     for name, value in scipy.io.loadmat(path, simplify_cells=True).items():
-        fields = {f"{name}.{k}": v for k, v in value.items()} if type(value) is dict else {name: value}
+        fields = (
+            {f"{name}.{k}": v for k, v in value.items()} if type(value) is dict else {name: value}
+        )
         variables |= {k: v for k, v in fields.items() if hasattr(v, "shape")}
     return variables
 
@@ -98,14 +102,18 @@ def read_array_file(path: Path, variable: str | None, layout: str) -> RawNetwork
             f"{path.name} has no square matrix or list of edges. "
             f"It holds {describe_variables(variables)}."
         )
-    name = choose_variable(path, squares + lists if variable else squares or lists, variable, "matrix")
+    name = choose_variable(
+        path, squares + lists if variable else squares or lists, variable, "matrix"
+    )
     table = tables.pop(name)
     if name not in squares:
         sources, targets = table[:, :2].astype(str).T.tolist()
         weights = table[:, 2].astype(float) if table.shape[1] == 3 else np.ones(len(table))
         return from_named_ends(sources, targets, weights)
     raw = from_dense(table, name) if isinstance(table, np.ndarray) else from_sparse(table, name)
-    _add_node_data(raw, {k: v for k, v in variables.items() if k != name and isinstance(v, np.ndarray)})
+    _add_node_data(
+        raw, {k: v for k, v in variables.items() if k != name and isinstance(v, np.ndarray)}
+    )
     return raw
 
 

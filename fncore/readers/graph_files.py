@@ -2,6 +2,7 @@
 
 import bz2
 import io
+import itertools
 import re
 import zipfile
 from pathlib import Path, PurePosixPath
@@ -64,7 +65,7 @@ def read_pajek(path: Path, weight: str | None) -> RawNetwork:
     graph.add_nodes_from(numbers)
     for line in listed:
         number, quoted, bare, rest = re.findall(r'(\d+)\s*(?:"([^"]*)"|(\S*))(.*)', line)[0]
-        place = re.findall(r"\S+", re.match(r"[-+.\deE\s]*", rest)[0])[:3]  # type: ignore[index]
+        place = itertools.takewhile(lambda word: word[0] in "-+.0123456789", rest.split())
         graph.nodes[number].update(zip("xyz", place, strict=False), label=quoted or bare or number)
     for kind, lines in links:
         if kind == "matrix":
@@ -93,7 +94,7 @@ def read_virtual_brain(path: Path, weight: str | None) -> RawNetwork:
             for name in archive.namelist():
                 if PurePosixPath(name).name.lower().startswith(stems):
                     with archive.open(name) as file:
-                        unpacked = bz2.open(file) if name.endswith(".bz2") else file
+                        unpacked = bz2.BZ2File(file) if name.endswith(".bz2") else file
                         data = unpacked.read(int(MOST_TEXT_BYTES) + 1)
                     require_bytes(name, len(data), MOST_TEXT_BYTES)
                     return decode(data, name)[0]
@@ -114,7 +115,9 @@ def _from_networkx(graph: Any, weight: str | None) -> RawNetwork:
     attributes = list(dict.fromkeys(name for *_, data in edges for name in data))
     if weight and weight != "none" and weight not in attributes:
         raise unknown("edge attribute", weight, attributes)
-    chosen = weight or next((a for name in WEIGHT_NAMES for a in attributes if a.lower() == name), "")
+    chosen = weight or next(
+        (a for name in WEIGHT_NAMES for a in attributes if a.lower() == name), ""
+    )
     default = graph.graph.get("edge_default", {}).get(chosen, 1)
     raw = RawNetwork(
         len(index),
@@ -125,7 +128,9 @@ def _from_networkx(graph: Any, weight: str | None) -> RawNetwork:
         **_node_data(graph),
     )
     if not chosen and (unused := [name for name in attributes if name != "id"]):
-        raw.notes.append(f"Took no weights. {option('weight_column')} can name: {', '.join(unused)}.")
+        raw.notes.append(
+            f"Took no weights. {option('weight_column')} can name: {', '.join(unused)}."
+        )
     return raw
 
 
@@ -143,7 +148,9 @@ def _node_data(graph: Any) -> dict[str, Any]:
             str(node.get("label", node.get("name", key))).strip()
             for key, node in zip(graph, nodes, strict=True)
         ],
-        "positions": positions if nodes and len(axes) > 1 and np.ptp(positions, axis=0).any() else None,
+        "positions": positions
+        if nodes and len(axes) > 1 and np.ptp(positions, axis=0).any()
+        else None,
     }
 
 

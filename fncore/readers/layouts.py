@@ -19,7 +19,9 @@ def read_layout(path: Path) -> tuple[list[str], Array]:
     sensors = [row for row, name in enumerate(names) if not re.fullmatch(LANDMARKS, name.lower())]
     points = positions[sensors]
     if points.shape[1] != 3 or len(points) < 3:
-        raise InputError(f"{path.name} must give x, y and z for at least 3 sensors, with z upwards.")
+        raise InputError(
+            f"{path.name} must give x, y and z for at least 3 sensors, with z upwards."
+        )
     if len(np.unique(points, axis=0)) < len(points):
         raise InputError(f"{path.name} has two sensors in one place.")
     # |p|² = 2 p·c + constant on a sphere, which is linear in its centre c.

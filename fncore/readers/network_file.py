@@ -127,7 +127,9 @@ def _read(options: NetworkFile, versions: tuple[int, ...]) -> tuple[Graph, list[
 def _parse(path: Path, options: NetworkFile) -> RawNetwork:
     suffix = path.suffix.lower()
     if suffix in (".pkl", ".pickle", ".gpickle"):
-        raise InputError(f"{path.name} is a pickle, which can run code when loaded: save as GraphML.")
+        raise InputError(
+            f"{path.name} is a pickle, which can run code when loaded: save as GraphML."
+        )
     if suffix in (".npy", ".npz", ".mat"):
         return read_array_file(path, options.variable, options.layout)
     require_readable(path, MOST_TEXT_BYTES)

@@ -30,10 +30,10 @@ def read_table(sheet: Sheet, layout: Layout, weight_column: str | None) -> RawNe
         if _named_ends(sheet.rows[row]) and not _named_ends(sheet.rows[0]):
             del sheet.rows[:row], sheet.lines[:row]
             break
-    if sheet.comments and _named_ends(header := re.split(r"[\s,;]+", sheet.comments[-1])):
-        if len(header) == sheet.width and not _named_ends(sheet.rows[0]):
-            sheet.rows.insert(0, header)
-            sheet.lines.insert(0, 0)
+    commented = re.split(r"[\s,;]+", "".join(sheet.comments[-1:]))
+    if _named_ends(commented) and len(commented) == sheet.width and not _named_ends(sheet.rows[0]):
+        sheet.rows.insert(0, commented)
+        sheet.lines.insert(0, 0)
     if layout == "auto":
         layout = _layout(sheet) if weight_column in (None, "none") else "edges"
     raw = _matrix(sheet) if layout == "matrix" else _edge_list(sheet, weight_column)
@@ -49,9 +49,7 @@ def _layout(sheet: Sheet) -> Layout:
         return "edges" if sheet.is_text_column(1) and len(rows) > width + 1 else "matrix"
     if len(rows) > width + 1 or len(rows) < width - 1:
         return "edges" if width < 4 or sheet.is_text_column(1) else "matrix"
-    if any(sheet.is_text(cell) for cell in sheet.column(1)[1:]) or (
-        len(rows) == 1 or width < 2
-    ):
+    if any(sheet.is_text(cell) for cell in sheet.column(1)[1:]) or (len(rows) == 1 or width < 2):
         return "edges"
     if width == 4 or not rows[0][0]:
         return "matrix"
@@ -131,14 +129,13 @@ def _take_matrix_header(sheet: Sheet) -> list[str]:
     while len(sheet.rows) > 2 and is_wordy(sheet.rows[0]) and is_wordy(sheet.rows[1]):
         sheet.notes.append(f"Skipped {' '.join(sheet.pop())[:60]!r}, above the table.")
     first, below = sheet.rows[0], sheet.column(0)[1:]
-    distinct = len(set(first)) == len(first)
-    names_rows = distinct and len(first) > 2 and below in (first, first[1:])
-    corner = not first[0] or (sheet.is_text(first[0]) and first[1:] == below)
-    numbered = len(sheet.rows) == len(first) + 1 and _counts_up(sheet, first)
-    numbered = numbered or (not first[0] and _counts_up(sheet, first[1:]) and len(first) > 2)
-    if len(sheet.rows) > 1 and (is_wordy(first) or numbered or (names_rows and (corner or below == first))):
-        return sheet.pop()
-    return []
+    counts_up = _counts_up(sheet, first[1:] if not first[0] else first) and len(first) > 2
+    # Names that are numbers repeat down the first column, but so do a symmetric matrix's values.
+    blank_diagonal = not any("".join(row[i : i + 1]) for i, row in enumerate(sheet.rows))
+    has_corner = sheet.is_text(first[0]) or (not first[0] and not blank_diagonal)
+    repeated = len(set(first)) == len(first) > 2 and below == (first[1:] if has_corner else first)
+    numbered = counts_up and (not first[0] or len(sheet.rows) == len(first) + 1)
+    return sheet.pop() if len(sheet.rows) > 1 and (is_wordy(first) or numbered or repeated) else []
 
 
 def _is_lower_triangle(sheet: Sheet, labelled: bool) -> bool:
@@ -149,10 +146,14 @@ def _refuse_short_rows(sheet: Sheet, values: np.ndarray) -> None:
     """A matrix that writes out its zeros, but stops early on one line, has been cut."""
     missing = np.isnan(values) & ~np.eye(len(values), dtype=bool)
     short = [place for place, row in enumerate(sheet.rows) if len(row) < len(values)]
-    if short and np.tril(missing).sum() + np.triu(missing).sum() == missing[short].sum() > 0:
-        if not missing[np.triu_indices(len(values), 1)].all() and (values == 0).any():
-            line, cells = sheet.lines[short[0]], len(sheet.rows[short[0]])
-            raise InputError(f"{sheet.name}, line {line}, has {cells} values, not {len(values)}.")
+    is_triangle = missing[np.triu_indices(len(values), 1)].all()
+    if (
+        missing[short].any()
+        and not is_triangle
+        and (values[~np.eye(len(values), dtype=bool)] == 0).any()
+    ):
+        line, cells = sheet.lines[short[0]], len(sheet.rows[short[0]])
+        raise InputError(f"{sheet.name}, line {line}, has {cells} values, not {len(values)}.")
 
 
 def _plain(name: str) -> str:
@@ -168,14 +169,17 @@ def _named_ends(header: list[str]) -> tuple[int, int] | None:
     if source is not None and target is not None:
         return source, target
     first_two = " ".join(map(_plain, header[:2]))
-    is_header = re.fullmatch(NUMBERED_ENDS, first_two) and not re.match(r"[\d.]", "".join(header[2:3]))
+    is_header = re.fullmatch(NUMBERED_ENDS, first_two) and not re.match(
+        r"[\d.]", "".join(header[2:3])
+    )
     return (0, 1) if is_header else None
 
 
 def _edge_list(sheet: Sheet, weight_column: str | None) -> RawNetwork:
     first = sheet.rows[0]
     above_numbers = len(sheet.rows) > 1 and any(
-        sheet.is_text(cell) and not any(map(sheet.is_text, sheet.column(place)[1:1000]))
+        sheet.is_text(cell)
+        and not any(map(sheet.is_text, sheet.column(place)[1:1000]))
         and any(sheet.column(place)[1:1000])
         for place, cell in enumerate(first[:3])
     )
@@ -198,8 +202,14 @@ def _edge_list(sheet: Sheet, weight_column: str | None) -> RawNetwork:
             f'Fill it in, or set {option("weight_column")} to "none".'
         )
     raw = from_named_ends(sources, targets, weights)
-    if not header and all(map(sheet.is_text, first[:2])) and not {0, 1} & {*raw.tails[1:], *raw.heads[1:]}:
-        raw.notes.append(f"Took {first[0]!r}, {first[1]!r} as an edge; a header says source, target.")
+    if (
+        not header
+        and all(map(sheet.is_text, first[:2]))
+        and not {0, 1} & {*raw.tails[1:], *raw.heads[1:]}
+    ):
+        raw.notes.append(
+            f"Took {first[0]!r}, {first[1]!r} as an edge; a header says source, target."
+        )
     if (kind := _find(header, "type")) is not None:  # as Gephi writes it
         kinds = {cell.lower() for cell in sheet.column(kind)}
         raw.directed = True if kinds == {"directed"} else False if kinds == {"undirected"} else None

@@ -24,7 +24,9 @@ def find_beside(path: Path, kind: str) -> Path | None:
     """For brain_matrix.csv or brain.csv, a file such as brain_labels.txt in the same folder."""
     stem = re.escape(re.sub(NETWORK_WORDS, "", path.stem, flags=re.IGNORECASE))
     pattern = re.compile(rf"{stem}[-_. ]*({WORDS[kind]})\.(csv|tsv|txt|xlsx)", re.IGNORECASE)
-    return next((near for near in sorted(path.parent.glob("*")) if pattern.fullmatch(near.name)), None)
+    return next(
+        (near for near in sorted(path.parent.glob("*")) if pattern.fullmatch(near.name)), None
+    )
 
 
 def read_positions(path: Path) -> tuple[Array, list[str] | None]:
@@ -44,7 +46,9 @@ def positions_from(sheet: Sheet) -> tuple[Array, list[str] | None]:
     )
     header = [name.lower() for name in sheet.pop()] if has_header else []
     columns = range(sheet.width)
-    axes = [i for axis in "xyz" for i, name in enumerate(header) if re.match(rf"{axis}(\W|_|$)", name)]
+    axes = [
+        i for axis in "xyz" for i, name in enumerate(header) if re.match(rf"{axis}(\W|_|$)", name)
+    ]
     if len(axes) < 2:
         axes = [c for c in columns if not sheet.is_text_column(c) and any(sheet.column(c))]
     positions = sheet.numbers(axes)
@@ -104,7 +108,12 @@ def attach(raw: RawNetwork, kind: str, path: Path) -> None:
 
 def _include_unlinked(raw: RawNetwork, listed: int) -> None:
     """A list of edges between numbered nodes leaves out those that have none."""
-    if raw.is_matrix or not raw.labels or listed <= raw.nodes or not "".join(raw.labels).isdecimal():
+    if (
+        raw.is_matrix
+        or not raw.labels
+        or listed <= raw.nodes
+        or not "".join(raw.labels).isdecimal()
+    ):
         return
     numbers = [int(label) for label in raw.labels]
     first = min(1, *numbers)

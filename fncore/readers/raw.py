@@ -45,7 +45,9 @@ def from_sparse(matrix: Any, name: str) -> RawNetwork:
         raise InputError(f"{name} holds complex numbers. Save their magnitudes or real parts.")
     kept = ~np.isnan(entries.data.astype(float))
     weights = entries.data[kept].astype(float)
-    return RawNetwork(matrix.shape[0], entries.row[kept], entries.col[kept], weights, is_matrix=True)
+    return RawNetwork(
+        matrix.shape[0], entries.row[kept], entries.col[kept], weights, is_matrix=True
+    )
 
 
 def from_named_ends(sources: list[str], targets: list[str], weights: Array) -> RawNetwork:

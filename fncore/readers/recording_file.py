@@ -17,7 +17,13 @@ from fncore.readers.limits import MOST_BINARY_BYTES, parsing, require_readable, 
 from fncore.readers.recording_tables import RawRecording, from_sheet, with_columns_sorted
 from fncore.readers.sheet import Decimal, decimal_key, read_sheet
 
-RECORDER_FORMATS = {".edf": "EDF", ".bdf": "BDF", ".vhdr": "BrainVision", ".fif": "FIF", ".gz": "FIF"}
+RECORDER_FORMATS = {
+    ".edf": "EDF",
+    ".bdf": "BDF",
+    ".vhdr": "BrainVision",
+    ".fif": "FIF",
+    ".gz": "FIF",
+}
 RATE_NAMES = ("sampling_rate_hz", "sampling_rate", "sfreq", "srate", "fs", "rate")
 
 
@@ -69,7 +75,9 @@ class RecordingFile(Section):
         if not rows:
             rows = [row for row, name in enumerate(raw.names) if name not in raw.others]
             if raw.others:
-                aside = ", ".join(f"{name or 'unnamed'} ({why})" for name, why in raw.others.items())
+                aside = ", ".join(
+                    f"{name or 'unnamed'} ({why})" for name, why in raw.others.items()
+                )
                 notes.append(f"Left out {aside}.")
         rows = [row for row in dict.fromkeys(rows) if row not in _find(raw, self.exclude)]
         return Recording([raw.names[row] for row in rows], raw.signals[rows], rate, notes)
@@ -108,7 +116,9 @@ def _from_arrays(path: Path, variable: str | None) -> RawRecording:
     signals = np.asarray(table if table.shape[0] < table.shape[1] else table.T, float)
     texts = (v for v in variables.values() if v.size == len(signals) and v.dtype.kind in "UO")
     names = [str(name).strip() for name in next(texts, range(1, len(signals) + 1))]
-    rates = [float(v.item()) for k, v in variables.items() if k.lower() in RATE_NAMES and v.size == 1]
+    rates = [
+        float(v.item()) for k, v in variables.items() if k.lower() in RATE_NAMES and v.size == 1
+    ]
     return with_columns_sorted(RawRecording(names, signals, next(iter(rates), None)))
 
 

@@ -13,7 +13,10 @@ NOT_A_CHANNEL = (
     r"|(sample|index|counter|class|label|marker|event|trigger|stim|status|annotation|epoch|"
     r"condition|eyedetection|accel|gyro|aux|unnamed).*"
 )
-RATE = r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bs?rate|\bsfreq|\bfs)\b[^\d\n]{0,12}(\d+(?:[.,]\d+)?)\s*(k?)"
+RATE = (
+    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bs?rate|\bsfreq|\bfs)\b"
+    r"[^\d\n]{0,12}(\d+(?:[.,]\d+)?)\s*(k?)"
+)
 MOST_MARKER_VALUES = 8
 PLAUSIBLE_HZ = (20, 20_000)
 
@@ -54,7 +57,11 @@ def _take_header(sheet: Sheet) -> list[str]:
     if sheet.rows[0] == [str(number) for number in range(sheet.width)]:  # as pandas writes it
         return sheet.pop()
     commented = re.split(r"\s*[,;\t]\s*|\s+", sheet.comments[-1]) if sheet.comments else []
-    return commented if len(commented) == sheet.width and not re.search(RATE, sheet.comments[-1].lower()) else []
+    return (
+        commented
+        if len(commented) == sheet.width and not re.search(RATE, sheet.comments[-1].lower())
+        else []
+    )
 
 
 def with_columns_sorted(raw: RawRecording) -> RawRecording:
@@ -65,7 +72,8 @@ def with_columns_sorted(raw: RawRecording) -> RawRecording:
             raw.others[name] = "time"
             raw.rate_hz = raw.rate_hz or _rate_from_times(name.lower(), steps)
         elif re.fullmatch(NOT_A_CHANNEL, name.lower()) or (
-            1 < len(distinct) <= min(MOST_MARKER_VALUES, len(values) / 20) and not (distinct % 1).any()
+            1 < len(distinct) <= min(MOST_MARKER_VALUES, len(values) / 20)
+            and not (distinct % 1).any()
         ):
             raw.others[name] = "not EEG"
     return raw
@@ -78,6 +86,9 @@ def _rate_from_times(name: str, steps: Array) -> float | None:
         return None
     if re.search(r"(\b|_)(ms|msec|milli\w*)\b", name):
         return float(f"{1000 / step:.6g}")
-    if re.search(r"(\b|_)(s|secs?|seconds)\b", name) or PLAUSIBLE_HZ[0] < 1 / step < PLAUSIBLE_HZ[1]:
+    if (
+        re.search(r"(\b|_)(s|secs?|seconds)\b", name)
+        or PLAUSIBLE_HZ[0] < 1 / step < PLAUSIBLE_HZ[1]
+    ):
         return float(f"{1 / step:.6g}")
     return None

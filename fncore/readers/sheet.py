@@ -156,7 +156,9 @@ def _delimiter(sample: list[str]) -> str:
         cells = [cell.strip() for row in rows for cell in row[:50]]
         # "0,5 1,5" has commas, but its cells are parted by spaces.
         spaced = sum(bool(_SPACED_NUMBERS.fullmatch(cell)) for cell in cells)
-        if 2 * sum(len(row) > 1 for row in rows) >= len(rows) and (delimiter == ";" or 10 * spaced <= len(cells)):
+        if 2 * sum(len(row) > 1 for row in rows) >= len(rows) and (
+            delimiter == ";" or 10 * spaced <= len(cells)
+        ):
             return delimiter
     return " "
 

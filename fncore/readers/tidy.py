@@ -27,7 +27,9 @@ def tidy(raw: RawNetwork, directed: bool | None, negative: Negative, repeats: Re
     _drop(raw, raw.tails == raw.heads, "self-loop")
     if not np.isfinite(raw.weights).all():
         edge = int(np.isfinite(raw.weights).argmin())
-        ends = [raw.labels[end] if raw.labels else end + 1 for end in (raw.tails[edge], raw.heads[edge])]
+        ends = [
+            raw.labels[end] if raw.labels else end + 1 for end in (raw.tails[edge], raw.heads[edge])
+        ]
         raise InputError(f"The edge from node {ends[0]} to {ends[1]} weighs {raw.weights[edge]}.")
     _drop(raw, raw.weights == 0, "zero-weight edge")
     if negative == "drop":
@@ -45,7 +47,9 @@ def summarize(name: str, graph: Graph) -> str:
     kind = "directed" if graph.directed else "undirected"
     parts = [count(graph.nodes, "node"), count(graph.edges, f"{kind} edge")]
     weights = graph.weights
-    parts.append("no weights" if weights is None else f"weights {weights.min():.4g} to {weights.max():.4g}")
+    parts.append(
+        "no weights" if weights is None else f"weights {weights.min():.4g} to {weights.max():.4g}"
+    )
     parts.append(count(len(np.unique(components(graph))), "component"))
     if graph.positions is not None:
         parts.append(f"{graph.positions.shape[1]}-D coordinates")
@@ -54,7 +58,9 @@ def summarize(name: str, graph: Graph) -> str:
 
 def _drop(raw: RawNetwork, unwanted: Array, what: str) -> None:
     if unwanted.any():
-        raw.tails, raw.heads, raw.weights = (a[~unwanted] for a in (raw.tails, raw.heads, raw.weights))
+        raw.tails, raw.heads, raw.weights = (
+            a[~unwanted] for a in (raw.tails, raw.heads, raw.weights)
+        )
         raw.notes.append(f"Dropped {count(int(unwanted.sum()), what)}.")
 
 

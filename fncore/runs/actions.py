@@ -8,7 +8,9 @@ from typing import Any
 
 from fncore.basics.errors import InputError
 from fncore.runs import lease
+from fncore.runs.placement import check_placement
 from fncore.runs.records import ACTIVE, Placement, State, announce, write_record
+from fncore.runs.resources import estimate
 from fncore.runs.run import CANCEL, Run
 from fncore.runs.runner import ensure_runner
 from fncore.runs.workspace import Workspace
@@ -26,7 +28,10 @@ def reopen(run: Run, placement: Placement | None = None) -> lease.Lease | None:
     """Make a run queued again, and return its lease; None if it is complete or being worked on."""
     if _is_complete(run):
         return None
-    spec, claim = run.spec, lease.acquire(run.folder)
+    spec = run.spec
+    if placement:
+        check_placement(placement, estimate(spec))
+    claim = lease.acquire(run.folder)
     if claim is None:
         return None
     try:

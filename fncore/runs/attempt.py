@@ -94,7 +94,7 @@ class Attempt:
         by_model = {point.swept.get("network.model"): point.settings for point in spec.points}
         future = pool.compile(spec.study.name, list(by_model.values()))
         while not future.done():
-            self._update(stage="compiling", workers=pool.describe())
+            self._follow(pool, "compiling")
             self._wait([future])
         if error := future.exception():  # the real tasks will show whether it matters
             self._run.log(f"Compiling ahead failed: {error!r}")
@@ -102,13 +102,17 @@ class Attempt:
     def _drain(self, pool: Pool, backlog: Backlog) -> None:
         running: dict[Future[Outcome], list[Slice]] = {}
         while backlog or running:
-            while backlog and len(running) < pool.slots:
-                batch = backlog.take(pool.slots)
+            slots = max(1, pool.slots)
+            while backlog and len(running) < slots:
+                batch = backlog.take(slots)
                 running[pool.submit(self._run.spec.study.name, batch)] = batch
-            left = backlog.seconds_left(pool.slots)
-            self._update(stage="computing", workers=pool.describe(), seconds_left=left)
+            self._follow(pool, "computing", seconds_left=backlog.seconds_left(slots))
             for future in self._wait(list(running)):
                 self._collect(future, running.pop(future), backlog)
+
+    def _follow(self, pool: Pool, stage: str, **changes: Any) -> None:
+        pool.tend()
+        self._update(stage=stage if pool.slots else "waiting", workers=pool.describe(), **changes)
 
     def _collect(self, future: Future[Outcome], batch: list[Slice], backlog: Backlog) -> None:
         try:

@@ -27,6 +27,7 @@ class Comparison:
         if len(self.runs) < 2:
             raise InputError("A comparison needs two different runs.")
         require_one_study(self.runs)
+        self._values: Table | None = None
 
     def parameters(self) -> Table:
         """The keys that differ, with a column for each run. Input files differ by content."""
@@ -38,6 +39,10 @@ class Comparison:
 
     def values(self) -> Table:
         """Each later run's means beside the baseline's, with differences and Welch's test."""
+        self._values = self._values or self._compare_values()
+        return self._values
+
+    def _compare_values(self) -> Table:
         samples = [with_swept_keys(run, run.table("samples"), self.runs) for run in self.runs]
         keys = [c for c in samples[0].columns if c not in ("realization", "value", "partial")]
         groups = [_group(table, keys) for table in samples]
@@ -85,7 +90,9 @@ class Comparison:
                 choice: chosen[choice] if chosen.get(choice) in options else options[0]
                 for choice, options in view.choices.items()
             }
-            other = [pick for choice, pick in picks.items() if pick not in (chosen.get(choice), "all")]
+            other = [
+                pick for choice, pick in picks.items() if pick not in (chosen.get(choice), "all")
+            ]
             plot = view.chart(picks)
             assert isinstance(plot, Plot), "only plots overlay"
             plots.append(plot)

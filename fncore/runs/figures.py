@@ -47,7 +47,10 @@ def _draw_plot(axes: Any, plot: Plot) -> None:
     for index, series in enumerate(plot.series):
         shade = index if series.shade is None else series.shade
         _draw_series(axes, series, f"C{shade % 10}", MARKERS[shade % len(MARKERS)])
-    for axis, log, set_scale in (("x", plot.log_x, axes.set_xscale), ("y", plot.log_y, axes.set_yscale)):
+    for axis, log, set_scale in (
+        ("x", plot.log_x, axes.set_xscale),
+        ("y", plot.log_y, axes.set_yscale),
+    ):
         if log and any((getattr(series, axis) > 0).any() for series in plot.series):
             set_scale("log", nonpositive="mask")
     if plot.spatial:

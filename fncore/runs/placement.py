@@ -1,14 +1,55 @@
 """Choosing the pool that a run asked for."""
 
+import dataclasses
+from pathlib import Path
+from typing import Any
+
+from fncore.basics.errors import InputError
 from fncore.basics.wording import size
+from fncore.runs.cluster import dask_pool, jobs
+from fncore.runs.cluster.profiles import load_profile
 from fncore.runs.pool import LocalPool, Pool
 from fncore.runs.records import Placement
 from fncore.runs.resources import Estimate, usable_cores
 from fncore.runs.run import Run
 
+TLS_FILES = ("tls_ca", "tls_cert", "tls_key")
+
+
+def anchored(placement: Placement) -> Placement:
+    """With absolute paths, since the runner works in another folder."""
+    given = {name: getattr(placement, name) for name in ("scheduler", *TLS_FILES)}
+    files = {name: Path(value).expanduser() for name, value in given.items() if value}
+    found: dict[str, Any] = {
+        name: str(path.absolute()) for name, path in files.items() if path.exists()
+    }
+    return dataclasses.replace(placement, **found)
+
+
+def check_placement(placement: Placement, needs: Estimate) -> None:
+    """Refuse what can be seen to be impossible without starting or calling anything."""
+    if sum(map(bool, (placement.workers, placement.cluster, placement.scheduler))) > 1:
+        raise InputError("Give only one of --workers, --cluster and --scheduler.")
+    for file in filter(None, (getattr(placement, name) for name in TLS_FILES)):
+        if not placement.scheduler or not placement.tls_cert:
+            raise InputError("TLS files go with --scheduler, and need at least --tls-cert.")
+        if not Path(file).is_file():
+            raise InputError(f"The TLS file {file} does not exist.")
+    needs.refuse_if_too_large(placement.is_local)
+    if not placement.is_local:
+        dask_pool.import_dask()
+    if placement.scheduler:
+        dask_pool.scheduler_address(placement.scheduler)
+    if placement.cluster:
+        profile = load_profile(placement.cluster)
+        jobs.workers_per_job(profile, needs)
+        jobs.require_batch_system(profile)
+
 
 def open_pool(placement: Placement, needs: Estimate, run: Run) -> Pool:
-    needs.refuse_if_too_large(placement.is_local)  # a resumed run may be on a smaller machine
+    check_placement(placement, needs)  # again, since a resumed run may be on another machine
+    if not placement.is_local:
+        return dask_pool.DaskPool(placement, needs, run)
     workers = needs.workers(placement.workers)
     if workers < min(placement.workers or usable_cores(), needs.tasks):
         run.log(f"Memory allows only {workers} at a time, at {size(needs.worker_bytes)} a worker.")

@@ -26,7 +26,10 @@ class Pool(Protocol):
 
     @property
     def slots(self) -> int:
-        """How many batches to keep under way."""
+        """How many batches can be under way; 0 while no worker is there."""
+
+    def tend(self) -> None:
+        """Called often, to keep up with workers that come and go."""
 
     def describe(self) -> str: ...
 
@@ -42,6 +45,9 @@ class LocalPool:
     def __init__(self, workers: int) -> None:
         self.slots = workers
         self._executor = self._start()
+
+    def tend(self) -> None:
+        pass
 
     def describe(self) -> str:
         return count(self.slots, "worker")

@@ -81,6 +81,6 @@ def write_record(record: Record, folder: Path) -> None:
 
 
 def announce(folder: Path) -> None:
-    """Tell open apps that a run changed. They watch the time of the folder of runs, not each run."""
+    """Tell open apps that a run changed. They watch the folder of runs, not each run."""
     with contextlib.suppress(OSError):
         os.utime(folder.parent)

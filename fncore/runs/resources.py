@@ -78,12 +78,20 @@ class Estimate:
         room = min(usable_memory(), psutil.virtual_memory().available) - self.result_bytes
         return max(1, min(wanted or usable_cores(), self.tasks, int(room // self.worker_bytes)))
 
-    def describe(self) -> str:
-        workers = self.workers()
-        work = sum(self.task_seconds) * self.tasks / len(self.task_seconds)
-        time = wording.duration(START_UP_SECONDS + work / workers)
+    @property
+    def seconds(self) -> float:
+        """On one core."""
+        return sum(self.task_seconds) * self.tasks / len(self.task_seconds)
+
+    def describe(self, wanted: int | None = None) -> str:
+        workers = self.workers(wanted)
+        time = wording.duration(START_UP_SECONDS + self.seconds / workers)
         memory = wording.size(workers * self.worker_bytes + self.result_bytes)
         return f"{wording.count(self.tasks, 'task')}, about {time}, {memory}"
+
+    def describe_on(self, cluster: str) -> str:
+        time, memory = wording.duration(self.seconds), wording.size(self.worker_bytes)
+        return f"{wording.count(self.tasks, 'task')} on {cluster}: {time} of CPU, {memory} a worker"
 
     def refuse_if_too_large(self, local: bool = True) -> None:
         needed, room = self.result_bytes + local * self.worker_bytes, usable_memory()

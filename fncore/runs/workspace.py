@@ -10,6 +10,7 @@ from pathlib import Path
 from fncore.basics.errors import InputError
 from fncore.basics.files import home_folder
 from fncore.runs import lease, provenance
+from fncore.runs.placement import check_placement
 from fncore.runs.records import Placement, State, Ticket, write_record
 from fncore.runs.resources import estimate
 from fncore.runs.run import SPEC, Listing, Run, fingerprint, read_listing
@@ -20,7 +21,7 @@ from fncore.specs.spec import Spec
 def vet(spec: Spec, placement: Placement) -> list[str]:
     """Refuse a spec that cannot run. Returns the notes that its user should see."""
     notes = [note for point in spec.points for note in spec.study.check(point.settings)]
-    estimate(spec).refuse_if_too_large(placement.is_local)
+    check_placement(placement, estimate(spec))
     return list(dict.fromkeys([*spec.notes, *notes]))
 
 

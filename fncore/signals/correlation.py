@@ -37,7 +37,9 @@ def lagged_correlation(signals: Array, max_lag: int) -> Array:
     length = max(SHORTEST_SEGMENT, max_lag)
     segments = _segments(z_scores(signals), length)
     forward, inverse = _transforms(length, segments.dtype)
-    to_lags = inverse[: max_lag + 1] / (samples - np.arange(max_lag + 1, dtype=inverse.dtype))[:, None]
+    to_lags = (
+        inverse[: max_lag + 1] / (samples - np.arange(max_lag + 1, dtype=inverse.dtype))[:, None]
+    )
 
     # Both are (frequency, real or imaginary, segment, sensor).
     spectra = (forward @ segments.reshape(length, -1)).reshape(length + 1, 2, -1, sensors)

@@ -28,7 +28,9 @@ class Preprocessing(Section):
     """What is done to the recording, in this order."""
 
     filter: bool = key(True, "Whether to band-pass.")
-    band_hz: tuple[float, ...] = key((1.0, 40.0), "The two ends of the pass band.", unit="Hz", above=0)
+    band_hz: tuple[float, ...] = key(
+        (1.0, 40.0), "The two ends of the pass band.", unit="Hz", above=0
+    )
     reference: Reference = reference_key()
     epoch_ms: float = key(2000.0, "Each epoch gives one network.", unit="ms", above=0, at_most=1e12)
     reject_uv: float = key(
@@ -76,7 +78,8 @@ class Preprocessing(Section):
             return signals
         if self.band_hz[1] >= rate_hz / 2:
             raise InputError(
-                f"preprocessing.band_hz must end below half the sampling rate, {rate_hz / 2:g} Hz."
+                f"preprocessing.band_hz must end below {rate_hz / 2:g} Hz, which is half the "
+                "sampling rate."
             )
         return band_pass(signals, rate_hz, self.band_hz)
 
@@ -85,5 +88,6 @@ class Preprocessing(Section):
             return "Every epoch has a channel with missing or stuck values: see recording.exclude."
         return (
             f"Every epoch exceeds preprocessing.reject_uv ({self.reject_uv:g} uV); the quietest "
-            f"spans {np.nanmin(amplitudes):.0f}. Raise it, or put a bad channel in recording.exclude."
+            f"spans {np.nanmin(amplitudes):.0f}. Raise it, or put a bad channel in "
+            "recording.exclude."
         )

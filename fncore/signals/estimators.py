@@ -85,11 +85,13 @@ class Connectivity(Section):
         if estimator == "envelope-correlation":
             needed = 1000 * max(LEAST_ENVELOPE_VALUES / (high - low), 3 / low)
             too_short = 1000 * samples / rate_hz < needed
-            return f"this connectivity.band_hz needs {needed:.0f} ms, and {length}" * too_short or None
+            return (
+                f"this connectivity.band_hz needs {needed:.0f} ms, and {length}" * too_short or None
+            )
         segment = _samples(self.segment_ms, rate_hz)
         if self.segment_ms < 1000 * LEAST_CYCLES / low:
-            needed = 1000 * LEAST_CYCLES / low
-            return f"connectivity.segment_ms must hold {LEAST_CYCLES} cycles of {low:g} Hz, {needed:g} ms"
+            cycles = f"{LEAST_CYCLES} cycles of {low:g} Hz, {1000 * LEAST_CYCLES / low:g} ms"
+            return f"connectivity.segment_ms must hold {cycles}"
         if (segments := spectral.segment_count(samples, segment)) < LEAST_SEGMENTS:
             return (
                 f"it needs {LEAST_SEGMENTS} segments of connectivity.segment_ms and has "
@@ -123,7 +125,9 @@ _FROM_SPECTRA = {
     "weighted-phase-lag": _from_spectra(spectral.weighted_phase_lag),
 }
 ESTIMATORS: dict[str, Function] = {
-    "lagged-correlation": lambda x, rate, keys: lagged_correlation(x, _samples(keys.max_lag_ms, rate)),
+    "lagged-correlation": lambda x, rate, keys: lagged_correlation(
+        x, _samples(keys.max_lag_ms, rate)
+    ),
     "pearson": lambda x, rate, keys: dependence.pearson(x),
     "partial-correlation": lambda x, rate, keys: dependence.partial_correlation(x),
     "mutual-information": lambda x, rate, keys: dependence.mutual_information(x, keys.bins),

@@ -22,7 +22,9 @@ def segment_count(samples: int, length: int) -> int:
 def in_band(length: int, rate_hz: float, band: Band) -> Array:
     """The frequencies of a segment that count. At the Nyquist frequency there is no phase."""
     frequencies = np.fft.rfftfreq(length, 1 / rate_hz).round(9)
-    return np.asarray((frequencies >= band[0]) & (frequencies <= band[1]) & (frequencies < rate_hz / 2))
+    return np.asarray(
+        (frequencies >= band[0]) & (frequencies <= band[1]) & (frequencies < rate_hz / 2)
+    )
 
 
 def band_spectra(signals: Array, length: int, rate_hz: float, band: Band) -> Array:

@@ -63,7 +63,9 @@ class Threshold(Section):
         if self.rule == "absolute":
             return _keep(strengths, np.flatnonzero(values > self.value))
         if self.rule == "significance":
-            nulls = [pair_values(estimate(random_phases(signals, rng))) for _ in range(self.surrogates)]
+            nulls = [
+                pair_values(estimate(random_phases(signals, rng))) for _ in range(self.surrogates)
+            ]
             p = benjamini_hochberg(pooled_p(values, np.array(nulls)))
             return _keep(strengths, np.flatnonzero(p <= self.false_discovery_rate))
         return strongest_pairs(strengths, self.density if self.rule == "fixed-density" else matched)
@@ -91,7 +93,9 @@ def strongest_pairs(strengths: Array, density: float) -> Thresholded:
 def _keep(strengths: Array, pairs: Array, tied: bool = False) -> Thresholded:
     tails, heads = (ends[pairs] for ends in np.triu_indices(len(strengths), k=1))
     cut = float(strengths[tails, heads].min()) if len(pairs) else math.nan
-    return Thresholded(strengths, from_edges(len(strengths), tails, heads, directed=False), cut, tied)
+    return Thresholded(
+        strengths, from_edges(len(strengths), tails, heads, directed=False), cut, tied
+    )
 
 
 def random_phases(signals: Array, rng: np.random.Generator) -> Array:

@@ -1,6 +1,5 @@
 """A spec as it is written: nested dicts, with sweeps still as lists."""
 
-import functools
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -48,7 +47,8 @@ def parse_document(text: str, source: str) -> Document:
         elif set(line) & set("\u201c\u201d\u2018\u2019"):
             hint = " Use straight quotes."
         raise InputError(
-            f"{source}, line {error.lineno}, is not valid TOML: {error.msg}.{hint}\n    {line[:200]}"
+            f"{source}, line {error.lineno}, is not valid TOML: {error.msg}.{hint}"
+            f"\n    {line[:200]}"
         ) from None
 
 
@@ -72,11 +72,12 @@ def study_of(document: Document) -> Study[Any]:
             "If a newer release wrote it, upgrade."
         )
     if "study" not in document:
-        raise InputError(f"The spec names no study. Set study to one of {', '.join(study_names())}.")
+        raise InputError(
+            f"The spec names no study. Set study to one of {', '.join(study_names())}."
+        )
     return find_study(str(document["study"]))
 
 
-@functools.cache
 def sections_of(settings: type[Section]) -> dict[str, type[Section]]:
     """The tables of a study's spec, by name."""
     fields: dict[str, Any] = settings.model_fields

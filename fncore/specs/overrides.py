@@ -57,7 +57,9 @@ def _assign(document: Document, parts: list[str], value: Any) -> list[str]:
         elif place[0] == NETWORK:
             tables = [table for table in tables if leaf in network_keys(study, table)]
     if leaf == "model" and len(tables) > 1:
-        notes.append(f"network.model replaces all {len(tables)} networks, keeping the first's keys.")
+        notes.append(
+            f"network.model replaces all {len(tables)} networks, keeping the first's keys."
+        )
         tables = tables[:1]
         document[NETWORK] = tables[0]
     for table in tables:

@@ -48,12 +48,13 @@ def schema(document: Document) -> dict[str, Key]:
 def unknown_key(name: str, known: Iterable[str]) -> InputError:
     names = list(known)
     section, _, leaf = name.rpartition(".")
-    if section.startswith(NETWORK):
-        if owners := [model for model, kind in MODELS.items() if leaf in keys_of(kind)]:
-            own = ", ".join(key.rpartition(".")[2] for key in names if key.startswith(section))
-            return InputError(
-                f"Unknown key {name!r}: it belongs to {', '.join(owners)}. This model has: {own}."
-            )
+    owners = [model for model, kind in MODELS.items() if leaf in keys_of(kind)]
+    if owners and section.startswith(NETWORK):
+        own = dict.fromkeys(key.rpartition(".")[2] for key in names if key.startswith(section))
+        return InputError(
+            f"Unknown key {name!r}: it belongs to {', '.join(owners)}. "
+            f"This model has: {', '.join(own)}."
+        )
     # A right name in the wrong table, or one that lacks its unit, is nearer than any misspelling.
     close = [key for key in names if key.rpartition(".")[2] == leaf or key.startswith(f"{name}_")]
     if close:

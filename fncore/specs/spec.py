@@ -94,7 +94,9 @@ def map_paths(document: Document, change: Callable[[str], str]) -> Document:
 def build_spec(document: Document, notes: list[str] | None = None) -> Spec:
     study = study_of(document)
     refuse_unknown_keys(document)
-    header = validated(Header, {name: document[name] for name in keys_of(Header) if name in document})
+    header = validated(
+        Header, {name: document[name] for name in keys_of(Header) if name in document}
+    )
     known = [claim.name for claim in study.claims]
     for claim in header.claims:
         if claim not in known:

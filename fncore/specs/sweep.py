@@ -38,7 +38,9 @@ def expand(study: Study[Any], document: Document) -> tuple[list[Point[Any]], Doc
     _limit(len(top_variants) * math.prod(len(table.variants) for table in tables.values()))
 
     points: list[Point[Any]] = []
-    for values, *sections in itertools.product(top_variants, *(t.variants for t in tables.values())):
+    for values, *sections in itertools.product(
+        top_variants, *(t.variants for t in tables.values())
+    ):
         by_name = dict(zip(tables, sections, strict=True))
         settings = validated(study.settings, values | by_name)
         swept = {leaf: getattr(settings, leaf) for leaf in top_swept}
@@ -90,7 +92,9 @@ def _combinations(
             raise InputError(f"{prefix}{leaf} is empty: give at least one value.")
         distinct = {repr(float(v) if type(v) is int and v < 2**53 else v) for v in table[leaf]}
         if len(distinct) < len(table[leaf]):
-            raise InputError(f"{prefix}{leaf} repeats a value, which would only repeat its results.")
+            raise InputError(
+                f"{prefix}{leaf} repeats a value, which would only repeat its results."
+            )
     _limit(math.prod(len(table[leaf]) for leaf in swept))
     products = itertools.product(*(table[leaf] for leaf in swept))
     return swept, [table | dict(zip(swept, values, strict=True)) for values in products]

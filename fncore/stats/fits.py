@@ -20,7 +20,10 @@ class Form:
 
 
 LINEAR = Form(
-    "linear", ("slope", "intercept"), lambda x, slope, intercept: slope * x + intercept, lambda x, y: [(1, 0)]
+    "linear",
+    ("slope", "intercept"),
+    lambda x, slope, intercept: slope * x + intercept,
+    lambda x, y: [(1, 0)],
 )
 POWER = Form("power", ("exponent",), lambda x, exponent: x**exponent, lambda x, y: [(1,), (-1,)])
 SCALED_POWER = Form(
@@ -39,7 +42,9 @@ BIEXPONENTIAL = Form(
 LOGISTIC = Form(
     "logistic",
     ("start", "end", "midpoint", "steepness"),
-    lambda x, start, end, midpoint, steepness: (start - end) / (1 + (x / midpoint) ** steepness) + end,
+    lambda x, start, end, midpoint, steepness: (
+        (start - end) / (1 + (x / midpoint) ** steepness) + end
+    ),
     lambda x, y: [(y[0], y[-1], midpoint, 2) for midpoint in (0.1, 0.5)],
     positive=("midpoint", "steepness"),
 )
@@ -70,7 +75,9 @@ def fit(form: Form, x: Array, y: Array) -> Fit:
     for start in form.starts(x, y):
         try:
             with warnings.catch_warnings(action="ignore"):
-                values, _ = scipy.optimize.curve_fit(form.curve, x, y, start, bounds=(lower, np.inf))
+                values, _ = scipy.optimize.curve_fit(
+                    form.curve, x, y, start, bounds=(lower, np.inf)
+                )
         except (RuntimeError, ValueError):
             continue
         found.append(Fit(form, tuple(values.tolist())))

@@ -20,8 +20,13 @@ def chi_square_p(counts: Array, probabilities: Array) -> float:
         if pooled >= LEAST_EXPECTED and later >= LEAST_EXPECTED:
             starts.append(value + 1)
             pooled = 0
-    observed, expected = np.add.reduceat(np.r_[counts, 0], starts), np.add.reduceat(expected, starts)
-    return float(scipy.special.chdtrc(len(starts) - 1, np.sum((observed - expected) ** 2 / expected)))
+    observed, expected = (
+        np.add.reduceat(np.r_[counts, 0], starts),
+        np.add.reduceat(expected, starts),
+    )
+    return float(
+        scipy.special.chdtrc(len(starts) - 1, np.sum((observed - expected) ** 2 / expected))
+    )
 
 
 def tail_exponent(counts: Array, lowest: int) -> float:

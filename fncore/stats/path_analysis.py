@@ -63,7 +63,9 @@ def _usable_predictors(predictors: Array, names: list[str]) -> tuple[list[int], 
             continue
         shares = np.linalg.lstsq(scores[:, kept], column)[0]
         if np.std(column - scores[:, kept] @ shares) < COLLINEAR:
-            partners = [names[k] for k, share in zip(kept, shares, strict=True) if abs(share) > 1e-6]
+            partners = [
+                names[k] for k, share in zip(kept, shares, strict=True) if abs(share) > 1e-6
+            ]
             left_out[index] = f"collinear with {', '.join(partners)}"
         else:
             kept.append(index)

@@ -4,12 +4,14 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Generic
 
+import numpy as np
+
 from fncore.basics.keys import Section, keys_of
 from fncore.basics.table import Table, from_rows
 from fncore.studies.results import Results
 from fncore.studies.task import S
 
-Finding = tuple[bool, str]  # whether the rule holds, and what was measured
+Finding = tuple[bool | np.bool_, str]  # whether the rule holds, and what was measured
 Check = Callable[[Results[S]], Finding]
 
 

@@ -58,7 +58,9 @@ def working_bytes(
 ) -> float:
     """The memory that turning one set of signals into a network takes."""
     lag = connectivity.max_lag_ms * rate_hz / 1000
-    per_sample = 30 if connectivity.estimators == ("lagged-correlation",) else 80 + 5 * connectivity.bins
+    per_sample = (
+        30 if connectivity.estimators == ("lagged-correlation",) else 80 + 5 * connectivity.bins
+    )
     per_pair = 60 + 30 * threshold.estimates + 20 * connectivity.bins
     return per_sample * sensors * samples + per_pair * sensors**2 + 60 * lag * (lag + sensors)
 
@@ -128,7 +130,10 @@ def _note(compared: Compared, cell: tuple[int, ...]) -> str | None:
 def with_corrections(table: Table) -> Table:
     """Corrections treat the whole table as one family of tests."""
     columns = columns_of(table)
-    p, last = np.array(columns["p_value"], float), {k: columns.pop(k) for k in ["note"] if k in columns}
+    p, last = (
+        np.array(columns["p_value"], float),
+        {k: columns.pop(k) for k in ["note"] if k in columns},
+    )
     return Table(columns | {"p_holm": holm(p), "p_fdr": benjamini_hochberg(p)} | last)
 
 

@@ -4,7 +4,7 @@ from fncore.basics.errors import unknown
 from fncore.graphs.models import GENERATORS, NetworkModel
 from fncore.readers.network_file import NetworkFile
 
-MODELS = {model.name: model for model in (*GENERATORS, NetworkFile)}
+MODELS = {model.name: model for model in GENERATORS} | {NetworkFile.name: NetworkFile}
 
 
 def find_model(name: object) -> type[NetworkModel]:

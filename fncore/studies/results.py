@@ -1,7 +1,7 @@
 """The arrays of finished tasks, as a study's tables and charts read them."""
 
 import functools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic
 
@@ -17,7 +17,7 @@ class Point(Generic[S]):
     """One combination of swept values."""
 
     index: int
-    swept: Mapping[str, Any]  # None for a key that this point's network model lacks
+    swept: dict[str, Any]  # None for a key that this point's network model lacks
     settings: S
 
     @property
@@ -102,7 +102,9 @@ class Results(Generic[S]):
         points: Sequence[PointResults[S]] | None = None,
     ) -> Table:
         """Stack one table a point, each led by a column for every swept key."""
-        tables = ((point, rows_for(point)) for point in (self.by_point if points is None else points))
+        tables = (
+            (point, rows_for(point)) for point in (self.by_point if points is None else points)
+        )
         return stack(Table({**point.swept, **columns_of(table)}) for point, table in tables)
 
 

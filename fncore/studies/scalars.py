@@ -38,14 +38,16 @@ class Scalars:
 
     def samples(self, results: AnyResults) -> Table:
         def rows(point: PointResults[Any]) -> Table:
-            values = long_form(point["values"], realization=point["realization"], measure=self.names)
+            values = long_form(
+                point["values"], realization=point["realization"], measure=self.names
+            )
             return Table(model_column(point) | columns_of(values))
 
         return results.tabulate(rows)
 
     def curves(self, results: AnyResults, name: str, key: str) -> list[Series]:
         """The mean and SD of a measure against a swept key, a curve for each other combination."""
-        series = []
+        series: list[Series] = []
         for label, points in along(results, key).items():
             found = [self.summarize(point, name) for point in points]
             x = np.array([point.swept[key] for point in points], float)
@@ -61,7 +63,9 @@ def model_column(point: PointResults[Any]) -> dict[str, str]:
 def along(results: AnyResults, key: str) -> dict[str, Sequence[PointResults[Any]]]:
     """Groups of points in rising order of a swept key, without those that lack the key."""
     groups = {
-        label: sorted((p for p in points if p.swept.get(key) is not None), key=lambda p: p.swept[key])
+        label: sorted(
+            (p for p in points if p.swept.get(key) is not None), key=lambda p: p.swept[key]
+        )
         for label, points in results.along(key).items()
     }
     return {label: points for label, points in groups.items() if points}

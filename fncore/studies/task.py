@@ -28,7 +28,9 @@ class Settings(Section):
     seed: int = key(1, "Starts every random stream.", at_least=0, below=2**63)
 
     @classmethod
-    def network_defaults(cls, model: type[NetworkModel], given: Mapping[str, Any]) -> dict[str, Any]:
+    def network_defaults(
+        cls, model: type[NetworkModel], given: Mapping[str, Any]
+    ) -> dict[str, Any]:
         """Values that suit this study, for the network keys that a spec leaves out."""
         return {}
 
@@ -50,7 +52,7 @@ class Task(Generic[S]):
         return network.generate(self.stream("network", model=network.name, **network.stream_key()))
 
     def twin(self, network: NetworkModel, nodes: int, density: float, own: bool = True) -> Graph:
-        """A fresh graph like `network`, of `nodes` nodes. `own` says that the density is its own."""
+        """A fresh graph like `network`, of `nodes` nodes. `own`: the density is the model's own."""
         rng = self.stream("twin", **network.stream_key() | {"model": network.name, "nodes": nodes})
         return (network.twin if own else network.at_density)(nodes, density, rng)
 

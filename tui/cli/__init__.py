@@ -31,6 +31,7 @@ for command in (
     results.chart,
     results.compare,
     networks.measure,
+    networks.predict,
 ):
     cli.command()(command)
 

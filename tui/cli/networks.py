@@ -6,7 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from fncore.basics.table import Table
+from fncore.basics.errors import InputError
+from fncore.basics.table import Table, from_rows
 from fncore.graphs.graph import Graph
 from fncore.graphs.nulls import Family
 from fncore.measures import describe
@@ -15,6 +16,7 @@ from fncore.readers.network_file import NetworkFile
 from fncore.readers.network_tables import Layout
 from fncore.readers.sheet import Decimal
 from fncore.readers.tidy import Negative, Repeats
+from fncore.runs.workspace import Workspace
 from tui.cli.options import Home, Json
 from tui.cli.output import print_table, say, wrapped
 from tui.text import cell_text
@@ -68,6 +70,61 @@ def measure(
     shown = [f"{v:.6g}" if isinstance(v, float) else cell_text(v) for v in values.values()]
     notes = {"note": [reasons.get(name) for name in values]} if reasons else {}
     print_table(Table({"measure": list(values), "value": shown, **notes}))
+
+
+def predict(
+    context: typer.Context,
+    path: File,
+    nodes: Annotated[int, typer.Option(min=1, metavar="N", help="Nodes in the whole network.")],
+    fits: Annotated[
+        str,
+        typer.Option(
+            metavar="RUN|ring|plane|human",
+            help="A finished subsampling run, or one of the paper's three sets of fits.",
+        ),
+    ] = "plane",
+    group: Annotated[str | None, typer.Option(help="Which fit, if the run has several.")] = None,
+    as_json: Json = False,
+    seed: Seed = 1,
+    variable: Variable = None,
+    layout: LayoutOption = "auto",
+    weight_column: WeightColumn = None,
+    negative: NegativeOption = "keep",
+    repeats: RepeatsOption = "auto",
+    decimal: DecimalOption = "auto",
+    home: Home = None,
+) -> None:
+    """Estimate a whole network's clustering, path length and SWP from the part in a file."""
+    from fncore.studies.subsampling import prediction
+
+    if fits in prediction.PUBLISHED:
+        predictor = prediction.from_paper(fits)
+    else:
+        run = Workspace(home).find(fits)
+        if run.spec.study.name != "subsampling" or run.status != "done":
+            raise InputError(
+                f"--fits needs a finished subsampling run; {run.id} is a {run.spec.study.name} "
+                f"run that is {run.status}."
+            )
+        predictor = prediction.from_run(run.report().results, group)
+    graph = _read(context)
+    found = prediction.estimate(graph, nodes, predictor, seed)
+    table = from_rows([{"measure": name, **vars(one)} for name, one in found.items()])
+    if as_json:
+        estimates = {row.pop("measure"): row | {"trusted": not row["doubt"]} for row in table}
+        print(json.dumps({"fraction": graph.nodes / nodes, "fits": fits, **estimates}, indent=1))
+        return
+    print_table(Table({name: table[name] for name in table.columns if name != "doubt"}))
+    print()
+    print(
+        wrapped(
+            f"The part is {100 * graph.nodes / nodes:.3g} % of the whole. Low to high held 90 % of "
+            f"true values on the networks behind the fits ({fits}); another kind may lie outside."
+        )
+    )
+    for name, one in found.items():
+        if one.doubt:
+            print(wrapped(f"Do not rely on {name}: {one.doubt}."))
 
 
 def _read(context: typer.Context) -> Graph:

@@ -12,6 +12,7 @@ from fncore.basics.wording import duration
 from fncore.runs import actions
 from fncore.runs.attempt import Attempt
 from fncore.runs.lease import Lease
+from fncore.runs.placement import anchored
 from fncore.runs.records import ACTIVE, Placement, State
 from fncore.runs.run import Run
 from fncore.runs.runner import ensure_runner, stopping_on
@@ -26,6 +27,13 @@ Workers = Annotated[
     int | None, typer.Option(min=1, metavar="N", help="Local workers; by default, one a core.")
 ]
 Detach = Annotated[bool, typer.Option("--detach", help="Queue the run and return at once.")]
+Cluster = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Submit jobs, by this profile of your config.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS_OR_FILE", help="Use this running Dask cluster.")
+]
+TlsFile = Annotated[str | None, typer.Option(metavar="FILE", help="For a --scheduler with TLS.")]
 
 
 def presets(
@@ -40,7 +48,8 @@ def presets(
         {
             "name": preset.name,
             "study": preset.study,
-            "description": preset.description + (f" ({preset.citation})" if preset.citation else ""),
+            "description": preset.description
+            + (f" ({preset.citation})" if preset.citation else ""),
         }
         for preset in list_presets(home)
     ]
@@ -55,10 +64,16 @@ def run(
     ] = None,
     workers: Workers = None,
     detach: Detach = False,
+    cluster: Cluster = None,
+    scheduler: Scheduler = None,
+    tls_ca: TlsFile = None,
+    tls_cert: TlsFile = None,
+    tls_key: TlsFile = None,
     home: Home = None,
 ) -> None:
     """Run a preset or a spec file. The last line printed is the run's id."""
-    workspace, placement = Workspace(home), Placement(workers)
+    workspace = Workspace(home)
+    placement = anchored(Placement(workers, cluster, scheduler, tls_ca, tls_cert, tls_key))
     spec = load_spec(source, pairs(changes, "--set"), home=home)
     for note in vet(spec, placement):
         say(wrapped(f"Note: {note}"))
@@ -69,10 +84,16 @@ def resume(
     reference: RunReference,
     workers: Workers = None,
     detach: Detach = False,
+    cluster: Cluster = None,
+    scheduler: Scheduler = None,
+    tls_ca: TlsFile = None,
+    tls_cert: TlsFile = None,
+    tls_key: TlsFile = None,
     home: Home = None,
 ) -> None:
     """Finish a cancelled, interrupted or failed run. Its finished tasks are kept."""
-    workspace, placement = Workspace(home), Placement(workers)
+    workspace = Workspace(home)
+    placement = anchored(Placement(workers, cluster, scheduler, tls_ca, tls_cert, tls_key))
     found = workspace.find(reference)
     claim = actions.reopen(found, None if placement == Placement() else placement)
     _proceed(workspace, found, claim, detach)

@@ -46,13 +46,18 @@ def _shaded(chart: Heatmap, width: int, height: int) -> list[Text]:
     columns = min(width - 6, 2 * rows)  # a character is twice as tall as it is wide
     values = _resample(_resample(chart.values, rows).T, columns).T
     defined = values[np.isfinite(values)]
-    low, high = chart.limits or ((defined.min(), defined.max()) if defined.size else (np.nan, np.nan))
+    low, high = chart.limits or (
+        (defined.min(), defined.max()) if defined.size else (np.nan, np.nan)
+    )
     levels = np.clip(ratio(values - low, high - low, empty=1) * len(SHADES), 0, len(SHADES) - 1)
     lines = [
         Text.assemble(
             fitted(chart.rows[index * len(chart.rows) // rows], 4, "dim", right=True),
             " ",
-            "".join(" " if np.isnan(value) else SHADES[int(level)] for value, level in zip(*row, strict=True)),
+            "".join(
+                " " if np.isnan(value) else SHADES[int(level)]
+                for value, level in zip(*row, strict=True)
+            ),
         )
         for index, row in enumerate(zip(values, levels, strict=True))
     ]

@@ -34,15 +34,22 @@ class Content:
 
     @property
     def tabs(self) -> list[tuple[str, str]]:
-        return [*(("table", name) for name in self.tables), *(("chart", name) for name in self.views)]
+        return [
+            *(("table", name) for name in self.tables),
+            *(("chart", name) for name in self.views),
+        ]
 
 
 class Browser(MainScreen):
     AUTO_FOCUS = "TableView"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("tab,right_square_bracket", "turn(1)", "next tab", tooltip="Show the next tab"),
-        Binding("shift+tab,left_square_bracket", "turn(-1)", show=False, tooltip="Show the tab before"),
-        Binding("x", "export", "export", tooltip="Save the table as CSV, or the chart as a picture"),
+        Binding(
+            "shift+tab,left_square_bracket", "turn(-1)", show=False, tooltip="Show the tab before"
+        ),
+        Binding(
+            "x", "export", "export", tooltip="Save the table as CSV, or the chart as a picture"
+        ),
         Binding("i", "remarks", "notes", tooltip="Read the diagnostics, notes and warnings"),
         Binding("escape", "back", show=False, tooltip="Clear the filter, or go back to the runs"),
     ]
@@ -94,7 +101,11 @@ class Browser(MainScreen):
     def _select(self) -> None:
         if self._tab[0] != "table":
             return
-        build, query, sort = self._content.tables[self._tab[1]], self._filter.value, self._table.sort
+        build, query, sort = (
+            self._content.tables[self._tab[1]],
+            self._filter.value,
+            self._table.sort,
+        )
 
         def select() -> tuple[Table, list[Column], list[int]]:
             table = build()
@@ -104,7 +115,9 @@ class Browser(MainScreen):
             self._table.set_items([])
             self._detail.update(Text(printable(cause), "yellow"))
 
-        self._rows.submit(select, lambda found: self._table.show(*found), refuse, (self._tab, query, sort))
+        self._rows.submit(
+            select, lambda found: self._table.show(*found), refuse, (self._tab, query, sort)
+        )
 
     def _reset_query(self) -> None:
         with self.prevent(Input.Changed):
@@ -124,7 +137,9 @@ class Browser(MainScreen):
     def _describe_row(self) -> None:
         table = self._table
         place = f"{min(table.cursor + 1, len(table.items)):,} of {len(table.items):,} rows"
-        table.border_subtitle = place + (" (filtered)" if len(table.items) < len(table.table) else "")
+        table.border_subtitle = place + (
+            " (filtered)" if len(table.items) < len(table.table) else ""
+        )
         self._detail.update(table.detail())
 
     def action_sort(self) -> None:
@@ -165,5 +180,11 @@ class Browser(MainScreen):
             await self.save(question, f"{stem}.png", lambda path: write_figure(chart, path))
         elif self._table.columns:
             rows, whole, shown = len(self._table.items), len(self._table.table), self._table.shown()
-            which = f"all {whole:,} rows" if rows == whole else f"the {rows:,} filtered rows of {whole:,}"
-            await self.save(f"Export {which} as CSV to", f"{stem}.csv", lambda path: write_csv(shown, path))
+            which = (
+                f"all {whole:,} rows"
+                if rows == whole
+                else f"the {rows:,} filtered rows of {whole:,}"
+            )
+            await self.save(
+                f"Export {which} as CSV to", f"{stem}.csv", lambda path: write_csv(shown, path)
+            )

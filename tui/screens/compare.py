@@ -26,11 +26,15 @@ class CompareScreen(Browser):
 
 def _content(runs: list[Run]) -> Content:
     if len(runs) < 2:
-        return Content(Text("Mark two or more runs with space, in the queue on screen 1.", "yellow"))
+        return Content(
+            Text("Mark two or more runs with space, in the queue on screen 1.", "yellow")
+        )
     comparison = Comparison(runs)
     names = [
         f"{run.id} {one_line(run.name)}" + " (partial)" * bool(run.report().partial) for run in runs
     ]
     heading = Text.assemble((names[0], "bold"), " against ", (", ".join(names[1:]), "bold"))
-    tables = {"parameters": comparison.parameters, "values": functools.cache(comparison.values)}
-    return Content(heading, "-".join(run.id for run in runs[:3]), tables, comparison.views(), Text(REMARKS))
+    tables = {"parameters": comparison.parameters, "values": comparison.values}
+    return Content(
+        heading, "-".join(run.id for run in runs[:3]), tables, comparison.views(), Text(REMARKS)
+    )

@@ -22,7 +22,9 @@ def _content(run: Run | None) -> Content:
         return Content(Text("There is no run yet. Press 1, then r, to start one.", "yellow"))
     report, listing = run.report(), run.listing
     diagnostics = report.diagnostics
-    heading = Text.assemble((f"{run.id} {one_line(listing.ticket.name)}", "bold"), f" · {listing.state.status}")
+    heading = Text.assemble(
+        (f"{run.id} {one_line(listing.ticket.name)}", "bold"), f" · {listing.state.status}"
+    )
     if report.partial:
         heading.append(f" · partial: {report.partial}", "yellow")
     for warning in diagnostics.warnings[:1]:
@@ -35,4 +37,6 @@ def _content(run: Run | None) -> Content:
         f"Folder: {run.folder}",
     ]
     tables = {name: functools.partial(report.table, name) for name in report.table_names}
-    return Content(heading, run.id, tables, report.views, Text(printable("\n\n".join(filter(None, remarks)))))
+    return Content(
+        heading, run.id, tables, report.views, Text(printable("\n\n".join(filter(None, remarks))))
+    )

@@ -14,6 +14,7 @@ from textual.widgets import Input, Static
 from fncore.basics.errors import InputError
 from fncore.runs import actions
 from fncore.runs.export import require_one_study, table_of_runs, write_csv
+from fncore.runs.records import Placement
 from fncore.runs.run import Run
 from fncore.specs.document import Document
 from fncore.specs.presets import list_presets, own_preset_path, save_preset
@@ -23,6 +24,7 @@ from tui.draft import Draft
 from tui.editor import Editor
 from tui.screens.base import MainScreen
 from tui.screens.dialogs import Confirm, Picker, Prompt, Reader
+from tui.screens.where import ask_placement
 from tui.text import printable
 from tui.widgets.form import FieldList, Form
 from tui.widgets.live import Live
@@ -38,6 +40,9 @@ class RunsScreen(MainScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("r", "run", "run", tooltip="Add a run of these parameters to the queue"),
         Binding("e", "edit", "edit", tooltip="Edit the parameters"),
+        Binding(
+            "w", "where", "where", show=False, tooltip="Choose where runs go: here or a cluster"
+        ),
         Binding("p", "app.focus('presets')", "presets", show=False, tooltip="Choose a preset"),
         Binding("tab", "app.focus_next", "next pane", tooltip="Go to the next pane"),
     ]
@@ -49,6 +54,7 @@ class RunsScreen(MainScreen):
         self._queue, self._live, self._editor = RunList(), Live(), Editor()
         self._drafts: dict[str, Draft] = {}  # so that looking at another preset loses no edits
         self._source = ""
+        self._chosen: Placement | None = None  # until then, a resumed run goes where it went before
 
     def compose_body(self) -> ComposeResult:
         presets = Vertical(self._presets, self._about, id="preset-pane")
@@ -108,8 +114,7 @@ class RunsScreen(MainScreen):
     @work
     async def action_save_preset(self) -> None:
         draft, home = self._form.draft, self.bench.workspace.home
-        name = draft and await self.app.push_screen_wait(Prompt("Save as a preset named"))
-        if draft and name:
+        if draft and (name := await self.app.push_screen_wait(Prompt("Save as a preset named"))):
             with self.reporting():
                 path = own_preset_path(name, home)
                 if await self.may_write(path):
@@ -123,6 +128,13 @@ class RunsScreen(MainScreen):
         if draft := self._form.draft:
             with self.reporting():
                 self._form.load(self._editor.edit(self.app, draft.document), draft.original)
+
+    @work
+    async def action_where(self) -> None:
+        with self.reporting():
+            if placement := await ask_placement(self.app):
+                self._form.placement = self._chosen = placement
+                self._form.recheck()
 
     def action_base(self) -> None:
         if run := self.bench.current:
@@ -145,7 +157,7 @@ class RunsScreen(MainScreen):
     async def action_resume(self) -> None:
         if run := self.bench.current:
             with self.reporting():
-                if claim := await asyncio.to_thread(actions.reopen, Run(run.folder)):
+                if claim := await asyncio.to_thread(actions.reopen, Run(run.folder), self._chosen):
                     actions.hand_to_runner(self.bench.workspace, claim)
                     self.bench.poll()
                 else:

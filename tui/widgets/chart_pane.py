@@ -44,7 +44,9 @@ class ChartPane(Vertical):
         for index, choice in enumerate(self._open_choices()):
             active, option = index == self._turning, picks[choice]
             line.append(f"{choice} ", "dim")
-            line.append(("‹ {} ›" if active else "  {}  ").format(one_line(option)), "bold" * active)
+            line.append(
+                ("‹ {} ›" if active else "  {}  ").format(one_line(option)), "bold" * active
+            )
             line.append("  ")
         self._line.update(line)
         self._builder.submit(

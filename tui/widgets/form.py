@@ -113,7 +113,9 @@ class Form(Vertical):
     def _check(self, draft: Draft) -> None:
         def show(checked: Checked) -> None:
             notes = "".join(f"\n{note}" for note in checked.notes[:1])
-            self._verdict.update(Text.assemble((checked.estimate, "green"), (printable(notes), "dim")))
+            self._verdict.update(
+                Text.assemble((checked.estimate, "green"), (printable(notes), "dim"))
+            )
             if draft is self.draft:
                 self._spec = checked.spec
                 self._fields.show(draft.fields(checked.spec))
@@ -137,7 +139,9 @@ class Form(Vertical):
             self._adopt(self.draft.reverted(field.name))
         elif field.key.kind is Path:
             picker = FilePicker(field.name, field.text)
-            self.app.push_screen(picker, lambda path: None if path is None else self._set(field, path))
+            self.app.push_screen(
+                picker, lambda path: None if path is None else self._set(field, path)
+            )
         else:
             words = ("true", "false") if field.key.kind is bool else field.key.choices
             self._editing, self._input.suggester = field, SuggestFromList(words)

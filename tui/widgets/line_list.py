@@ -85,13 +85,18 @@ class LineList(ScrollView, Generic[T], can_focus=True, inherit_bindings=False):
         self.refresh()
 
     def render_line(self, y: int) -> Strip:
-        width, index = self.scrollable_content_region.width, self.scroll_offset.y + y - self.heading_lines
+        width, index = (
+            self.scrollable_content_region.width,
+            self.scroll_offset.y + y - self.heading_lines,
+        )
         if not self.items:
             text = Text(self.when_empty if y == 0 else "", "dim")
         elif y < self.heading_lines:
             text = Text(" ") + self.draw_heading(y, width - 1)
         elif index < len(self.items):
-            text = Text("›" if index == self.cursor else " ") + self.draw_item(self.items[index], width - 1)
+            text = Text("›" if index == self.cursor else " ") + self.draw_item(
+                self.items[index], width - 1
+            )
             if index == self.cursor:
                 text.align("left", width)
                 text.stylize("reverse" if self.has_focus else "bold")

@@ -32,7 +32,9 @@ class Live(Vertical):
         shown = (listing.id, listing.state.done, listing.state.status) if listing else None
         if shown != self._shown:
             self._shown = shown
-            self._loader.submit(lambda: _load(run), self._show_report, self._show_problem, run or "")
+            self._loader.submit(
+                lambda: _load(run), self._show_report, self._show_problem, run or ""
+            )
 
     def _show_report(self, found: tuple[Diagnostics, Chart | None]) -> None:
         diagnostics, chart = found
@@ -64,5 +66,7 @@ def _status(listing: Listing) -> Text:
         parts = [f"{progress_bar(state, 8)} {parts[0]}", time_left(state), state.workers]
     elif state.seconds:
         parts.append(duration(state.seconds))
-    text = Text.assemble((word, f"bold {LOOKS[state.status][1]}"), " ", " · ".join(filter(None, parts)))
+    text = Text.assemble(
+        (word, f"bold {LOOKS[state.status][1]}"), " ", " · ".join(filter(None, parts))
+    )
     return text + Text(f"\n{printable(state.error)}", "red") if state.error else text

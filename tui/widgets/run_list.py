@@ -47,7 +47,9 @@ class RunList(LineList[Listing]):
         Binding("n", "screen.rename", "rename", show=False, tooltip="Rename the run"),
         Binding("d", "screen.delete", "delete", show=False, tooltip="Delete the run"),
         Binding("K,shift+up", "screen.move(-1)", show=False, tooltip="Move the run up the queue"),
-        Binding("J,shift+down", "screen.move(1)", show=False, tooltip="Move the run down the queue"),
+        Binding(
+            "J,shift+down", "screen.move(1)", show=False, tooltip="Move the run down the queue"
+        ),
     ]
     when_empty = "No runs yet. Press r to start one."
 

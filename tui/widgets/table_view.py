@@ -92,7 +92,7 @@ class TableView(LineList[int]):
 
     def _visible(self, width: int) -> list[Column]:
         """A number that is cut off would read as another, so only whole ones show."""
-        visible = []
+        visible: list[Column] = []
         for column in self.columns[self._first :]:
             if column.numeric and column.width > width and visible:
                 break

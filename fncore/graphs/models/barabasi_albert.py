@@ -19,7 +19,10 @@ class BarabasiAlbert(EvenDegreeModel):
     name = "barabasi-albert"
 
     initial_nodes: int | None = key(
-        None, "Size of the complete graph that growth starts from; else m.", unit="nodes", at_least=1
+        None,
+        "Size of the complete graph that growth starts from; else m.",
+        unit="nodes",
+        at_least=1,
     )
 
     @model_validator(mode="after")

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import model_validator
 
 from fncore.basics.arrays import Array
-from fncore.basics.kernel import kernel
+from fncore.basics.kernel import kernel, widen
 from fncore.basics.keys import key
 from fncore.graphs.edge_set import add, contains, edge_code, edge_set, remove
 from fncore.graphs.graph import Graph, from_edges
@@ -27,7 +27,11 @@ class Configuration(NetworkModel):
 
     nodes: int | None = nodes_key(None)
     degrees: tuple[int, ...] | None = key(
-        None, "Each node's degree, in place of the power law.", unit="edges", repeats=True, at_least=0
+        None,
+        "Each node's degree, in place of the power law.",
+        unit="edges",
+        repeats=True,
+        at_least=0,
     )
     exponent: float = key(3.0, "P(k) falls as k to this power.", above=1, at_most=20)
     min_degree: int = key(5, "Lowest degree of the power law.", unit="edges", at_least=1)
@@ -144,8 +148,8 @@ def _shuffle(tails: Array, heads: Array, tries: int, rng: np.random.Generator) -
     present = edge_set(tails, heads, False)
     for _ in range(tries):
         first, second = random_below(len(tails), rng), random_below(len(tails), rng)
-        a, b = np.int64(tails[first]), np.int64(heads[first])
-        c, d = np.int64(tails[second]), np.int64(heads[second])
+        a, b = widen(tails[first]), widen(heads[first])
+        c, d = widen(tails[second]), widen(heads[second])
         if rng.random() < 0.5:
             c, d = d, c
         ad, cb = edge_code(a, d, False), edge_code(c, b, False)

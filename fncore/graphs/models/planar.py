@@ -81,7 +81,7 @@ class Geographic(NetworkModel):
 
 
 class DistanceDependent(NetworkModel):
-    """The closest pairs, weighted by 1 - d / longest d, then rewired (Bonzanni et al. 2020, 2.2)."""
+    """The closest pairs, weighted by 1 - d / longest d, then rewired (Bonzanni et al. 2020)."""
 
     name = "distance-dependent"
     bytes_per_arc = 100

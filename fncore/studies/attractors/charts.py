@@ -31,7 +31,9 @@ def views(results: Run) -> list[View]:
     found = [View("histogram", histogram, {"measure": SHOWN, "point": list(groups)}, overlays=True)]
     if keys:
         found.append(View("sweep", sweep, {"measure": SHOWN, "against": keys}, overlays=True))
-    found.append(View("correlations", lambda c: _matrix(points[c["point"]]), {"point": list(points)}))
+    found.append(
+        View("correlations", lambda c: _matrix(points[c["point"]]), {"point": list(points)})
+    )
     if drawn:
         choices = {"show": ["occupancy", "activation", "cells"], "point": list(drawn)}
         found.append(View("basins", lambda c: _basins(drawn[c["point"]], c["show"]), choices))
@@ -73,5 +75,7 @@ def _basins(point: Point, show: str) -> Plot:
         classes = {name: level == index for index, name in enumerate(names)}
     classes["prototype"] = np.isin(np.arange(len(places)), point.example("prototypes"))
     series = [graph_series(places, point.example("edges"))[0]]
-    series += [Series(name, places[own, 0], places[own, 1], "points") for name, own in classes.items()]
+    series += [
+        Series(name, places[own, 0], places[own, 1], "points") for name, own in classes.items()
+    ]
     return Plot(point.titled(show.capitalize()), "x", "y", series, spatial=True)

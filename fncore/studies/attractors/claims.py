@@ -53,7 +53,10 @@ def changes(
 ) -> Finding:
     first, second = means(at(results, *before)), means(at(results, *after))
     return all_of(
-        (low <= second[name] / first[name] <= high, f"{name} {first[name]:.3f} to {second[name]:.3f}")
+        (
+            low <= second[name] / first[name] <= high,
+            f"{name} {first[name]:.3f} to {second[name]:.3f}",
+        )
         for name in first
     )
 
@@ -115,7 +118,9 @@ def _voronoi(results: Run) -> Finding:
 )
 def _weak(results: Run) -> Finding:
     found = {name: correlation(results, name) for name in ("diameter", "clustering")}
-    return all_of((max(map(abs, r.values())) < 0.3, f"{name}: {listed(r)}") for name, r in found.items())
+    return all_of(
+        (max(map(abs, r.values())) < 0.3, f"{name}: {listed(r)}") for name, r in found.items()
+    )
 
 
 @CLAIMS.add(
@@ -134,7 +139,7 @@ def _table_one(results: Run) -> Finding:
 
 @CLAIMS.add(
     "matching-dominates",
-    "The matching index has the strongest influence on s, except in BA, where the Voronoi index has",
+    "The matching index has the strongest influence on s; in BA, the Voronoi index has",
     "Those have the largest raw path coefficients, in absolute value",
 )
 def _dominates(results: Run) -> Finding:

@@ -43,7 +43,9 @@ class AttractorSettings(Settings):
     attractors: Attractors
 
     @classmethod
-    def network_defaults(cls, model: type[NetworkModel], given: Mapping[str, Any]) -> dict[str, Any]:
+    def network_defaults(
+        cls, model: type[NetworkModel], given: Mapping[str, Any]
+    ) -> dict[str, Any]:
         return model.sized_around(given, PAPER_NODES, lambda nodes: PAPER_DEGREE) | {
             "least_component": PAPER_COMPONENT
         }
@@ -77,7 +79,9 @@ def cost(settings: AttractorSettings) -> Cost:
     nodes, arcs = settings.network.expected_size()
     seconds = 1.5e-4 + arcs * (2e-7 + 3e-10 * nodes + 1e-8 * settings.attractors.prototypes)
     memory = (settings.network.bytes_per_arc + 30) * arcs
-    memory += nodes * (200 + 4 * settings.attractors.prototypes) + 16 * settings.attractors.prototypes**2
+    memory += (
+        nodes * (200 + 4 * settings.attractors.prototypes) + 16 * settings.attractors.prototypes**2
+    )
     return Cost(seconds, memory, 120)
 
 

@@ -103,6 +103,7 @@ def diagnose(results: Run) -> Diagnostics:
     return Diagnostics(
         [
             f"separation is 0 in {100 * np.mean(values['separation'] == 0):.2g} % of realizations",
-            f"dropped {dropped.mean():.3g} nodes outside the largest component, at most {dropped.max():.0f}",
+            f"dropped {dropped.mean():.3g} nodes outside the largest component, "
+            f"at most {dropped.max():.0f}",
         ]
     )

@@ -29,10 +29,14 @@ MOST_CURVES = 12
 
 def views(results: Run) -> list[View]:
     points = results.labelled()
-    estimators = list(dict.fromkeys(e for p in points.values() for e in p.settings.connectivity.estimators))
+    estimators = list(
+        dict.fromkeys(e for p in points.values() for e in p.settings.connectivity.estimators)
+    )
     scored = {label: point for label, point in points.items() if point.settings.controls.recovery}
 
-    def view(name: str, chart: Callable[..., Chart], overlays: bool = False, **choices: Any) -> View:
+    def view(
+        name: str, chart: Callable[..., Chart], overlays: bool = False, **choices: Any
+    ) -> View:
         def draw(chosen: Mapping[str, str]) -> Chart:
             return chart(**{k: points[v] if k == "point" else v for k, v in chosen.items()})
 
@@ -58,7 +62,9 @@ def _curve(label: str, point: Point, values: Array, filled: Array | None = None)
     """The mean and SD of (realizations, sensor counts)."""
     order, found = np.argsort(counts_of(point)), summarize(values)
     marks = None if filled is None else filled[order]
-    return Series(label, counts_of(point)[order], found.mean[order], error=found.sd[order], filled=marks)
+    return Series(
+        label, counts_of(point)[order], found.mean[order], error=found.sd[order], filled=marks
+    )
 
 
 def _values(point: Point, kind: str, estimator: str, measure: str) -> Array:
@@ -95,7 +101,9 @@ def _across_points(points: list[Point], measure: str, kind: str, estimator: str)
 
 def _recovery(score: str, point: Point) -> Heatmap:
     largest, shown = counts_of(point).argmax(), 5 if point.settings.controls.geometry else 3
-    means = summarize(by_network(point, "recovery")[:, :, largest, SCORES.index(score), :shown]).mean
+    means = summarize(
+        by_network(point, "recovery")[:, :, largest, SCORES.index(score), :shown]
+    ).mean
     chance = {"auc": 0.5, "precision": point["density"].mean()}.get(score, 0)
     return Heatmap(
         point.titled(f"Finding the true synapses: {score}, {counts_of(point).max()} sensors"),
@@ -114,7 +122,9 @@ def _overlap(point: Point) -> Plot:
     overlap, estimators = by_network(point, "overlap"), point.settings.connectivity.estimators
     series = [_curve(name, point, overlap[:, index]) for index, name in enumerate(estimators)]
     series.append(_curve("chance", point, by_network(point, "functional_density")[:, 0]))
-    return Plot(point.titled("Edges that need no coupling"), "sensors", "share in the control", series)
+    return Plot(
+        point.titled("Edges that need no coupling"), "sensors", "share in the control", series
+    )
 
 
 def _raster(point: Point) -> Plot:

@@ -71,7 +71,9 @@ def growing_apart(sign: int, measures: tuple[str, ...], grid: Grid) -> Finding:
     ordered, measured = always(sign, measures, grid)
     curves = (cells.functional, cells.structural, np.abs(cells.excess))
     apart = np.all([curve[..., -1] > curve[..., 0] for curve in curves], axis=0)
-    return ordered and bool(apart.all()), f"{measured}; {tally(apart, 'pairs of curves')} grow apart"
+    return ordered and bool(
+        apart.all()
+    ), f"{measured}; {tally(apart, 'pairs of curves')} grow apart"
 
 
 for _beta, _name, _percent in ((LOW, "low", 6.5), (MIDDLE, "middle", 8.6), (HIGH, "high", 10.8)):
@@ -148,7 +150,9 @@ def _level_3_shape(grid: Grid) -> Finding:
     cells = grid.at(*both("concentric_{}_degree_3"))
     grows, peaks = cells.functional.argmax(axis=2) >= 5, cells.structural.argmax(axis=2) < 5
     tops = ", ".join(str(SIZES[top]) for top in cells.structural[0].argmax(axis=1))
-    measured = f"{tally(grows, 'functional curves')} grow; structural ones top out at {tops} sensors"
+    measured = (
+        f"{tally(grows, 'functional curves')} grow; structural ones top out at {tops} sensors"
+    )
     return bool(grows.all() and peaks.all()), measured
 
 
@@ -215,7 +219,9 @@ def _in_equals_out(grid: Grid) -> Finding:
     inward = [MEASURES.index(name) for name in MEASURES if "_in_degree" in name]
     outward = [MEASURES.index(MEASURES[index].replace("_in_", "_out_")) for index in inward]
     values = grid.values("structural")
-    alike = ~(welch_p(summarize(values[..., inward]), summarize(values[..., outward])) < SIGNIFICANCE)
+    alike = ~(
+        welch_p(summarize(values[..., inward]), summarize(values[..., outward])) < SIGNIFICANCE
+    )
     return alike.mean() >= 0.95, f"alike in {tally(alike)}"
 
 
@@ -273,7 +279,9 @@ def _isolated_nodes(grid: Grid) -> Finding:
 )
 def _concentric_nodes_2(grid: Grid) -> Finding:
     cells = grid.at("concentric_nodes_2")
-    grows = np.array([mean[..., -1] > mean[..., 0] for mean in (cells.functional, cells.structural)])
+    grows = np.array(
+        [mean[..., -1] > mean[..., 0] for mean in (cells.functional, cells.structural)]
+    )
     measured = f"alike in {tally(cells.alike)}; {tally(grows, 'curves')} grow"
     return bool(grows.all() and not cells.alike.any()), measured
 

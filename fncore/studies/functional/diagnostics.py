@@ -4,8 +4,8 @@ import numpy as np
 
 from fncore.basics.table import Table
 from fncore.basics.wording import count
-from fncore.studies.functional.stored import Point, by_network
 from fncore.studies.functional.settings import FunctionalSettings
+from fncore.studies.functional.stored import Point, by_network
 from fncore.studies.results import Results
 from fncore.studies.study import Diagnostics
 

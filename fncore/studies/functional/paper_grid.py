@@ -8,8 +8,8 @@ from fncore.basics.arrays import Array
 from fncore.measures.catalog import MEASURES
 from fncore.studies.claims import NotTestedError, changed_keys
 from fncore.studies.comparison import Compared
-from fncore.studies.functional.stored import Point, by_network, compared
 from fncore.studies.functional.settings import FunctionalSettings
+from fncore.studies.functional.stored import Point, by_network, compared
 from fncore.studies.results import Results
 
 LOW, MIDDLE, HIGH = BETAS = (0.3, 0.4, 0.5)

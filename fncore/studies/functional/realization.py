@@ -38,7 +38,9 @@ def build_circuit(task: Task[FunctionalSettings]) -> Circuit:
     inputs = draw_inputs(graph.nodes, keys.drive, keys.simulation, task.stream("drive"))
     sections = keys.neurons, keys.synapses, keys.simulation, keys.plasticity
     circuit = Circuit(graph, weights, inputs, *sections)
-    return lesioned(circuit, keys.lesion, task.stream("lesion")) if keys.lesion.fraction else circuit
+    return (
+        lesioned(circuit, keys.lesion, task.stream("lesion")) if keys.lesion.fraction else circuit
+    )
 
 
 def run(task: Task[FunctionalSettings]) -> Arrays:
@@ -54,7 +56,12 @@ def run(task: Task[FunctionalSettings]) -> Arrays:
         heard["control"] = recorder.decoupled_signals(task.stream("control"))
     counts = [len(places) for places in layouts]
     samples = [
-        Sample(task, circuit.graph, places, {kind: s[end - len(places) : end] for kind, s in heard.items()})
+        Sample(
+            task,
+            circuit.graph,
+            places,
+            {kind: s[end - len(places) : end] for kind, s in heard.items()},
+        )
         for places, end in zip(layouts, np.cumsum(counts), strict=True)
     ]
     found = [[sample.analyse(name) for sample in samples] for name in keys.connectivity.estimators]
@@ -88,7 +95,9 @@ class Sample:
         keys, count = self.task.settings, len(self.places)
         networks = {kind: self._network(kind, estimator) for kind in self.heard}
         kept = networks["functional"]
-        density = self.brain.density if keys.keeps_density or not kept.defined else kept.graph.density
+        density = (
+            self.brain.density if keys.keeps_density or not kept.defined else kept.graph.density
+        )
         twin = self.task.twin(keys.network, count, density, own=keys.keeps_density)
         found = keys.comparison.describe(kept, twin)
         if control := networks.get("control"):
@@ -96,14 +105,20 @@ class Sample:
             found["control"] = keys.comparison.measure(control)
             found["overlap"] = ratio(shared, kept.graph.arcs)
         if keys.controls.recovery:
-            found["recovery"] = self._recovery([pair_values(n.strengths) for n in networks.values()])
+            found["recovery"] = self._recovery(
+                [pair_values(n.strengths) for n in networks.values()]
+            )
         return found
 
     def example(self, names: list[str]) -> Arrays:
         keys, simulation = self.task.settings, self.task.settings.simulation
-        steps = simulation.transient_steps + np.arange(min(TRACE_SAMPLES, simulation.recorded_steps))
+        steps = simulation.transient_steps + np.arange(
+            min(TRACE_SAMPLES, simulation.recorded_steps)
+        )
         kept = self._network("functional", keys.connectivity.estimators[0])
-        return keep_example(self._recorded("functional"), steps * simulation.step_ms, names, self.places, kept)
+        return keep_example(
+            self._recorded("functional"), steps * simulation.step_ms, names, self.places, kept
+        )
 
     def _recorded(self, kind: str) -> Array:
         noise = self.task.stream("noise", sensors=len(self.places), kind=kind)

@@ -23,7 +23,9 @@ class Recorder:
         self._lowest, self._highest, self._sum = np.inf, -np.inf, 0.0
         self._in_raster = slice(None, None, -(-nodes // RASTER_NEURONS))
         self._raster: list[Array] = []
-        self._potentials = np.empty((nodes * keep_potentials, simulation.recorded_steps), np.float32)
+        self._potentials = np.empty(
+            (nodes * keep_potentials, simulation.recorded_steps), np.float32
+        )
 
     def observe(self, block: Block) -> None:
         start = block.start - self._circuit.simulation.transient_steps

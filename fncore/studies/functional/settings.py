@@ -5,12 +5,12 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
+from fncore.basics.arrays import Array
 from fncore.basics.keys import Section, key
 from fncore.dynamics.circuit import block_steps
+from fncore.dynamics.lesions import Lesion
 from fncore.dynamics.settings import Drive, Neurons, Plasticity, Simulation, Synapses
 from fncore.graphs.models import NetworkModel
-from fncore.basics.arrays import Array
-from fncore.dynamics.lesions import Lesion
 from fncore.readers.layouts import read_layout
 from fncore.signals.estimators import Connectivity
 from fncore.signals.sensors import Sensors, fibonacci_dome
@@ -43,7 +43,9 @@ class FunctionalSettings(Settings):
     comparison: Comparison
 
     @classmethod
-    def network_defaults(cls, model: type[NetworkModel], given: Mapping[str, Any]) -> dict[str, Any]:
+    def network_defaults(
+        cls, model: type[NetworkModel], given: Mapping[str, Any]
+    ) -> dict[str, Any]:
         """The paper's middle density, which keeps any topology active, up to its mean degree."""
         return model.sized_around(given, 2000, lambda nodes: 0.086 * min(nodes, 2000))
 
@@ -78,8 +80,14 @@ class FunctionalSettings(Settings):
             ('plasticity.rule = "stdp"', self.plasticity.rule == "stdp"),
         ):
             if wanted and simulation.engine == "native":
-                raise ValueError(f'The native engine lacks {feature}: set simulation.engine = "brian2".')
-        ordered = synapses.inhibitory_reversal_mv < self.neurons.threshold_mv < synapses.excitatory_reversal_mv
+                raise ValueError(
+                    f'The native engine lacks {feature}: set simulation.engine = "brian2".'
+                )
+        ordered = (
+            synapses.inhibitory_reversal_mv
+            < self.neurons.threshold_mv
+            < synapses.excitatory_reversal_mv
+        )
         if synapses.kind == "conductance" and not ordered:
             raise ValueError(
                 "neurons.threshold_mv must lie between synapses.inhibitory_reversal_mv and "
@@ -91,7 +99,9 @@ class FunctionalSettings(Settings):
 def check(settings: FunctionalSettings) -> list[str]:
     notes, largest = settings.network.check(), max(settings.counts())
     samples = settings.simulation.recorded_steps
-    settings.connectivity.require_enough(largest, samples, settings.rate_hz, "simulation.duration_ms")
+    settings.connectivity.require_enough(
+        largest, samples, settings.rate_hz, "simulation.duration_ms"
+    )
     if layout := settings.sensors.layout:
         notes = [*notes, f"{layout.name} gives {largest} sensors, in place of sensors.counts."]
     if not settings.network.random and largest > settings.network.expected_size()[0]:
@@ -109,9 +119,16 @@ def cost(settings: FunctionalSettings) -> Cost:
     seconds += nodes * steps * (1e-9 + 2e-11 * sensors * (1 + controls.geometry))
     estimates = networks * settings.threshold.estimates
     seconds += sum(2e-10 * n**2 * steps * estimates + 1e-9 * n**3 * networks for n in counts)
-    input_spikes = nodes * settings.drive.fraction * settings.drive.rate_hz * steps / settings.rate_hz
+    input_spikes = (
+        nodes * settings.drive.fraction * settings.drive.rate_hz * steps / settings.rate_hz
+    )
     memory = (
-        (settings.network.bytes_per_arc + 8 + 20 * (controls.recovery or settings.lesion.fraction > 0)) * arcs
+        (
+            settings.network.bytes_per_arc
+            + 8
+            + 20 * (controls.recovery or settings.lesion.fraction > 0)
+        )
+        * arcs
         + nodes * (200 + 4 * sensors + 5 * block_steps(nodes) + 4 * steps * controls.geometry)
         + 4 * steps * sensors * (1 + controls.geometry)
         + 24 * input_spikes
@@ -130,4 +147,4 @@ def miniature(settings: FunctionalSettings) -> FunctionalSettings:
         "simulation": Simulation(duration_ms=300),
         "sensors": Sensors(counts=(8,)),
     }
-    return FunctionalSettings(**sections | small)
+    return FunctionalSettings.model_validate(sections | small)

@@ -23,7 +23,10 @@ def by_network(point: Point, name: str) -> Array:
 
 def axes_of(point: Point) -> dict[str, Array]:
     """What the middle axes of `by_network` run over."""
-    return {"estimator": np.array(point.settings.connectivity.estimators), "sensors": counts_of(point)}
+    return {
+        "estimator": np.array(point.settings.connectivity.estimators),
+        "sensors": counts_of(point),
+    }
 
 
 def kinds_of(point: Point) -> list[str]:

@@ -10,8 +10,8 @@ from fncore.signals.recovery import SCORES
 from fncore.stats.samples import paired_p, summarize, welch_p
 from fncore.studies.comparison import NETWORK_FACTS, summary_columns, with_corrections
 from fncore.studies.functional.realization import PREDICTORS
-from fncore.studies.functional.stored import Point, Run, axes_of, by_network, compared, kinds_of
 from fncore.studies.functional.settings import FunctionalSettings
+from fncore.studies.functional.stored import Point, Run, axes_of, by_network, compared, kinds_of
 from fncore.studies.results import Point as SweepPoint
 from fncore.studies.results import grid, long_form
 

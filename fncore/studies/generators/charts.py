@@ -17,7 +17,11 @@ RANDOMNESS = {"watts-strogatz": "network.rewiring", "klemm-eguiluz": "network.mi
 
 
 def views(results: Results[GeneratorSettings]) -> list[View]:
-    points, drawn, keys = results.labelled(), results.labelled(with_example=True), numeric_keys(results)
+    points, drawn, keys = (
+        results.labelled(),
+        results.labelled(with_example=True),
+        numeric_keys(results),
+    )
     found = []
     if rewiring_curves(results):
         found.append(View("rewiring", lambda chosen: _rewiring(results), overlays=True))
@@ -65,7 +69,11 @@ def rewiring_curves(results: Results[GeneratorSettings]) -> dict[str, dict[str, 
     curves = {}
     for model, key in RANDOMNESS.items():
         for label, points in along(results, key).items():
-            if points[0].settings.network.name == model and points[0].swept[key] == 0 and points[1:]:
+            if (
+                points[0].settings.network.name == model
+                and points[0].swept[key] == 0
+                and points[1:]
+            ):
                 curve = {"x": np.array([point.swept[key] for point in points[1:]])}
                 for name in ("clustering", "path_length"):
                     means = np.array([MEASURES.mean(point, name) for point in points])

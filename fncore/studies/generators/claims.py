@@ -30,7 +30,9 @@ def select(results: Run, model: str, *free: str, directed: bool = False) -> list
         and not changed_keys(point.settings, allowed)
     ]
     if not points:
-        raise NotTestedError(f"the run has no {'directed ' * directed}{model} with the paper's keys")
+        raise NotTestedError(
+            f"the run has no {'directed ' * directed}{model} with the paper's keys"
+        )
     return sorted(points, key=size)
 
 
@@ -173,7 +175,9 @@ def _proximity_scale_free(results: Run) -> Finding:
 )
 def _directed_alike(results: Run) -> Finding:
     def one(model: str, measure: str) -> Finding:
-        plain, directed = (MEASURES.mean(at(results, model, LARGE, d), measure) for d in (False, True))
+        plain, directed = (
+            MEASURES.mean(at(results, model, LARGE, d), measure) for d in (False, True)
+        )
         change = 100 * (directed / plain - 1)
         return abs(change) <= 10, f"{model} {measure} {change:+.0f} %"
 

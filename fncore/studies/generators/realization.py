@@ -64,7 +64,9 @@ def _path_length(graph: Graph, task: Task[GeneratorSettings]) -> tuple[float, fl
     return length, round(1 - float(ratio(reachable, n * (n - 1))), 14)
 
 
-def _proximity_ratio(graph: Graph, own: float, length: float, task: Task[GeneratorSettings]) -> float:
+def _proximity_ratio(
+    graph: Graph, own: float, length: float, task: Task[GeneratorSettings]
+) -> float:
     """Eq. 4: (C / C_r) / (L / L_r), against a random graph of the same size and mean degree.
 
     C_r is its expectation, the density: one sparse random graph has too few triangles to divide by.

@@ -31,7 +31,9 @@ def predictions(results: Results[GeneratorSettings]) -> dict[int, list[Formula]]
         }
         for point in points:
             found[point.index] = [
-                dataclasses.replace(formula, value=formula.value * constants.get(formula.equation, 1))
+                dataclasses.replace(
+                    formula, value=formula.value * constants.get(formula.equation, 1)
+                )
                 for formula in formulas(point.settings.network)
                 if formula.kind != "scaling" or formula.equation in constants
             ]
@@ -77,7 +79,11 @@ def degrees(results: Results[GeneratorSettings]) -> Table:
         counts = degree_counts(point, way)
         seen = np.flatnonzero(counts)
         equation, kind, law = degree_law(point.settings.network, seen) or (None, None, None)
-        measured = {"degree": seen, "count": counts[seen], "probability": counts[seen] / counts.sum()}
+        measured = {
+            "degree": seen,
+            "count": counts[seen],
+            "probability": counts[seen] / counts.sum(),
+        }
         predicted = {"theory": law, "theory_kind": kind, "equation": equation}
         return Table({**model_column(point), "direction": way, **measured, **predicted})
 

@@ -1,4 +1,4 @@
-"""Eqs. 6-18 of Prettejohn et al. 2011, for the undirected models, with their misprints corrected."""
+"""Eqs. 6-18 of Prettejohn et al. 2011, for the undirected models, with misprints corrected."""
 
 import math
 from dataclasses import dataclass
@@ -50,7 +50,10 @@ def _undirected_formulas(model: NetworkModel) -> list[Formula]:
 
 def _erdos_renyi(n: int, k: float) -> list[Formula]:
     # Eq. 9 holds for nodes with two neighbours or more; the others count 0 in the mean.
-    found = [Formula("mean_degree", None, "exact", k), Formula("clustering", 9, "exact", k / (n - 1))]
+    found = [
+        Formula("mean_degree", None, "exact", k),
+        Formula("clustering", 9, "exact", k / (n - 1)),
+    ]
     if k > 1:
         length = (math.log(n) - np.euler_gamma) / math.log(k) + 0.5
         found.append(Formula("path_length", 8, "approximate", length))

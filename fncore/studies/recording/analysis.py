@@ -21,7 +21,9 @@ def run(task: Task[RecordingSettings]) -> Arrays:
     numbers, channels = np.flatnonzero(epochs.kept).tolist(), epochs.signals.shape[1]
 
     def network(estimator: Estimator, place: int) -> Thresholded:
-        estimate = functools.partial(keys.connectivity.estimate, estimator, rate_hz=recording.rate_hz)
+        estimate = functools.partial(
+            keys.connectivity.estimate, estimator, rate_hz=recording.rate_hz
+        )
         rng = Task(keys, 0).stream("surrogates", epoch=numbers[place])
         return keys.threshold.apply(estimate, epochs.signals[place], np.nan, rng)
 
@@ -31,7 +33,9 @@ def run(task: Task[RecordingSettings]) -> Arrays:
         return keys.comparison.describe(kept, twin)
 
     estimators = keys.connectivity.estimators
-    found = [[describe(estimator, place) for estimator in estimators] for place in range(len(numbers))]
+    found = [
+        [describe(estimator, place) for estimator in estimators] for place in range(len(numbers))
+    ]
     arrays = {name: np.array([[one[name] for one in row] for row in found]) for name in found[0][0]}
     arrays |= {"epoch_kept": epochs.kept.astype(float), "epoch_amplitude": epochs.amplitudes}
     arrays |= {"channel_live": epochs.live.astype(float), "rate_hz": np.array(recording.rate_hz)}

@@ -57,7 +57,9 @@ def summary(results: Run) -> Table:
 
 def networks(results: Run) -> Table:
     def rows(point: Point) -> Table:
-        names = grid(epoch=np.flatnonzero(_kept(point)), estimator=point.settings.connectivity.estimators)
+        names = grid(
+            epoch=np.flatnonzero(_kept(point)), estimator=point.settings.connectivity.estimators
+        )
         return Table(names | {name: _by_epoch(point, name)[0] for name in comparison.NETWORK_FACTS})
 
     return results.tabulate(rows)
@@ -72,7 +74,11 @@ def epochs(results: Run) -> Table:
         kept = _kept(point)
         amplitudes = point["epoch_amplitude"][0, : len(kept)]
         why = np.where(np.isnan(amplitudes), "missing or stuck values", "amplitude")
-        columns = {"epoch": range(len(kept)), "start_s": _starts_s(point), "peak_to_peak": amplitudes}
+        columns = {
+            "epoch": range(len(kept)),
+            "start_s": _starts_s(point),
+            "peak_to_peak": amplitudes,
+        }
         return Table(columns | {"kept": kept, "note": np.where(kept, np.array(None), why)})
 
     return results.tabulate(rows)
@@ -100,7 +106,9 @@ def views(results: Run) -> list[View]:
         point, name = points[chosen["point"]], chosen["measure"]
         times, estimators = _starts_s(point)[_kept(point)], point.settings.connectivity.estimators
         own, twins = (_by_epoch(point, kind)[0, ..., MEASURES.index(name)].T for kind in KINDS)
-        series = [Series(label, times, values) for label, values in zip(estimators, own, strict=True)]
+        series = [
+            Series(label, times, values) for label, values in zip(estimators, own, strict=True)
+        ]
         series.append(Series("structural", times, twins[0], "points"))
         return Plot(point.titled(name), "start of epoch (s)", name, series)
 
@@ -118,18 +126,23 @@ def views(results: Run) -> list[View]:
 
 
 def diagnose(results: Run) -> Diagnostics:
-    found = Diagnostics(notes=["Epochs of one recording are not independent, so p-values are too small."])
+    found = Diagnostics(
+        notes=["Epochs of one recording are not independent, so p-values are too small."]
+    )
     for point in results.by_point:
         kept, own = _kept(point), _channels(point)
         used = f"{count(int(np.sum(~own['flat'])), 'channel')} at {point['rate_hz'][0]:g} Hz"
-        found.readings.append(point.titled(f"{used}, {kept.sum()} of {count(len(kept), 'epoch')} kept"))
+        found.readings.append(
+            point.titled(f"{used}, {kept.sum()} of {count(len(kept), 'epoch')} kept")
+        )
         if own["flat"].any():
             flat = ", ".join(own["channel"][own["flat"]])
             found.warnings.append(point.titled(f"Flat channels were left out: {flat}") + ".")
         if not kept.all():
             dropped = point.titled(f"Dropped {count(int(np.sum(~kept)), 'epoch')}")
             (found.warnings if kept.mean() < 0.5 else found.notes).append(
-                f"{dropped}. The epochs table says which, and why."
+                f"{dropped} for their amplitude or for missing values: see the epochs table, "
+                "preprocessing.reject_uv and recording.exclude."
             )
         if (_by_epoch(point, "tied") == 1).any():
             found.warnings.append("Equal strengths straddle the threshold, so channel order chose.")

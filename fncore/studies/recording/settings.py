@@ -6,10 +6,10 @@ from typing import Literal
 import numpy as np
 
 from fncore.basics.arrays import Array
-from fncore.graphs.hemisphere import on_dome
 from fncore.basics.errors import InputError
 from fncore.basics.keys import Section, key
 from fncore.basics.wording import count
+from fncore.graphs.hemisphere import on_dome
 from fncore.readers.layouts import read_layout
 from fncore.readers.recording_file import Recording, RecordingFile, plain_name
 from fncore.signals.epochs import Epochs, Preprocessing
@@ -73,14 +73,18 @@ def _read(file: RecordingFile, version: int) -> Recording:
 def _cut(file: RecordingFile, preprocessing: Preprocessing, version: int) -> Epochs:
     recording = _read(file, version)
     if len(recording.names) > MOST_CHANNELS:
-        raise InputError(f"There are {len(recording.names):,} channels; the limit is {MOST_CHANNELS:,}.")
+        raise InputError(
+            f"There are {len(recording.names):,} channels; the limit is {MOST_CHANNELS:,}."
+        )
     return preprocessing.cut(recording.signals, recording.rate_hz)
 
 
 def check(settings: RecordingSettings) -> list[str]:
     recording, epochs = settings.load()
     _, channels, samples = epochs.signals.shape
-    settings.connectivity.require_enough(channels, samples, recording.rate_hz, "preprocessing.epoch_ms")
+    settings.connectivity.require_enough(
+        channels, samples, recording.rate_hz, "preprocessing.epoch_ms"
+    )
     settings.places()
     size = f"{count(len(recording.names), 'channel')} × {recording.signals.shape[1]:,} samples"
     return [f"Read {size} at {recording.rate_hz:g} Hz.", *recording.notes]
@@ -92,5 +96,7 @@ def cost(settings: RecordingSettings) -> Cost:
     networks = kept * len(settings.connectivity.estimators)
     each = (1e-3 + 2e-9 * channels**2 * samples) * settings.threshold.estimates + 2e-9 * channels**3
     keys = settings.connectivity, settings.threshold
-    memory = 8 * recording.signals.nbytes + working_bytes(channels, samples, recording.rate_hz, *keys)
+    memory = 8 * recording.signals.nbytes + working_bytes(
+        channels, samples, recording.rate_hz, *keys
+    )
     return Cost(0.5 + networks * each, memory, 600 * networks)

@@ -28,5 +28,7 @@ def error_table(seen: Observations, predicted: dict[str, Array]) -> Table:
             own = factors[(bins == index) & np.isfinite(factors)]
             band = np.quantile(own, BAND) if len(own) else (None, None)
             cells = (quantity, index / BINS, (index + 1) / BINS, errors.n, errors.mean)
-            rows.append(dict(zip(COLUMNS, (*cells, np.sqrt(errors.variance_of_mean), *band), strict=True)))
+            rows.append(
+                dict(zip(COLUMNS, (*cells, np.sqrt(errors.variance_of_mean), *band), strict=True))
+            )
     return from_rows(rows, COLUMNS)

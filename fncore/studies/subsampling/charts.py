@@ -11,7 +11,14 @@ from fncore.stats.fits import fit
 from fncore.stats.samples import summarize
 from fncore.studies.subsampling import scaling
 from fncore.studies.subsampling.accuracy import error_table
-from fncore.studies.subsampling.observations import DERIVED, Observations, Point, Run, observe, pools
+from fncore.studies.subsampling.observations import (
+    DERIVED,
+    Observations,
+    Point,
+    Run,
+    observe,
+    pools,
+)
 from fncore.studies.subsampling.tables import MEAN_FORMS, measures_of
 from fncore.studies.task import EXAMPLE
 
@@ -32,7 +39,9 @@ def views(results: Run) -> list[View]:
     found = [
         View("ratios", ratios, {"measure": measures, "point": list(points)}, overlays=True),
         View("scaling", law, {"quantity": laws, "group": list(groups)}, overlays=True),
-        View("errors", lambda c: _errors(groups[c["group"]]), {"group": list(groups)}, overlays=True),
+        View(
+            "errors", lambda c: _errors(groups[c["group"]]), {"group": list(groups)}, overlays=True
+        ),
     ]
     if drawn:
         found.append(View("window", lambda c: _window(drawn[c["point"]]), {"point": list(drawn)}))
@@ -42,7 +51,9 @@ def views(results: Run) -> list[View]:
 def _ratios(point: Point, measure: str) -> Plot:
     seen, is_delta = observe([point]), measure in DERIVED[1:]
     by_size = seen.by_size().values()
-    found = [summarize(own.of_window[measure] if is_delta else own.ratio(measure)) for own in by_size]
+    found = [
+        summarize(own.of_window[measure] if is_delta else own.ratio(measure)) for own in by_size
+    ]
     x = np.array([own.fraction.mean() for own in by_size])
     means, sds = np.array([[one.mean, one.sd] for one in found]).T
     series = [Series("windows", x, means, "points", error=sds)]
@@ -61,7 +72,10 @@ def _scaling(seen: Observations, quantity: str, graph: str) -> Plot:
         smooth = np.linspace(seen.fraction.min(), seen.fraction.max(), 80)
         terms = zip(curve.form.parameters, curve.values, strict=True)
         label = ", ".join(f"{name} {number(value)}" for name, value in terms)
-        series = [Series("windows", seen.fraction, ratios, "dots"), Series(label, smooth, curve(smooth), "line")]
+        series = [
+            Series("windows", seen.fraction, ratios, "dots"),
+            Series(label, smooth, curve(smooth), "line"),
+        ]
     summed = (quantity, graph) in scaling.FORMS and (quantity, graph) != ("clustering", "random")
     title = f"{'summed ' * summed}{quantity}, {graph} graph"
     return Plot(title, "node fraction", "window / whole", series)

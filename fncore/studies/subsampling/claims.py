@@ -9,7 +9,14 @@ import numpy as np
 from fncore.stats.samples import summarize
 from fncore.studies.claims import ClaimList, Finding, NotTestedError, all_of
 from fncore.studies.subsampling import scaling
-from fncore.studies.subsampling.observations import Observations, Point, Run, by_name, observe, pools
+from fncore.studies.subsampling.observations import (
+    Observations,
+    Point,
+    Run,
+    by_name,
+    observe,
+    pools,
+)
 from fncore.studies.subsampling.published import LAWS, NULLS
 from fncore.studies.subsampling.settings import SubsamplingSettings
 
@@ -69,7 +76,9 @@ def near(ours: scaling.Law, theirs: scaling.Law, keys: list[tuple[str, str]]) ->
     return all_of(
         (abs(a - b) <= 0.05, f"{key[1]} {name} {a:.3f} against {b:.3f}")
         for key in keys
-        for name, a, b in zip(ours[key].form.parameters, ours[key].values, theirs[key].values, strict=True)
+        for name, a, b in zip(
+            ours[key].form.parameters, ours[key].values, theirs[key].values, strict=True
+        )
     )
 
 
@@ -83,7 +92,9 @@ def error_falls(select: Select, results: Run) -> Finding:
 
     def one(name: str, predicted: np.ndarray) -> Finding:
         errors = 100 * np.abs(predicted / seen.of_whole[name] - 1)
-        small, large = (np.nanmean(errors[part]) for part in (seen.fraction <= 0.2, seen.fraction >= 0.8))
+        small, large = (
+            np.nanmean(errors[part]) for part in (seen.fraction <= 0.2, seen.fraction >= 0.8)
+        )
         return small > large, f"{name} {small:.1f} % to {large:.1f} %"
 
     unseen = scaling.predict_unseen(seen, points[0].settings.network.random)
@@ -107,9 +118,18 @@ def swp_underestimated(select: Select, results: Run) -> Finding:
 
 
 GROUPS = {
-    "clustering": ("Summed clustering is linear in the node fraction", [("clustering", "real"), ("clustering", "lattice")]),
-    "random-clustering": ("Clustering of the random null follows a power law", [("clustering", "random")]),
-    "path-length": ("Summed path length follows a power law", [key for key in scaling.FORMS if key[0] == "path_length"]),
+    "clustering": (
+        "Summed clustering is linear in the node fraction",
+        [("clustering", "real"), ("clustering", "lattice")],
+    ),
+    "random-clustering": (
+        "Clustering of the random null follows a power law",
+        [("clustering", "random")],
+    ),
+    "path-length": (
+        "Summed path length follows a power law",
+        [key for key in scaling.FORMS if key[0] == "path_length"],
+    ),
 }
 for _law, _select, _figure in (("ring", ring, 3), ("plane", plane, 4), ("human", human, 5)):
     for _name, (_paper, _keys) in GROUPS.items():
@@ -183,7 +203,9 @@ for _name, _what, _change in (
     )(partial(unaffected_by, _change))
 
 
-@CLAIMS.add("human-swp", "The whole has a small-world propensity of 0.457", "The mean is within 0.04")
+@CLAIMS.add(
+    "human-swp", "The whole has a small-world propensity of 0.457", "The mean is within 0.04"
+)
 def _human_swp(results: Run) -> Finding:
     value = by_name(human(results)[0]["whole"])[SWP].mean()
     return abs(value - 0.457) <= 0.04, f"{value:.3f}"
@@ -199,5 +221,7 @@ def _human_others(results: Run) -> Finding:
     if ("q_star", "real") not in law:
         raise NotTestedError("measures.modularity is off")
     degree, pagerank, scale = (law[name, "real"].values[0] for name in scaling.OTHER_FORMS)
-    holds = abs(degree - 1.63) <= 0.05 and abs(pagerank + 1) <= 0.05 and abs(scale / 2046 - 1) <= 0.1
+    holds = (
+        abs(degree - 1.63) <= 0.05 and abs(pagerank + 1) <= 0.05 and abs(scale / 2046 - 1) <= 0.1
+    )
     return holds, f"{degree:.3f}, {pagerank:.3f} and {scale:.0f}"

@@ -18,6 +18,7 @@ from fncore.studies.subsampling.accuracy import BINS, bin_of, error_table
 from fncore.studies.subsampling.observations import Run, observe, pools
 from fncore.studies.subsampling.realization import LEAST_NODES
 
+PUBLISHED = tuple(published.LAWS)
 LEAST_FRACTION = 0.1
 WIDEST_BAND = 0.25
 LEAST_WINDOWS = 10  # in a bin, for its percentiles to mean something
@@ -64,14 +65,20 @@ def estimate(graph: Graph, whole: int, predictor: Predictor, seed: int) -> dict[
     nulls = predictor.nulls.model_copy(update={"draws": max(NULL_DRAWS, predictor.nulls.draws)})
     values = small_world.with_nulls(undirected(graph), nulls, stream(seed, 0, "nulls"))
     observed = values[0, 0], values[1, 0], small_world.propensity(values)[0]
-    predicted = scaling.predict(predictor.law, values[None], np.array([graph.nodes]), np.array([whole]))
+    predicted = scaling.predict(
+        predictor.law, values[None], np.array([graph.nodes]), np.array([whole])
+    )
     return {
-        name: _with_band(name, float(own), float(predicted[name][0]), graph.nodes / whole, predictor.errors)
+        name: _with_band(
+            name, float(own), float(predicted[name][0]), graph.nodes / whole, predictor.errors
+        )
         for name, own in zip(scaling.PREDICTED, observed, strict=True)
     }
 
 
-def _with_band(name: str, observed: float, value: float, fraction: float, errors: Table) -> Estimate:
+def _with_band(
+    name: str, observed: float, value: float, fraction: float, errors: Table
+) -> Estimate:
     """The band is that of the nearest bin at or below the fraction, which errs on the wide side."""
     known = [
         row
@@ -83,7 +90,9 @@ def _with_band(name: str, observed: float, value: float, fraction: float, errors
     if math.isnan(value):
         return Estimate(observed, value, value, value, "it is undefined for this part or this fit")
     if not known:
-        doubt = f"{too_small}: the fit was not tested on {LEAST_WINDOWS} windows of this size or less"
+        doubt = (
+            f"{too_small}: the fit was not tested on {LEAST_WINDOWS} windows of this size or less"
+        )
         return Estimate(observed, value, math.nan, math.nan, doubt)
     low, high, most = known[-1]["low"], known[-1]["high"], math.inf if name == "path_length" else 1
     miss = max(abs(low - 1), abs(high - 1))
@@ -92,4 +101,6 @@ def _with_band(name: str, observed: float, value: float, fraction: float, errors
         reason = f"{too_small}: the truth can be {100 * miss:.0f} % away"
     elif fraction < LEAST_FRACTION:
         reason = f"{too_small}: below {100 * LEAST_FRACTION:.0f} %, the law depends on the topology"
-    return Estimate(observed, min(value, most), min(value * low, most), min(value * high, most), reason)
+    return Estimate(
+        observed, min(value, most), min(value * low, most), min(value * high, most), reason
+    )

@@ -49,7 +49,9 @@ def predict(law: Law, observed: Array, part: Array, whole: Array) -> dict[str, A
     expected = np.array([[law[q, g](part / whole) for g in GRAPHS] for q in QUANTITIES])
     expected = np.where(expected > 0, expected, np.nan).transpose(2, 0, 1)
     values = observed * _mean_to_sum(part, whole) / expected
-    return dict(zip(PREDICTED, (values[:, 0, 0], values[:, 1, 0], propensity(values)[0]), strict=True))
+    return dict(
+        zip(PREDICTED, (values[:, 0, 0], values[:, 1, 0], propensity(values)[0]), strict=True)
+    )
 
 
 def predict_windows(law: Law, seen: Observations) -> dict[str, Array]:

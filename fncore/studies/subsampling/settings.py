@@ -28,7 +28,9 @@ class SubsamplingSettings(Settings):
     measures: Measures
 
     @classmethod
-    def network_defaults(cls, model: type[NetworkModel], given: Mapping[str, Any]) -> dict[str, Any]:
+    def network_defaults(
+        cls, model: type[NetworkModel], given: Mapping[str, Any]
+    ) -> dict[str, Any]:
         return model.sized_around(given, 500, lambda nodes: min(30, nodes / 4))
 
     @property

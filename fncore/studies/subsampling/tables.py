@@ -43,7 +43,9 @@ def _by_pool(results: Run, rows_for: Callable[[list[Point]], Table]) -> Table:
 
 
 def _fit_rows(quantity: str, graph: str, found: Fit) -> Iterator[dict[str, Any]]:
-    for parameter, value, error in zip(found.form.parameters, found.values, found.errors, strict=True):
+    for parameter, value, error in zip(
+        found.form.parameters, found.values, found.errors, strict=True
+    ):
         yield {
             "quantity": quantity,
             "graph": graph,
@@ -69,7 +71,9 @@ def curves(results: Run) -> Table:
 
     def rows(point: Point) -> Table:
         seen = observe([point])
-        means = {name: fit(form, seen.fraction, seen.ratio(name)) for name, form in MEAN_FORMS.items()}
+        means = {
+            name: fit(form, seen.fraction, seen.ratio(name)) for name, form in MEAN_FORMS.items()
+        }
         own = [row for name, found in means.items() for row in _fit_rows(name, "real", found)]
         return from_rows(own + _law_rows(seen))
 
@@ -148,7 +152,8 @@ def diagnose(results: Run) -> Diagnostics:
     whole, window = seen.of_whole, seen.of_window
     found = Diagnostics(
         [
-            f"{len(seen.size):,} windows of {window['nodes'].min():.0f} to {window['nodes'].max():.0f} nodes",
+            f"{len(seen.size):,} windows of {window['nodes'].min():.0f} "
+            f"to {window['nodes'].max():.0f} nodes",
             *(
                 f"whole {name.replace('_', ' ')} {number(float(summarize(whole[name]).mean))}"
                 for name in scaling.PREDICTED
@@ -156,9 +161,13 @@ def diagnose(results: Run) -> Diagnostics:
         ]
     )
     if empty := int(np.isnan(window["clustering"]).sum()):
-        found.notes.append(f"{empty} windows have no edges or under {LEAST_NODES} nodes, and are left out.")
+        found.notes.append(
+            f"{empty} windows have no edges or under {LEAST_NODES} nodes, and are left out."
+        )
     if split := int((window["components"] > 1).sum()):
-        found.notes.append(f"{split} windows are disconnected; their pairs with no path are left out.")
+        found.notes.append(
+            f"{split} windows are disconnected; their pairs with no path are left out."
+        )
     if np.isnan(whole[DERIVED[0]]).any():
         found.warnings.append(f"Small-world propensity is undefined: {UNDEFINED_BECAUSE}.")
     if not scaling.can_hold_out(seen, all(p.settings.network.random for p in results.by_point)):

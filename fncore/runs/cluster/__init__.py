@@ -1,0 +1,1 @@
+"""Running tasks on a Dask cluster. Dask itself, the `cluster` extra, is imported late."""

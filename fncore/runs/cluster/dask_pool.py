@@ -1,0 +1,181 @@
+"""A pool whose workers are Dask's: those of a running cluster, or of jobs that we submit."""
+
+import contextlib
+import json
+import logging
+import pickle
+import secrets
+import time
+from collections.abc import Sequence
+from concurrent.futures import BrokenExecutor, Future
+from pathlib import Path
+from typing import Any
+
+from fncore.basics.errors import InputError, import_extra
+from fncore.basics.version import __version__
+from fncore.basics.wording import count
+from fncore.runs.cluster.jobs import Jobs
+from fncore.runs.cluster.profiles import Profile, load_profile
+from fncore.runs.cluster.remote import gatekeeper
+from fncore.runs.provenance import INPUTS
+from fncore.runs.records import Placement
+from fncore.runs.resources import Estimate
+from fncore.runs.run import Run
+from fncore.runs.worker import Outcome, Slice
+from fncore.studies.task import Settings
+
+CONNECT_SECONDS = 10
+TEND_SECONDS = 0.5
+
+
+def import_dask() -> Any:
+    return import_extra("distributed", "cluster", "A cluster")
+
+
+class DaskPool:
+    def __init__(self, placement: Placement, needs: Estimate, run: Run) -> None:
+        self._dask, self._origin, self._token = import_dask(), run.folder, secrets.token_hex(8)
+        self._exits = contextlib.ExitStack()
+        self._jobs: Jobs | None = None
+        self._tended, self._known = 0.0, set[str]()
+        self._pending: set[Any] = set()  # Dask cancels a task once nobody holds its future
+        self.slots = 0
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # we report what matters
+        try:
+            if placement.cluster:
+                profile = load_profile(placement.cluster)
+                self._client = self._exits.enter_context(self._start_scheduler(profile))
+                self._jobs = Jobs(profile, needs, self._client, run.log)
+                self._exits.callback(self._jobs.release)
+            else:
+                self._client = self._exits.enter_context(self._attach(placement))
+                self._exits.callback(self._clean_workers)
+            files = (path for path in (run.folder / INPUTS).rglob("*") if path.is_file())
+            content = {str(path.relative_to(run.folder)): path.read_bytes() for path in files}
+            # As a task's result, the files cross the network once a worker, and outlive any worker.
+            self._files = self._client.submit(pickle.loads, pickle.dumps(content), pure=False)
+            self.tend()
+        except BaseException:
+            self.close()
+            raise
+
+    def _start_scheduler(self, profile: Profile) -> Any:
+        """Whoever can talk to a scheduler can run code, so it takes only holders of a new key."""
+        import dask
+
+        self._exits.enter_context(dask.config.set({"distributed.scheduler.http.routes": []}))
+        security = self._dask.Security.temporary()
+        where = {"host": profile.host} if profile.host else {"interface": profile.interface or None}
+        options = {"protocol": "tls", "port": 0, "security": security, **where}
+        options |= {"dashboard": bool(profile.dashboard)}
+        options |= {"dashboard_address": profile.dashboard or "127.0.0.1:0"}
+        scheduler = {"cls": self._dask.Scheduler, "options": options}
+        cluster = self._exits.enter_context(
+            self._dask.SpecCluster(scheduler=scheduler, security=security)
+        )
+        if not profile.dashboard:
+            cluster.loop.add_callback(cluster.scheduler.http_server.stop)
+        return self._dask.Client(cluster, security=security, set_as_default=False)
+
+    def _attach(self, placement: Placement) -> Any:
+        address, security = scheduler_address(str(placement.scheduler)), None
+        if placement.tls_cert:
+            security = self._dask.Security(
+                tls_ca_file=placement.tls_ca or placement.tls_cert,
+                tls_client_cert=placement.tls_cert,
+                tls_client_key=placement.tls_key,
+                require_encryption=True,
+            )
+        try:
+            return self._dask.Client(
+                address, security=security, timeout=CONNECT_SECONDS, set_as_default=False
+            )
+        except (OSError, TypeError, ValueError, RuntimeError) as error:
+            raise InputError(
+                f"Cannot use the Dask scheduler at {address}: {error.__cause__ or error}. If it "
+                "takes TLS, give its files in --tls-ca, --tls-cert and --tls-key."
+            ) from error
+
+    def tend(self) -> None:
+        if time.monotonic() - self._tended < TEND_SECONDS:
+            return
+        self._tended = time.monotonic()
+        if self._client.status != "running":
+            raise InputError("The connection to the Dask scheduler was lost.")
+        workers = self._client.sync(self._client.scheduler.identity, n_workers=-1)["workers"]
+        if new := sorted(set(workers) - self._known):
+            self._known |= set(new)
+            answers = self._client.run(
+                gatekeeper(), __version__, None, {}, workers=new, on_error="ignore"
+            )
+            for answer in answers.values():
+                _opened(answer)
+        self.slots = sum(worker["nthreads"] for worker in workers.values())
+        if self._jobs:
+            self._jobs.tend([str(worker["name"]) for worker in workers.values()])
+
+    def describe(self) -> str:
+        pending = f", {count(self._jobs.pending, 'job')} pending" if self._jobs else ""
+        return count(self.slots, "worker") + pending
+
+    def compile(self, study: str, settings: Sequence[Settings]) -> Future[None]:
+        return self._submit("compile", study, settings)
+
+    def submit(self, study: str, batch: Sequence[Slice]) -> Future[Outcome]:
+        return self._submit("run", study, batch)
+
+    def close(self) -> None:
+        self._pending.clear()
+        self._exits.close()
+
+    def _request(self, action: str, study: str = "", work: Any = ()) -> bytes:
+        return pickle.dumps((action, self._token, self._origin, study, work))
+
+    def _submit(self, action: str, study: str, work: Any) -> Future[Any]:
+        """Dask itself moves a lost worker's task to another, and gives up only if that repeats."""
+        request = self._request(action, study, work)
+        remote = self._client.submit(gatekeeper(), __version__, request, self._files, pure=False)
+        local: Future[Any] = Future()
+
+        def finish(ended: Any) -> None:
+            try:
+                local.set_result(_opened(ended.result()))
+            except InputError as error:
+                local.set_exception(error)
+            except BaseException as error:  # Dask's cancellation is not an Exception
+                local.set_exception(BrokenExecutor(repr(error)))
+            self._pending.discard(ended)
+
+        self._pending.add(remote)
+        remote.add_done_callback(finish)
+        return local
+
+    def _clean_workers(self) -> None:
+        if (self._origin / INPUTS).exists() and self._client.status == "running":
+            with contextlib.suppress(OSError):
+                self._client.run(
+                    gatekeeper(), __version__, self._request("clean"), {}, on_error="ignore"
+                )
+
+
+def _opened(answer: tuple[str, str, bytes | None]) -> Any:
+    name, version, result = answer
+    if version != __version__:
+        has = "no fncore" if version == "none" else f"fncore {version}"
+        raise InputError(
+            f"Worker {name} is refused: it has {has}, and this is {__version__}. Install the same "
+            "version there, or stop that worker, and resume."
+        )
+    return result and pickle.loads(result)
+
+
+def scheduler_address(given: str) -> str:
+    """`given` itself, or the address in the scheduler file that it names."""
+    if ":" in given and not Path(given).exists():
+        return given
+    try:
+        return str(json.loads(Path(given).read_bytes())["address"])
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(
+            f"{given} is neither a Dask scheduler's file nor an address such as tcp://host:8786."
+        ) from None
