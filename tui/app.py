@@ -1,6 +1,9 @@
 """The app. It only reads run folders and files requests; a detached runner does the work."""
 
+import contextlib
 import functools
+import gc
+import importlib
 import sys
 from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar
@@ -15,22 +18,24 @@ from fncore.runs.run import Listing, Run
 from fncore.runs.workspace import Workspace
 from tui.background import Latest
 from tui.drawing.alphabet import ascii_only
-from tui.help import described, help_page, key_name
 from tui.screens.base import MainScreen
-from tui.screens.compare import CompareScreen
 from tui.screens.dialogs import Reader
-from tui.screens.results import ResultsScreen
-from tui.screens.runs import RunsScreen
 from tui.terminal import AsciiFilter, exit_with_terminal
 from tui.watcher import Watcher
+from tui.widgets.chrome import SCREENS, described, key_name
 
-POLL_SECONDS = 0.4
+POLL_SECONDS = 0.5
+
+
+def _load_screen(name: str) -> Screen[None]:
+    """Each screen is imported when it is first opened, which keeps the start short."""
+    return getattr(importlib.import_module(f"tui.screens.{name}"), f"{name.title()}Screen")()
 
 
 class Workbench(App[None]):
     TITLE = "fn-tui"
     CSS_PATH = "app.tcss"
-    MODES: ClassVar = {"runs": RunsScreen, "results": ResultsScreen, "compare": CompareScreen}
+    MODES: ClassVar = {name: functools.partial(_load_screen, name) for name in SCREENS}
     DEFAULT_MODE = "runs"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("1", "open('runs')", show=False, tooltip="Go to the runs"),
@@ -38,7 +43,7 @@ class Workbench(App[None]):
         Binding("3", "open('compare')", show=False, tooltip="Compare the marked runs"),
         Binding("question_mark", "help", show=False, tooltip="Show the keys"),
         Binding("ctrl+p", "command_palette", show=False, priority=True, tooltip="Search commands"),
-        Binding("q", "quit", "quit (runs go on)", tooltip="Quit; runs go on"),
+        Binding("q", "quit", "quit", tooltip="Quit; runs go on"),
     ]
 
     def __init__(self, workspace: Workspace) -> None:
@@ -50,14 +55,16 @@ class Workbench(App[None]):
         self.current: Run | None = None
         self.marked: list[Run] = []
         self._watcher, self._poller = Watcher(workspace), Latest(self)
+        with contextlib.suppress(OSError):  # the next poll reports it
+            self.listings = self._watcher.poll()  # now, so that the first screen is drawn once
         self._ascii = [AsciiFilter()] if ascii_only() else []
 
     def on_mount(self) -> None:
-        self.poll()
         self.set_interval(POLL_SECONDS, self.poll)
 
     def poll(self) -> None:
-        self._poller.submit(self._watcher.poll, self._adopt, self._complain, subject="runs")
+        if self._watcher.is_due():
+            self._poller.submit(self._watcher.poll, self._adopt, self._complain, subject="runs")
 
     def _adopt(self, listings: list[Listing]) -> None:
         if listings != self.listings:
@@ -83,6 +90,8 @@ class Workbench(App[None]):
             self.switch_mode(mode)
 
     def action_help(self) -> None:
+        from tui.help import help_page  # it imports every screen
+
         self.push_screen(Reader("Keys", help_page(self)))
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
@@ -98,9 +107,11 @@ class Workbench(App[None]):
         return [*super().get_line_filters(), *self._ascii]
 
 
-def run_app(workspace: Workspace) -> None:
+def run_app() -> None:
     exit_with_terminal()
     sys.setswitchinterval(0.0005)  # keys get the interpreter back quickly from background work
-    app = Workbench(workspace)
+    # Full collections stop every thread, for a tenth of a second once a long sweep is loaded.
+    gc.set_threshold(20_000, 20, 100)
+    app = Workbench(Workspace())
     app.run()
     sys.exit(app.return_code)

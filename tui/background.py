@@ -2,20 +2,15 @@
 
 import contextlib
 import threading
+import time
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 from textual.message_pump import MessagePump
 
-from fncore.basics.errors import InputError
+from fncore.basics.errors import explain
 
 T = TypeVar("T")
-
-
-def explain(error: Exception) -> str:
-    if isinstance(error, OSError) and error.strerror:
-        return f"{error.strerror}{f': {error.filename}' if error.filename else ''}."
-    return str(error) if isinstance(error, InputError) else f"Unexpected error: {error!r}"
 
 
 class Latest:
@@ -24,12 +19,13 @@ class Latest:
     Its thread is a daemon, unlike those of Textual's workers, so quitting never waits for it.
     """
 
-    def __init__(self, owner: MessagePump) -> None:
-        self._owner = owner
+    def __init__(self, owner: MessagePump, pause: float = 0) -> None:
+        """A `pause` before each job lets the screen be drawn first, and a newer job overtake it."""
+        self._owner, self._pause = owner, pause
         self._lock = threading.Lock()
         self._waiting: Callable[[], None] | None = None
         self._subject: object = None
-        self.busy = False
+        self._busy = False
 
     def submit(
         self,
@@ -59,15 +55,16 @@ class Latest:
 
         with self._lock:
             self._waiting = job
-            if not self.busy:
-                self.busy = True
+            if not self._busy:
+                self._busy = True
                 threading.Thread(target=self._drain, daemon=True).start()
 
     def _drain(self) -> None:
         while True:
+            time.sleep(self._pause)
             with self._lock:
                 job, self._waiting = self._waiting, None
                 if job is None:
-                    self.busy = False
+                    self._busy = False
                     return
             job()

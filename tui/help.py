@@ -1,16 +1,15 @@
-"""The help page and the palette's commands, both made from the key bindings."""
+"""The help page, made from the key bindings."""
 
-from collections.abc import Iterator
 from typing import Any
 
 from rich.text import Text
 from textual.app import App
-from textual.binding import Binding
 from textual.dom import DOMNode
 
 from tui.screens.browser import Browser
 from tui.screens.runs import RunsScreen
 from tui.widgets.chart_pane import ChartPane
+from tui.widgets.chrome import described, key_name
 from tui.widgets.form import FieldList
 from tui.widgets.run_list import RunList
 from tui.widgets.table_view import TableView
@@ -23,14 +22,6 @@ PLACES: dict[str, type[DOMNode]] = {
     "Tables": TableView,
     "Charts": ChartPane,
 }
-
-
-def described(kind: type[DOMNode]) -> Iterator[Binding]:
-    return (one for one in kind.BINDINGS if isinstance(one, Binding) and one.tooltip)
-
-
-def key_name(app: App[Any], binding: Binding) -> str:
-    return app.get_key_display(binding.with_key(binding.key.split(",")[0]))
 
 
 def help_page(app: App[Any]) -> Text:

@@ -3,6 +3,7 @@
 import contextlib
 import time
 
+from fncore.runs.records import ACTIVE
 from fncore.runs.run import Listing, read_listing
 from fncore.runs.runner import ensure_runner
 from fncore.runs.workspace import Workspace
@@ -16,26 +17,40 @@ class Watcher:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self._listings: list[Listing] = []
+        self._active = False
         self._stamp: int | None = None
         self._next_scan = self._next_revival = 0.0
 
+    def is_due(self) -> bool:
+        """Whether a poll could find anything. It costs one `stat`."""
+        return (
+            self._active or time.monotonic() >= self._next_scan or self._touched_at() != self._stamp
+        )
+
     def poll(self) -> list[Listing]:
         """Oldest first. Only running runs are read, unless the folder of runs has been touched."""
-        runs, now = self._workspace.runs, time.monotonic()
-        stamp = runs.stat().st_mtime_ns if runs.exists() else 0
+        stamp, now = self._touched_at(), time.monotonic()
         if stamp != self._stamp or now >= self._next_scan:
             touched = self._stamp not in (stamp, None)
             self._next_scan = now + (SETTLE_SECONDS if touched else RESCAN_SECONDS)
             self._stamp, self._listings = stamp, self._workspace.listings()
         else:
             self._listings = [
-                read_listing(runs / one.id) if one.state.status == "running" else one
+                read_listing(self._workspace.runs / one.id)
+                if one.state.status == "running"
+                else one
                 for one in self._listings
             ]
-        if now >= self._next_revival and any(
-            one.state.status == "queued" for one in self._listings
-        ):
+        statuses = {one.state.status for one in self._listings}
+        self._active = not statuses.isdisjoint(ACTIVE)
+        if "queued" in statuses and now >= self._next_revival:
             self._next_revival = now + REVIVE_SECONDS
             with contextlib.suppress(OSError):
                 ensure_runner(self._workspace)
         return self._listings
+
+    def _touched_at(self) -> int:
+        try:
+            return self._workspace.runs.stat().st_mtime_ns
+        except OSError:
+            return 0

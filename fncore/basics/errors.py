@@ -35,3 +35,10 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
 def option(key: str) -> str:
     """How a message names a setting that is both a flag and a key."""
     return f"--{key.replace('_', '-')} (in a spec, `{key}`)"
+
+
+def explain(error: Exception) -> str:
+    """The cause, in words for the user."""
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.strerror}{f': {error.filename}' if error.filename else ''}."
+    return str(error) if isinstance(error, InputError) else f"Unexpected error: {error!r}"

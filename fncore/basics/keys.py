@@ -94,8 +94,12 @@ class Section(BaseModel):
         Defaults are left out so that a key added in a later release changes no earlier result,
         and paths so that a moved file changes none.
         """
-        paths = {name for name, key in keys_of(type(self)).items() if key.kind is Path}
-        return self.model_dump(mode="json", exclude_defaults=True, exclude=paths)
+        values = vars(self)
+        return {
+            name: values[name]
+            for name, key in keys_of(type(self)).items()
+            if values[name] != key.default and key.kind is not Path
+        }
 
     def companions(self, path: Path) -> list[Path]:
         """Files in the folder of `path`, one of this section's inputs, that are read with it."""

@@ -2,8 +2,14 @@
 
 import hashlib
 import json
+from typing import Any
 
 import numpy as np
+from numpy.random.bit_generator import ISeedSequence
+
+from fncore.basics.arrays import Array
+
+_encode = json.JSONEncoder(sort_keys=True).encode
 
 
 def stream(seed: int, realization: int, stage: str, **parameters: object) -> np.random.Generator:
@@ -11,6 +17,16 @@ def stream(seed: int, realization: int, stage: str, **parameters: object) -> np.
 
     Pass only the stage's own parameters: two runs that differ elsewhere then share its draws.
     """
-    label = json.dumps([seed, realization, stage, parameters], sort_keys=True)
-    entropy = np.frombuffer(hashlib.sha256(label.encode()).digest(), dtype="<u4")
-    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(entropy)))
+    entropy: Any = _Hashed(_encode([seed, realization, stage, parameters]))
+    return np.random.Generator(np.random.SFC64(entropy))
+
+
+class _Hashed(ISeedSequence):
+    """A hash needs no more mixing, and NumPy's own would take a tenth of the smallest tasks."""
+
+    def __init__(self, label: str) -> None:
+        self._hash = hashlib.shake_256(label.encode())
+
+    def generate_state(self, n_words: int, dtype: Any = np.uint32) -> Array:
+        word = np.dtype(dtype).newbyteorder("<")
+        return np.frombuffer(self._hash.digest(n_words * word.itemsize), word).astype(dtype)

@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import math
 import time
 import traceback
 from collections.abc import Callable
@@ -103,7 +104,8 @@ class Attempt:
         running: dict[Future[Outcome], list[Slice]] = {}
         while backlog or running:
             slots = max(1, pool.slots)
-            while backlog and len(running) < slots:
+            # A spare batch keeps workers busy while the last one is being saved.
+            while backlog and len(running) < slots + math.ceil(slots / 4):
                 batch = backlog.take(slots)
                 running[pool.submit(self._run.spec.study.name, batch)] = batch
             self._follow(pool, "computing", seconds_left=backlog.seconds_left(slots))

@@ -6,8 +6,6 @@ from typing import Any
 
 from fncore.basics.errors import InputError
 from fncore.basics.wording import size
-from fncore.runs.cluster import dask_pool, jobs
-from fncore.runs.cluster.profiles import load_profile
 from fncore.runs.pool import LocalPool, Pool
 from fncore.runs.records import Placement
 from fncore.runs.resources import Estimate, usable_cores
@@ -37,9 +35,19 @@ def check_placement(placement: Placement, needs: Estimate) -> None:
             raise InputError(f"The TLS file {file} does not exist.")
     needs.refuse_if_too_large(placement.is_local)
     if not placement.is_local:
-        dask_pool.import_dask()
+        _check_cluster(placement, needs)
+
+
+def _check_cluster(placement: Placement, needs: Estimate) -> None:
+    from fncore.runs.cluster import dask_pool, jobs
+    from fncore.runs.cluster.profiles import load_profile
+
+    dask_pool.import_dask()
     if placement.scheduler:
-        dask_pool.scheduler_address(placement.scheduler)
+        address = dask_pool.scheduler_address(placement.scheduler)
+        configured = dask_pool.import_dask().Security().tls_client_cert
+        if address.startswith("tls://") and not (placement.tls_cert or configured):
+            raise InputError(f"{address} takes TLS: give --tls-ca, --tls-cert and --tls-key.")
     if placement.cluster:
         profile = load_profile(placement.cluster)
         jobs.workers_per_job(profile, needs)
@@ -49,7 +57,9 @@ def check_placement(placement: Placement, needs: Estimate) -> None:
 def open_pool(placement: Placement, needs: Estimate, run: Run) -> Pool:
     check_placement(placement, needs)  # again, since a resumed run may be on another machine
     if not placement.is_local:
-        return dask_pool.DaskPool(placement, needs, run)
+        from fncore.runs.cluster.dask_pool import DaskPool
+
+        return DaskPool(placement, needs, run)
     workers = needs.workers(placement.workers)
     if workers < min(placement.workers or usable_cores(), needs.tasks):
         run.log(f"Memory allows only {workers} at a time, at {size(needs.worker_bytes)} a worker.")

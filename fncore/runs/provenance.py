@@ -6,7 +6,6 @@ import json
 import platform
 import shutil
 import socket
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -61,6 +60,8 @@ def record_attempt(folder: Path, **facts: Any) -> None:
     if "ended" in facts and attempts:
         attempts[-1] |= facts
     else:
+        from importlib import metadata  # slow, and only a run needs it
+
         versions = {"fn-tui": __version__, "python": platform.python_version()}
         versions |= {library: metadata.version(library) for library in LIBRARIES}
         here = {"host": socket.gethostname(), "platform": platform.platform()}

@@ -62,11 +62,13 @@ class State:
 
 Record = TypeVar("Record", Ticket, State)
 FILES = {Ticket: "ticket.json", State: "state.json"}
+_BLANKS = {kind: vars(kind()) for kind in (Ticket, State)}
 
 
 def read_record(kind: type[Record], folder: Path) -> Record:
     """Raises `OSError` or `ValueError` if the file is damaged."""
-    content, blank = json.loads((folder / FILES[kind]).read_bytes()), vars(kind())
+    with open(f"{folder}/{FILES[kind]}", "rb", buffering=0) as file:  # noqa: PTH123 (twice as fast)
+        content, blank = json.loads(file.read()), _BLANKS[kind]
     if not isinstance(content, dict) or not content:
         raise ValueError("not a JSON object with keys")
     known = {name: content[name] for name in blank if name in content}

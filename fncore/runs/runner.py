@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable, Iterator
+from pathlib import Path
 
 from fncore.runs import lease
 from fncore.runs.attempt import Attempt
@@ -15,6 +16,7 @@ from fncore.runs.run import Run
 from fncore.runs.workspace import Workspace
 
 LOG = "runner.log"
+NICENESS = 10
 
 
 def ensure_runner(workspace: Workspace) -> None:
@@ -85,7 +87,14 @@ def _attempt(run: Run, should_stop: Callable[[], Status | None]) -> bool:
     )
 
 
+def _yield_to_interactive_work() -> None:
+    """So that the app and the shell stay quick while every core works."""
+    os.nice(NICENESS)
+    with contextlib.suppress(OSError):  # where Linux shares CPU by session, only this one counts
+        Path("/proc/self/autogroup").write_text(str(NICENESS))
+
+
 if __name__ == "__main__":
-    os.nice(5)  # the app and the shell stay quick while every core works
+    _yield_to_interactive_work()
     with stopping_on({signal.SIGTERM: "interrupted", signal.SIGINT: "interrupted"}) as stop:
         drain(Workspace(sys.argv[1]), stop)

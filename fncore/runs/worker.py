@@ -1,5 +1,6 @@
 """What runs inside a worker process."""
 
+import gc
 import time
 import traceback
 from collections.abc import Sequence
@@ -46,6 +47,7 @@ def compile_kernels(study_name: str, settings: Sequence[Settings]) -> None:
     study = find_study(study_name)
     for one in settings:
         study.warm_up(one)
+    gc.freeze()  # or each collection would walk through all that Numba has loaded
 
 
 def run_batch(study_name: str, batch: Sequence[Slice]) -> Outcome:

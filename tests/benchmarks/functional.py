@@ -5,25 +5,26 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
 
 from fncore import load_spec
 from fncore.dynamics.brian2_model import build_network, import_brian2
 from fncore.dynamics.engines import simulate
-from fncore.runs.attempt import Attempt
-from fncore.runs.records import Placement
-from fncore.runs.workspace import Workspace
 from fncore.studies.functional.realization import build_circuit, run
 from fncore.studies.task import Task
 from tests.benchmarks import functional_peers as peers
-from tests.benchmarks.timing import race, report, seconds, shown
+from tests.benchmarks.timing import race, report, seconds, shown, working_seconds
 
 
 def main():
     spec = load_spec("functional-paper")
     settings = spec.points[1].settings
     task = Task(settings, 0)
-    report("our compilation, from an empty cache", shown(first_task := compile_seconds()), "30 s", first_task < 30)
+    report(
+        "our compilation, from an empty cache",
+        shown(first_task := compile_seconds()),
+        "30 s",
+        first_task < 30,
+    )
 
     def fast_stack():
         peers.realization(settings, peers.correlate_by_blas, peers.measure_by_igraph)
@@ -45,10 +46,8 @@ def main():
 
 
 def compile_seconds():
-    script = (
-        "import fncore, fncore.runs.worker as worker;"
-        "worker.compile_kernels('functional', [fncore.load_spec('functional-paper').points[0].settings])"
-    )
+    script = "import fncore; s = fncore.load_spec('functional-paper')\n"
+    script += "s.study.warm_up(s.points[0].settings)"
     with tempfile.TemporaryDirectory() as cache:
         environment = os.environ | {"NUMBA_CACHE_DIR": cache}
         command = [sys.executable, "-c", script]
@@ -76,14 +75,3 @@ def against_standalone(circuit):
         race("simulation, against Brian2 C++", ours, standalone, 2.5, 9, peer_times_itself=True)
         brian2.device.reinit()
         brian2.set_device("runtime")
-
-
-def working_seconds(spec, workers):
-    """From the end of the compiling stage until the results are saved."""
-    stages = {}
-
-    def note(state):
-        stages.setdefault(state.stage, time.perf_counter())
-
-    Attempt(*Workspace().create(spec, Placement(workers)), note).execute()
-    return stages[""] - stages["computing"]

@@ -41,7 +41,9 @@ def realization(settings, correlate, measure):
     for count in settings.sensors.counts:
         signals = (1 / cdist(fibonacci_dome(count), positions, "sqeuclidean")) @ potentials
         scores = (signals - signals.mean(axis=1)[:, None]) / signals.std(axis=1)[:, None]
-        strengths = correlate(scores, settings.simulation.steps_in(settings.connectivity.max_lag_ms))
+        strengths = correlate(
+            scores, settings.simulation.steps_in(settings.connectivity.max_lag_ms)
+        )
         cut = np.quantile(strengths[np.triu_indices(count, 1)], 1 - graph.density)
         measure((strengths > cut) & ~np.eye(count, dtype=bool))
         measure(spatial(count, settings.network, rng)[1])
@@ -67,7 +69,7 @@ def measure_by_networkx(matrix):
     return networkx_measures(nx.from_numpy_array(matrix, create_using=nx.DiGraph))
 
 
-def measure_by_igraph(matrix, removals=None):
+def measure_by_igraph(matrix):
     """igraph for paths, and matrix products for the concentric measures, which it lacks."""
     n, arcs = len(matrix), matrix.astype(float)
     graph = igraph.Graph(n, np.argwhere(matrix).tolist(), directed=True)
@@ -77,7 +79,7 @@ def measure_by_igraph(matrix, removals=None):
 
     distance = np.array(graph.distances(), float)[~np.eye(n, dtype=bool)]
     whole, degrees = total_distance(graph), (arcs.sum(axis=0), arcs.sum(axis=1))
-    rest = ([other for other in range(n) if other != node] for node in range(n)[:removals])
+    rest = ([other for other in range(n) if other != node] for node in range(n))
     values = [
         np.mean([total_distance(graph.induced_subgraph(nodes)) - whole for nodes in rest]),
         np.minimum(distance, n).mean(),

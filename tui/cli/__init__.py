@@ -6,9 +6,8 @@ from typing import Annotated
 
 import typer
 
-from fncore.basics.errors import InputError
+from fncore.basics.errors import InputError, explain
 from fncore.basics.version import __version__
-from fncore.runs.workspace import Workspace
 from tui.cli import networks, results, running
 from tui.cli.options import Home
 from tui.cli.output import say
@@ -59,19 +58,16 @@ def start(
     if sys.stdin.isatty() and sys.stdout.isatty():
         from tui.app import run_app
 
-        run_app(Workspace())
+        run_app()
     else:
         print(context.get_help())
 
 
-def main() -> None:
+def run_command() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     try:
         cli(prog_name="fn-tui")
-    except InputError as error:
-        say(f"Error: {error}")
-        sys.exit(2)
-    except OSError as error:
-        say(f"Error: {error.strerror}{f': {error.filename}' if error.filename else ''}.")
-        sys.exit(1)
+    except (InputError, OSError) as error:
+        say(f"Error: {explain(error)}")
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -11,13 +11,12 @@ from rich.text import Text
 from textual import events
 from textual.app import ComposeResult
 from textual.screen import Screen
-from textual.widgets import Footer, Static
+from textual.widgets import Static
 
-from fncore.basics.errors import InputError
-from tui.background import explain
+from fncore.basics.errors import InputError, explain
 from tui.screens.dialogs import Confirm, Prompt
 from tui.text import printable
-from tui.widgets.chrome import TopBar
+from tui.widgets.chrome import KeyBar, TopBar
 
 if TYPE_CHECKING:
     from tui.app import Workbench
@@ -34,7 +33,7 @@ class MainScreen(Screen[None]):
         yield TopBar(self.mode)
         yield from self.compose_body()
         yield Static(id="message")
-        yield Footer(compact=True, show_command_palette=False)
+        yield KeyBar()
 
     def compose_body(self) -> ComposeResult:
         raise NotImplementedError

@@ -20,7 +20,7 @@ from tui.screens.dialogs import Reader, text_input
 from tui.table_query import select_rows
 from tui.text import printable
 from tui.widgets.chart_pane import ChartPane
-from tui.widgets.chrome import tab
+from tui.widgets.chrome import show_text, tab
 from tui.widgets.table_view import Column, TableView, lay_out
 
 
@@ -77,7 +77,7 @@ class Browser(MainScreen):
             self._reset_query()
             self._table.show(Table({}), [], [])
         self._content = content
-        self._heading.update(content.heading)
+        show_text(self._heading, content.heading)
         self._open(self._tab if self._tab in content.tabs else next(iter(content.tabs), ("", "")))
 
     def _open(self, wanted: tuple[str, str]) -> None:
@@ -87,7 +87,7 @@ class Browser(MainScreen):
             if index in (0, len(self._content.tables)):
                 strip.append("\n" * bool(index) + f"{own[0]}s ", "dim")
             strip += tab(own[1], own == wanted, f"screen.jump({index})")
-        self._tabs.update(strip)
+        show_text(self._tabs, strip)
         self._table.display = self._detail.display = kind == "table"
         self._chart.display = kind == "chart"
         if kind == "chart":
@@ -113,7 +113,7 @@ class Browser(MainScreen):
 
         def refuse(cause: str) -> None:
             self._table.set_items([])
-            self._detail.update(Text(printable(cause), "yellow"))
+            show_text(self._detail, Text(printable(cause), "yellow"))
 
         self._rows.submit(
             select, lambda found: self._table.show(*found), refuse, (self._tab, query, sort)
@@ -140,7 +140,7 @@ class Browser(MainScreen):
         table.border_subtitle = place + (
             " (filtered)" if len(table.items) < len(table.table) else ""
         )
-        self._detail.update(table.detail())
+        show_text(self._detail, table.detail())
 
     def action_sort(self) -> None:
         if column := self._table.column:

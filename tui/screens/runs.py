@@ -11,7 +11,7 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.widgets import Input, Static
 
-from fncore.basics.errors import InputError
+from fncore.basics.errors import InputError, explain
 from fncore.runs import actions
 from fncore.runs.export import require_one_study, table_of_runs, write_csv
 from fncore.runs.records import Placement
@@ -19,13 +19,13 @@ from fncore.runs.run import Run
 from fncore.specs.document import Document
 from fncore.specs.presets import list_presets, own_preset_path, save_preset
 from fncore.specs.spec import load_document
-from tui.background import explain
 from tui.draft import Draft
 from tui.editor import Editor
 from tui.screens.base import MainScreen
 from tui.screens.dialogs import Confirm, Picker, Prompt, Reader
 from tui.screens.where import ask_placement
 from tui.text import printable
+from tui.widgets.chrome import show_text
 from tui.widgets.form import FieldList, Form
 from tui.widgets.live import Live
 from tui.widgets.preset_list import PresetList
@@ -64,6 +64,7 @@ class RunsScreen(MainScreen):
 
     def on_mount(self) -> None:
         self._presets.show(list_presets(self.bench.workspace.home))
+        self.runs_changed()
 
     def runs_changed(self) -> None:
         self._queue.show(self.bench.listings)
@@ -72,13 +73,13 @@ class RunsScreen(MainScreen):
     def _follow_queue(self) -> None:
         listing = self._queue.current
         self.bench.choose(listing.id if listing else None, self._queue.marked)
-        self._live.show(listing, self.bench.current)
+        self._live.show(listing, self.bench.current.folder if self.bench.current else None)
 
     @on(PresetList.Highlighted)
     def _load_preset(self, event: PresetList.Highlighted) -> None:
         preset = event.preset
         citation = (f" {printable(preset.citation)}", "italic")
-        self._about.update(Text.assemble(printable(preset.description), citation, style="dim"))
+        show_text(self._about, Text.assemble(printable(preset.description), citation, style="dim"))
         self._switch(preset.name, lambda: load_document(preset.path))
 
     def _switch(self, source: str, load: Callable[[], Document]) -> None:

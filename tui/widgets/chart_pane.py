@@ -14,6 +14,7 @@ from tui.background import Latest
 from tui.screens.dialogs import Picker
 from tui.text import one_line
 from tui.widgets.chart_view import ChartView
+from tui.widgets.chrome import show_text
 
 
 class ChartPane(Vertical):
@@ -48,11 +49,11 @@ class ChartPane(Vertical):
                 ("‹ {} ›" if active else "  {}  ").format(one_line(option)), "bold" * active
             )
             line.append("  ")
-        self._line.update(line)
+        show_text(self._line, line)
         self._builder.submit(
             lambda: view.chart(picks),
             self.canvas.show,
-            lambda cause: self._line.update(Text(one_line(cause), "red")),
+            lambda cause: show_text(self._line, Text(one_line(cause), "red")),
             (view.name, picks),
         )
 

@@ -9,6 +9,7 @@ from fncore.basics.charts import Chart
 from tui.background import Latest
 from tui.drawing import draw
 from tui.text import printable
+from tui.widgets.chrome import show_text
 
 
 class ChartView(VerticalScroll):
@@ -25,7 +26,7 @@ class ChartView(VerticalScroll):
         self.chart, (width, height) = chart, self.size
         self._painter.submit(
             lambda: draw(chart, width - 1, height) if chart and width else Text(),
-            self._canvas.update,
+            lambda text: show_text(self._canvas, text),
             lambda cause: self._canvas.update(Text(printable(cause), "red")),
         )
 

@@ -2,9 +2,14 @@
 
 import getpass
 import socket
+from collections.abc import Iterator
+from typing import Any
 
 from rich.style import Style
 from rich.text import Text
+from textual.app import App
+from textual.binding import Binding
+from textual.dom import DOMNode
 from textual.widgets import Static
 
 from fncore.basics.wording import count
@@ -21,6 +26,13 @@ def whereabouts() -> str:
     return f"{user}@{socket.gethostname().split('.')[0]} · {count(usable_cores(), 'core')}"
 
 
+def show_text(widget: Static, text: Text) -> None:
+    """As `update`, but lay the screen out again only if the text needs another height."""
+    width, height = widget.size
+    lines = len(text.wrap(widget.app.console, width, no_wrap=text.no_wrap)) if width else 0
+    widget.update(text, layout=not width or lines != height)
+
+
 def tab(label: str, active: bool, action: str) -> Text:
     """Brackets mark the active one, for terminals that show no styles."""
     style = Style(bold=active, reverse=active, meta={"@click": action})
@@ -33,11 +45,43 @@ class TopBar(Static):
         self._active = active
         self.auto_links = False
 
-    def on_resize(self) -> None:
+    def render(self) -> Text:
         tabs = Text(" ").join(
             tab(f"{number} {name.title()}", name == self._active, f"app.open('{name}')")
             for number, name in enumerate(SCREENS, start=1)
         )
         where = Text.assemble((" fn-tui  ", "bold"), (whereabouts(), "dim"))
         where.truncate(max(8, self.size.width - len(tabs) - 10), overflow="ellipsis", pad=True)
-        self.update(Text.assemble(where, tabs, "   ? help"))
+        return Text.assemble(where, tabs, "   ? help")
+
+
+class KeyBar(Static):
+    """The keys that work now, as many as fit. Textual's footer remounts at each new focus."""
+
+    def on_mount(self) -> None:
+        self.screen.bindings_updated_signal.subscribe(self, lambda screen: self.refresh())
+
+    def render(self) -> Text:
+        active = {
+            one.binding.action: one.binding
+            for one in reversed(self.screen.active_bindings.values())
+        }
+        hints = [
+            Text.assemble((key_name(self.app, binding), "bold cyan"), " ", binding.description)
+            for binding in reversed(active.values())
+            if binding.show
+        ]
+        while len(hints) > 1 and sum(len(hint) + 2 for hint in hints) > self.size.width:
+            del hints[-2]  # the last is how to quit
+        return Text(" ") + Text("  ").join(hints)
+
+
+def key_name(app: App[Any], binding: Binding) -> str:
+    first = binding.key.split(",")[0]
+    return (
+        first if first in ("enter", "backspace") else app.get_key_display(binding.with_key(first))
+    )
+
+
+def described(kind: type[DOMNode]) -> Iterator[Binding]:
+    return (one for one in kind.BINDINGS if isinstance(one, Binding) and one.tooltip)

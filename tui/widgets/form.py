@@ -22,6 +22,7 @@ from tui.draft import Checked, Draft, Field
 from tui.drawing.trim import fitted
 from tui.screens.dialogs import FilePicker, text_input
 from tui.text import printable
+from tui.widgets.chrome import show_text
 from tui.widgets.line_list import LineList
 
 
@@ -50,7 +51,10 @@ class FieldList(LineList[Field | str]):
             section = own
         names = [item.name if isinstance(item, Field) else "" for item in items]
         same = isinstance(before, Field) and before.name in names
-        self.set_items(items, names.index(before.name) if same and isinstance(before, Field) else 0)
+        if items != self.items:
+            self.set_items(
+                items, names.index(before.name) if same and isinstance(before, Field) else 0
+            )
 
     def selectable(self, item: Field | str) -> bool:
         return isinstance(item, Field)
@@ -81,7 +85,7 @@ class Form(Vertical):
         self.draft: Draft | None = None
         self.placement = Placement()
         self._spec: Spec | None = None
-        self._checker = Latest(self)
+        self._checker = Latest(self, pause=0.05)
         self._fields, self._input = FieldList(), text_input()
         self._help, self._verdict = Static(id="help"), Static(id="verdict")
         self._editing: Field | None = None
@@ -113,8 +117,8 @@ class Form(Vertical):
     def _check(self, draft: Draft) -> None:
         def show(checked: Checked) -> None:
             notes = "".join(f"\n{note}" for note in checked.notes[:1])
-            self._verdict.update(
-                Text.assemble((checked.estimate, "green"), (printable(notes), "dim"))
+            show_text(
+                self._verdict, Text.assemble((checked.estimate, "green"), (printable(notes), "dim"))
             )
             if draft is self.draft:
                 self._spec = checked.spec
@@ -123,14 +127,16 @@ class Form(Vertical):
         self._checker.submit(lambda: draft.check(self.placement), show, self._show_problem)
 
     def _show_problem(self, cause: str) -> None:
-        self._verdict.update(Text(f"✗ {printable(cause)}", "red"))
+        show_text(self._verdict, Text(f"✗ {printable(cause)}", "red"))
 
     @on(FieldList.Moved)
     def _explain(self) -> None:
         if isinstance(field := self._fields.current, Field):
             unit = f" ({field.key.unit})" if field.key.unit else ""
             rule = f" {field.key.accepts.capitalize()}." if self._editing else ""
-            self._help.update(Text(f"{field.key.help.removesuffix('.')}{unit}.{rule}", "italic"))
+            show_text(
+                self._help, Text(f"{field.key.help.removesuffix('.')}{unit}.{rule}", "italic")
+            )
 
     @on(FieldList.Picked)
     def _pick(self, event: FieldList.Picked) -> None:

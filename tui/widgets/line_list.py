@@ -5,10 +5,11 @@ Textual's own lists and tables measure every row first, which takes seconds for 
 
 from typing import ClassVar, Generic, TypeVar
 
+from rich.style import Style
 from rich.text import Text
 from textual import events
 from textual.binding import Binding, BindingType
-from textual.geometry import Size
+from textual.geometry import Region, Size
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
@@ -32,6 +33,7 @@ class LineList(ScrollView, Generic[T], can_focus=True, inherit_bindings=False):
         self.border_title = title
         self.items: list[T] = []
         self.cursor = 0
+        self._width, self._base_style = 0, Style()
 
     def draw_item(self, item: T, width: int) -> Text:
         raise NotImplementedError
@@ -53,11 +55,14 @@ class LineList(ScrollView, Generic[T], can_focus=True, inherit_bindings=False):
         self.items = items
         self.virtual_size = Size(0, len(items) + self.heading_lines)
         self._place(self.cursor if cursor is None else cursor, 1)
+        self.refresh()
 
     def action_move(self, lines: int) -> None:
         before = self.cursor
         self._place(before + lines, 1 if lines > 0 else -1)
         if self.cursor != before:
+            for index in (before, self.cursor):
+                self.refresh_line(index + self.heading_lines)
             self.highlighted()
 
     def action_page(self, direction: int) -> None:
@@ -82,11 +87,15 @@ class LineList(ScrollView, Generic[T], can_focus=True, inherit_bindings=False):
         visible = max(2, self.size.height - self.heading_lines)
         top = max(min(self.scroll_offset.y, self.cursor - 1), self.cursor - visible + 1, 0)
         self.scroll_to(y=top, animate=False, immediate=True, force=True)
-        self.refresh()
+
+    def render_lines(self, crop: Region) -> list[Strip]:
+        # Both are slow to work out, so once a frame, not once a line.
+        self._width, self._base_style = self.scrollable_content_region.width, self.rich_style
+        return super().render_lines(crop)
 
     def render_line(self, y: int) -> Strip:
         width, index = (
-            self.scrollable_content_region.width,
+            self._width,
             self.scroll_offset.y + y - self.heading_lines,
         )
         if not self.items:
@@ -103,4 +112,4 @@ class LineList(ScrollView, Generic[T], can_focus=True, inherit_bindings=False):
         else:
             text = Text()
         segments = list(text.render(self.app.console))
-        return Strip(segments).adjust_cell_length(width).apply_style(self.rich_style)
+        return Strip(segments).adjust_cell_length(width).apply_style(self._base_style)

@@ -1,17 +1,19 @@
 """The highlighted run as it goes: stage, progress, diagnostics and its first chart."""
 
+from pathlib import Path
+
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.containers import Vertical
 from textual.widgets import Static
 
-from fncore.basics.charts import Chart
 from fncore.basics.wording import count, duration
-from fncore.runs.run import Listing, Run
-from fncore.studies.study import Diagnostics
+from fncore.runs.run import Listing
 from tui.background import Latest
+from tui.glance import Glance, Glancer
 from tui.text import printable, time_left
 from tui.widgets.chart_view import ChartView
+from tui.widgets.chrome import show_text
 from tui.widgets.run_list import LOOKS, progress_bar
 
 
@@ -21,41 +23,40 @@ class Live(Vertical):
         self.border_title = "Live"
         self._status, self._readings = Static(id="status"), Static(id="readings")
         self._chart = ChartView(can_focus=False)
-        self._loader = Latest(self)
+        self._loader = Latest(self, pause=0.15)
+        self._glancer = Glancer()
         self._shown: tuple[str, int, str] | None = None
 
     def compose(self) -> ComposeResult:
         yield from (self._status, self._chart, self._readings)
 
-    def show(self, listing: Listing | None, run: Run | None) -> None:
-        self._status.update(_status(listing) if listing else "")
+    def on_unmount(self) -> None:
+        self._glancer.close()
+
+    def show(self, listing: Listing | None, folder: Path | None) -> None:
+        show_text(self._status, _status(listing) if listing else Text())
         shown = (listing.id, listing.state.done, listing.state.status) if listing else None
         if shown != self._shown:
             self._shown = shown
             self._loader.submit(
-                lambda: _load(run), self._show_report, self._show_problem, run or ""
+                lambda: self._glancer.look(folder),
+                self._show_report,
+                self._show_problem,
+                folder or "",
             )
 
-    def _show_report(self, found: tuple[Diagnostics, Chart | None]) -> None:
+    def _show_report(self, found: Glance) -> None:
         diagnostics, chart = found
         remarks = [count(len(diagnostics.notes), "note")] if diagnostics.notes else []
         text = Text(" · ".join([*diagnostics.readings, *remarks]), "dim")
         if diagnostics.warnings:
             text = Text(f"Warning: {printable(diagnostics.warnings[0])}", "yellow")
-        self._readings.update(text)
+        show_text(self._readings, text)
         self._chart.show(chart)
 
     def _show_problem(self, cause: str) -> None:
-        self._readings.update(Text(printable(cause), "red"))
+        show_text(self._readings, Text(printable(cause), "red"))
         self._chart.show(None)
-
-
-def _load(run: Run | None) -> tuple[Diagnostics, Chart | None]:
-    if run is None:
-        return Diagnostics(), None
-    report = run.report()
-    view = next(iter(report.views.values()), None)
-    return report.diagnostics, view.chart() if view else None
 
 
 def _status(listing: Listing) -> Text:

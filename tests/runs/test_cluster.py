@@ -1,0 +1,251 @@
+"""Against real Dask processes and a real Slurm, all on loopback."""
+
+import asyncio
+import json
+import os
+import re
+import shutil
+import ssl
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+
+import fncore
+from fncore.runs.cluster.jobs import make_job
+from fncore.runs.cluster.profiles import Profile, load_profile
+from tests.support import COMMAND, assert_same_arrays, cli, processes_of, sets, wait_for
+
+distributed = pytest.importorskip("distributed")
+PARTITION = "fn-tui-test"
+SWEEP = {"network.beta": [0.4, 0.5], "realizations": 150}
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+def dask(*arguments, **environment):
+    command = [
+        sys.executable,
+        "-m",
+        "dask",
+        *arguments,
+        "--scheduler-file",
+        "scheduler.json",
+        *LOOPBACK,
+    ]
+    return subprocess.Popen(command, env=os.environ | environment, stderr=subprocess.DEVNULL)
+
+
+def start_scheduler(*more):
+    dask("scheduler", "--port", "0", *more)
+    wait_for(
+        lambda: Path("scheduler.json").exists() and Path("scheduler.json").read_text().endswith("}")
+    )
+    return json.loads(Path("scheduler.json").read_text())["address"]
+
+
+def start_worker(name, *more, **environment):
+    return dask(
+        "worker", "--name", name, "--no-nanny", "--local-directory", name, *more, **environment
+    )
+
+
+def start_run(*more, changes=SWEEP):
+    return fncore.open_run(
+        cli("run", "functional-quick", *sets(changes), "--detach", *more).stdout.strip()
+    )
+
+
+def assert_ends_as_a_local_run(run, changes=SWEEP):
+    wait_for(lambda: run.status not in ("queued", "running"), 240)
+    assert run.status == "done", run.read_log()
+    assert_same_arrays(
+        run.arrays(), fncore.run(fncore.load_spec("functional-quick", changes)).arrays()
+    )
+
+
+def test_an_attached_cluster_survives_a_lost_worker():
+    start_scheduler()
+    doomed, _ = (
+        start_worker("doomed", "--nthreads", "1"),
+        start_worker("threaded", "--nthreads", "2"),
+    )
+    run = start_run("--scheduler", "scheduler.json")
+    wait_for(lambda: run.listing.state.done and run.listing.state.workers == "3 workers")
+    doomed.kill()
+    assert run.status == "running"
+    assert_ends_as_a_local_run(run)
+
+
+def test_workers_get_input_files_over_the_wire_and_keep_none():
+    np.save("net.npy", fncore.generate("erdos-renyi", nodes=300, mean_degree=60).to_matrix())
+    changes = {"network.model": "file", "network.path": "net.npy"}
+    run = start_run("--scheduler", start_scheduler(), changes=changes)
+    wait_for(lambda: run.listing.state.stage == "waiting")
+    shutil.rmtree(run.folder / "inputs" / "1")  # so the worker cannot be reading the run's folder
+    start_worker("remote", "--nthreads", "1")
+    assert_ends_as_a_local_run(run, changes)
+    assert not list(Path("remote").rglob("net.npy"))
+
+
+def test_a_worker_of_another_version_is_refused_by_name(tmp_path):
+    (tmp_path / "old/fncore").mkdir(parents=True)
+    (tmp_path / "old/fncore/__init__.py").write_text('__version__ = "0.0.1"')
+    address = start_scheduler()
+    start_worker("dusty", PYTHONPATH=str(tmp_path / "old"))
+    done = cli("run", "functional-quick", "--scheduler", address, code=1)
+    assert "Worker dusty is refused: it has fncore 0.0.1" in done.stderr
+
+
+def test_attaching_takes_tls_files_and_says_when_they_are_missing():
+    security = distributed.Security.temporary()
+    Path("cert.pem").write_text(security.tls_client_cert)
+    Path("key.pem").write_text(security.tls_client_key)
+    keys = ["--tls-cert", "cert.pem", "--tls-key", "key.pem"]
+    address = start_scheduler("--protocol", "tls", "--tls-ca-file", "cert.pem", *keys)
+    start_worker("trusted", "--protocol", "tls", "--tls-ca-file", "cert.pem", *keys)
+    assert "--tls-cert" in cli("run", "generators-quick", "--scheduler", address, code=2).stderr
+    stranger = distributed.Security.temporary()
+    Path("other.pem").write_text(stranger.tls_client_cert + stranger.tls_client_key)
+    refused = cli(
+        "run", "generators-quick", "--scheduler", address, "--tls-cert", "other.pem", code=1
+    )
+    assert "Cannot use the Dask scheduler" in refused.stderr
+    cli("resume", "last", "--scheduler", address, "--tls-ca", "cert.pem", *keys)
+
+
+def write_profile(**keys):
+    lines = [f"{key} = {json.dumps(value)}" for key, value in keys.items()]
+    Path(os.environ["FN_TUI_CONFIG"]).write_text("\n".join(["[clusters.test]", *lines]))
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({"partiton": "a"}, "Did you mean 'partition'"),
+        ({"account": "a\nrm x"}, "may hold only"),
+        ({"partition": "a; b"}, "may hold only"),
+        ({"max_jobs": 0}, "at least 1"),
+    ],
+)
+def test_a_bad_profile_is_refused(keys, cause):
+    write_profile(**keys)
+    with pytest.raises(fncore.InputError, match=cause):
+        load_profile("test")
+
+
+@pytest.mark.parametrize(
+    ("system", "lines"),
+    [
+        (
+            "slurm",
+            [
+                "#SBATCH -p long",
+                "#SBATCH -A lab",
+                "#SBATCH --cpus-per-task=8",
+                "#SBATCH -t 02:00:00",
+            ],
+        ),
+        ("pbs", ["#PBS -q long", "#PBS -A lab", "ncpus=8", "walltime=02:00:00"]),
+        ("sge", ["#$ -q long", "#$ -P lab", "#$ -pe smp 8", "h_rt=02:00:00"]),
+        ("lsf", ["#BSUB -q long", '#BSUB -P "lab"', "#BSUB -n 8", "#BSUB -W 02:00\n"]),
+    ],
+)
+def test_each_system_gets_a_valid_private_script(system, lines):
+    keys = {"partition": "long", "account": "lab", "cores": 8, "wall_time": "02:00:00"}
+    profile = Profile(system=system, python="/my env/bin/python", **keys)
+    job = make_job(profile, 3, "tls://127.0.0.1:1", "job", distributed.Security.temporary())
+    with job.job_file() as path:
+        script = Path(path).read_text()
+        assert Path(path).stat().st_mode & 0o077 == 0
+        subprocess.run(["bash", "-n", path], check=True)
+    assert [
+        line for line in [*lines, "'/my env/bin/python'", "--nworkers 3"] if line not in script
+    ] == []
+
+
+def jobs():
+    listed = subprocess.run(
+        ["squeue", "-h", "-p", PARTITION, "-o", "%i"], capture_output=True, text=True, check=True
+    )
+    return listed.stdout.split()
+
+
+@pytest.fixture
+def slurm(home):
+    """Only the partition that .ci/slurm makes is used, never a real cluster's."""
+    if not shutil.which("sinfo") or PARTITION not in subprocess.getoutput(
+        "timeout 5 sinfo -h -o %R"
+    ):
+        pytest.skip(f"no Slurm with a partition {PARTITION}; .ci/slurm starts one")
+    keys = {"partition": PARTITION, "host": "127.0.0.1", "memory_gb": 1, "max_jobs": 2}
+    write_profile(**keys)
+    yield keys
+    wait_for(lambda: not jobs() and not processes_of(home))
+
+
+def test_a_sweep_through_slurm_outlives_a_cancelled_job_and_turns_strangers_away(slurm, home):
+    run = start_run("--cluster", "test")
+    wait_for(lambda: run.listing.state.done and run.listing.state.workers.startswith("2 workers"))
+    subprocess.run(["scancel", jobs()[0]], check=True)
+    assert run.status == "running"
+
+    runner = next(p for p in processes_of(home) if "fncore.runs.runner" in p.cmdline())
+    (port,) = [c.laddr.port for c in runner.net_connections() if c.status == psutil.CONN_LISTEN]
+    trusting = ssl.create_default_context()
+    trusting.check_hostname, trusting.verify_mode = False, ssl.CERT_NONE
+    for scheme, security in (
+        ("tcp", None),
+        ("tls", distributed.Security.temporary()),
+        ("tls", {"ssl_context": trusting}),
+    ):
+        with pytest.raises(OSError):
+            connect(f"{scheme}://127.0.0.1:{port}", security)
+    assert_ends_as_a_local_run(run)
+
+
+def connect(address, security):
+    async def shake_hands():
+        await distributed.comm.connect(address, timeout=1, **arguments)
+
+    is_object = isinstance(security, distributed.Security)
+    arguments = security.get_connection_args("client") if is_object else security or {}
+    asyncio.run(shake_hands())
+
+
+def test_an_ended_job_is_replaced_and_cancel_releases_pending_ones_too(slurm):
+    write_profile(**slurm | {"max_jobs": 3})
+    run = start_run("--cluster", "test", changes={"realizations": 100_000})
+    wait_for(lambda: run.listing.state.done and "1 job pending" in run.listing.state.workers)
+    before = jobs()
+    subprocess.run(["scancel", min(before, key=int)], check=True)
+    wait_for(lambda: set(jobs()) - set(before))
+    cli("cancel", run.id)
+    assert run.status == "cancelled"
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({"partition": "absent"}, "slurm refused the job"),
+        ({"python": "/bin/false", "max_jobs": 1}, "before their workers"),
+    ],
+)
+def test_jobs_that_cannot_work_fail_the_run_with_the_cause(slurm, keys, cause):
+    write_profile(**slurm | keys)
+    assert cause in cli("run", "generators-quick", "--cluster", "test", code=1).stderr
+
+
+def test_the_documented_job_script_runs(slurm):
+    docs = (Path(__file__).parents[2] / "docs/clusters.md").read_text()
+    script = re.search(r"#!/bin/bash\n.*\n.*\n", docs)[0]
+    script = script.replace(
+        "fn-tui run functional-paper", " ".join([*COMMAND, "run generators-quick"])
+    )
+    Path("job.sh").write_text(script)
+    subprocess.run(
+        ["sbatch", "--wait", "-p", PARTITION, "-c", "1", "--mem=1G", "job.sh"], check=True
+    )
+    assert fncore.open_run().status == "done"

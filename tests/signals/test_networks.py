@@ -1,0 +1,118 @@
+import functools
+
+import numpy as np
+import pytest
+import scipy
+
+import fncore
+from fncore.dynamics.engines import simulate
+from fncore.signals import recovery
+from fncore.signals.estimators import Connectivity
+from fncore.signals.sensors import Sensors, fibonacci_dome, gains
+from fncore.signals.thresholds import Threshold, pair_values, strongest_pairs
+from fncore.studies.functional.realization import build_circuit
+from fncore.studies.functional.recorder import Recorder
+from fncore.studies.task import Task
+
+PEARSON = functools.partial(Connectivity().estimate, "pearson", rate_hz=1)
+
+
+def edges(kept):
+    return list(zip(*(ends.tolist() for ends in kept.graph.edge_list()[:2]), strict=True))
+
+
+def test_sensors_are_nearly_equidistant_on_the_dome():
+    places = fibonacci_dome(70)
+    assert np.linalg.norm(places, axis=1) == pytest.approx(1)
+    assert places[:, 2].min() > 0
+    nearest = scipy.spatial.cKDTree(places).query(places, 2)[0][:, 1]
+    assert nearest.std() < 0.06 * nearest.mean()
+
+
+def test_blockwise_signals_are_equation_6_without_the_transient():
+    circuit = build_circuit(Task(fncore.load_spec("functional-quick").points[0].settings, 0))
+    places, neurons, blocks = fibonacci_dome(5), circuit.graph.positions, []
+    recorder = Recorder(circuit, gains(places, neurons, Sensors()))
+    simulate(circuit, recorder.observe)
+    simulate(
+        circuit, lambda block: blocks.append((block.depolarization_mv.copy(), block.fired.copy()))
+    )
+    potentials, fired = (np.concatenate(own)[100:] for own in zip(*blocks, strict=True))
+    expected = [
+        (potentials / ((200 * (neurons - p)) ** 2).sum(axis=1)).mean(axis=1) for p in places
+    ]
+    assert recorder.signals == pytest.approx(np.array(expected), rel=1e-4)
+    assert recorder.activity()["firing_rate_hz"] == pytest.approx(fired.mean() * 1000)
+    assert recorder.activity()["potential_mean_mv"] == pytest.approx(
+        potentials.mean() - 70, rel=1e-4
+    )
+
+
+def test_noise_has_its_snr_and_the_average_reference_sums_to_zero():
+    rng = np.random.default_rng(0)
+    signals = rng.standard_normal((3, 50_000)) * [[1], [10], [100]]
+    added = Sensors(snr_db=20).as_recorded(signals, rng) - signals
+    assert added.std(axis=1) == pytest.approx([0.1, 1, 10], rel=0.02)
+    assert Sensors(reference="average").as_recorded(signals, rng).sum(axis=0) == pytest.approx(
+        0, abs=1e-9
+    )
+
+
+def test_density_rounds_half_up_and_ties_go_by_index():
+    strengths = np.ones((4, 4))
+    strengths[2, 3] = 2
+    kept = strongest_pairs(strengths, 2.5 / 6)
+    assert (edges(kept), kept.tied, kept.cut) == ([(0, 1), (0, 2), (2, 3)], True, 1)
+    assert not strongest_pairs(strengths, 1 / 6).tied
+
+
+def test_each_rule_keeps_its_pairs():
+    rng = np.random.default_rng(0)
+    signals = rng.standard_normal((20, 1000))
+    signals[[3, 7]] += signals[[2, 6]]
+    counts = {"matched-density": 38, "fixed-density": 16}
+    for rule, count in counts.items():
+        assert len(edges(Threshold(rule=rule).apply(PEARSON, signals, 0.2, rng))) == count
+    for rule in ("absolute", "significance"):
+        assert edges(Threshold(rule=rule).apply(PEARSON, signals, 0.2, rng)) == [(2, 3), (6, 7)]
+
+
+def test_significance_holds_its_error_rate_on_slow_unrelated_signals():
+    rng, rule = np.random.default_rng(0), Threshold(rule="significance")
+    slow = scipy.signal.lfilter([1], [1, -0.95], rng.standard_normal((100, 10, 1000)))
+    false_alarms = sum(rule.apply(PEARSON, signals, 0, rng).graph.edges > 0 for signals in slow)
+    assert scipy.stats.binomtest(false_alarms, 100, 0.05, "greater").pvalue > 0.01
+
+
+def test_territories_sum_the_true_synapses():
+    graph, places = fncore.generate("spatial", nodes=150), fibonacci_dome(6)
+    nearest = scipy.spatial.distance.cdist(graph.positions, places).argmin(axis=1)
+    expected = np.zeros((6, 6))
+    for tail, head in zip(graph.tails, graph.heads, strict=True):
+        expected[nearest[tail], nearest[head]] += 1
+    assert np.array_equal(
+        recovery.synapses_between(graph, places), pair_values(expected + expected.T)
+    )
+
+
+def test_scores_match_scipy():
+    rng = np.random.default_rng(0)
+    truth = rng.random(200)
+    values = truth + rng.random(200)
+    wanted = truth > np.sort(truth)[-21]
+    assert recovery.score(values, truth, 0.1) == pytest.approx(
+        [
+            scipy.stats.mannwhitneyu(values[wanted], values[~wanted]).statistic / (20 * 180),
+            wanted[np.argsort(values)[-20:]].mean(),
+            scipy.stats.spearmanr(values, truth).statistic,
+        ]
+    )
+
+
+def test_regressing_out_distance_leaves_only_real_knowledge():
+    distance, own, error = np.random.default_rng(0).random((3, 3000))
+    truth = np.exp(-3 * distance) * (1 + own)
+    blind, informed = (np.exp(-3 * distance) * (1 + guess) for guess in (error, own + error / 9))
+    assert recovery.score(blind, truth, 0.1)[2] > 0.9
+    assert abs(recovery.score_beyond_distance(blind, truth, distance, 0.1)[2]) < 0.06
+    assert recovery.score_beyond_distance(informed, truth, distance, 0.1)[2] > 0.9

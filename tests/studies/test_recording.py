@@ -1,0 +1,123 @@
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fncore
+from fncore import InputError
+from fncore.readers.recording_file import RecordingFile
+from tests.support import assert_same_arrays, public, report, row, rows
+
+NAMES = ["Fz", "Cz", "Pz", "Oz", "C3"]
+SIGNALS = np.round(20 * np.random.default_rng(0).standard_normal((5, 1000)), 2)
+
+
+def write(header=None, columns=SIGNALS, before="", delimiter=","):
+    lines = [delimiter.join(map(str, own)) for own in [header or NAMES, *np.transpose(columns)]]
+    Path("eeg.csv").write_text(before + "\n".join(lines))
+    return "eeg.csv"
+
+
+def study(path, **changes):
+    changes = {key.replace("__", "."): value for key, value in changes.items()}
+    return report("recording-eeg", {"recording.path": path, **changes})
+
+
+@pytest.mark.parametrize(
+    ("name", "shape", "rate", "keys"),
+    [
+        ("bci2000-64ch.edf", (64, 15_872), 128, {}),
+        ("test.vhdr", (26, 7900), 1000, {}),  # of its 32 channels, 6 are not in volts
+        ("eeg-eye-state.csv", (14, 14_980), 128, {"recording__sampling_rate_hz": 128}),
+    ],
+)
+def test_public_recordings_run_to_tables_and_charts(name, shape, rate, keys):
+    found = study(public(f"recordings/{name}"), **keys)
+    recording, _ = found.spec.points[0].settings.load()
+    assert (recording.signals.shape, recording.rate_hz) == (shape, rate)
+    own = row(found.table(), estimator="lagged-correlation", measure="clustering")
+    assert own["functional_mean"] > own["structural_mean"] > 0
+    assert all(view.chart().title for view in found.views.values())
+
+
+def test_edf_names_lose_their_padding_and_values_are_in_microvolts():
+    read = RecordingFile(path=public("recordings/bci2000-64ch.edf"), channels=["FC5"]).read()
+    assert (read.names, read.signals[0, :3]) == (["Fc5"], pytest.approx([21, 7, 11]))
+
+
+def test_the_epochs_with_spikes_are_dropped_and_reported():
+    found = study(public("recordings/eeg-eye-state.csv"), recording__sampling_rate_hz=128)
+    dropped = {own["epoch"] for own in rows(found.table("epochs"), kept=False)}
+    assert {sample // 256 for sample in (898, 10_386, 11_509, 13_179)} <= dropped
+    assert f"Dropped {len(dropped)} epochs" in found.diagnostics.notes[-1]
+
+
+def test_a_brainvision_run_keeps_all_three_files(tmp_path):
+    copies = [
+        shutil.copy(public(f"recordings/test.{end}"), tmp_path) for end in ("vhdr", "eeg", "vmrk")
+    ]
+    first = fncore.run(fncore.load_spec("recording-eeg", {"recording.path": copies[0]}))
+    for copy in copies:
+        Path(copy).unlink()
+    assert_same_arrays(first.arrays(), fncore.run(first.folder / "spec.toml").arrays())
+
+
+def test_fif_and_numpy_files_read_alike():
+    mne = pytest.importorskip("mne")
+    info = mne.create_info([*NAMES, "STI"], 100, ["eeg"] * 5 + ["stim"])
+    mne.io.RawArray(np.vstack([SIGNALS * 1e-6, np.zeros(1000)]), info, verbose="error").save(
+        "a_raw.fif", verbose="error"
+    )
+    np.savez("a.npz", data=SIGNALS.T, names=NAMES, sfreq=100)
+    for path in ("a_raw.fif", "a.npz"):
+        read = RecordingFile(path=path).read()
+        assert (read.names, read.rate_hz) == (NAMES, 100)
+        assert read.signals == pytest.approx(SIGNALS, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: write(before="% OpenBCI\n% Sample Rate = 100 Hz\n"),
+        lambda: write(before="Subject 4, eyes closed\nSampling rate: 100 Hz\n\n", delimiter=";"),
+        lambda: write(["time", *NAMES], [np.arange(1000) / 100, *SIGNALS], delimiter="\t"),
+        lambda: write(
+            ["Time (ms)", *NAMES, "cue"], [np.arange(1000) * 10, *SIGNALS, np.arange(1000) // 400]
+        ),
+    ],
+)
+def test_text_gives_its_channels_and_rate(make):
+    read = RecordingFile(path=make()).read()
+    assert (read.names, read.rate_hz) == (NAMES, 100)
+    assert np.array_equal(read.signals, SIGNALS)
+
+
+def test_a_missing_rate_is_asked_for_by_name_even_beside_a_sample_count():
+    with pytest.raises(InputError, match=r"recording\.sampling_rate_hz"):
+        RecordingFile(path=write(["time", *NAMES], [np.arange(1000), *SIGNALS])).read()
+
+
+def test_flat_channels_and_gaps_are_reported_and_spoil_nothing_else():
+    signals = SIGNALS.copy()
+    signals[1], signals[3, 450] = 7, np.nan
+    found = study(write(columns=signals), recording__sampling_rate_hz=100, threshold__density=0.5)
+    assert found.diagnostics.warnings == ["Flat channels were left out: Cz."]
+    assert found.table("epochs")["kept"] == [True, True, False, True, True]
+    assert row(found.table(), measure="efficiency", estimator="lagged-correlation")["n"] == 4
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"recording__channels": "Fz, Czz"}, "Did you mean 'Cz'"),
+        ({"recording__exclude": "fz, cz, pz"}, "has 2 channels"),
+        ({"preprocessing__reject_uv": 1}, "Every epoch exceeds"),
+        ({"preprocessing__epoch_ms": 60_000}, "less than one"),
+        ({"preprocessing__epoch_ms": 500}, "needs 5 segments"),
+        ({"preprocessing__band_hz": [1, 70]}, "half the"),
+    ],
+)
+def test_impossible_settings_name_their_cause(changes, cause):
+    with pytest.raises(InputError, match=cause):
+        study(write(), recording__sampling_rate_hz=100, **changes)

@@ -1,0 +1,115 @@
+import json
+
+import numpy as np
+import pytest
+
+import fncore
+from fncore.graphs.subgraphs import induced
+from fncore.measures.clustering import clustering
+from fncore.measures.weighted_paths import weighted_path_length
+from fncore.studies.subsampling import prediction, scaling
+from fncore.studies.subsampling.observations import observe
+from tests.support import cli, public, report, row, rows, verdicts
+
+
+@pytest.fixture(scope="module")
+def quick():
+    return report("subsampling-quick")
+
+
+def test_rings_of_up_to_1000_nodes_give_the_papers_exponents():
+    changes = {"network.nodes": [250, 500, 1000], "sampling.windows": 3, "realizations": 2}
+    found = report("subsampling-ring", changes)
+    exponents = [own["value"] for own in rows(found.table("fits"), quantity="path_length")]
+    assert exponents == pytest.approx([2.068, 2.828, 2.132], abs=0.05)
+    slopes = [own["value"] for own in rows(found.table("fits"), parameter="slope")]
+    assert slopes == pytest.approx([1.002, 0.996], abs=0.01)
+    assert set(verdicts(found).values()) == {"not applicable"}
+
+
+@pytest.mark.parametrize(
+    ("preset", "changes"),
+    [
+        ("subsampling-ring", {"sampling.fractions": [0.1, 0.3, 0.85]}),
+        ("subsampling-ring-weighted", {}),
+        (
+            "subsampling-plane",
+            {"sampling.half_widths": [0.15, 0.3, 0.9], "nulls.swaps_per_edge": 1},
+        ),
+        ("subsampling-human", {"sampling.half_widths": [0.2, 0.4, 0.9], "nulls.swaps_per_edge": 1}),
+    ],
+)
+def test_each_presets_claims_get_a_verdict(preset, changes):
+    if preset == "subsampling-human":
+        changes = changes | {"network.path": public("networks/Coactivation_matrix.mat")}
+    found = report(preset, changes | {"sampling.windows": 1, "realizations": 1})
+    assert set(verdicts(found).values()) <= {"reproduced", "not reproduced"}
+
+
+def test_fits_are_of_the_summed_ratios_in_the_windows_table(quick):
+    own = {
+        name: np.array(quick.table("windows")[name], float)
+        for name in quick.table("windows").columns
+    }
+    summed = own["clustering"] * own["nodes"] / (own["whole_clustering"] * own["whole_nodes"])
+    fitted = [r["value"] for r in rows(quick.table("fits"), quantity="clustering", graph="real")]
+    assert fitted == pytest.approx(np.polyfit(own["fraction"], summed, 1))
+    assert {"biexponential", "logistic", "linear", "power"} == set(quick.table("curves")["form"])
+
+
+def test_errors_come_from_graphs_that_the_fit_did_not_see(quick):
+    seen = observe(quick.results.by_point)
+    odd = seen.realization % 2 == 1
+    expected = scaling.predict_windows(scaling.fit_law(seen.where(~odd)), seen)["path_length"]
+    assert np.array_equal(scaling.predict_unseen(seen, True)["path_length"][odd], expected[odd])
+    errors = rows(quick.table("errors"), quantity="path_length", held_out=True)
+    assert errors[0]["error_percent"] > 5 * errors[-1]["error_percent"]
+
+
+@pytest.mark.parametrize("method", ["auto", "random", "electrodes"])
+def test_a_users_network_can_be_sampled_every_way(method):
+    path = public("networks/celegans277matrix.csv")
+    changes = {"network.model": "file", "network.path": path, "sampling.method": method}
+    found = report("subsampling-quick", changes | {"realizations": 1})
+    assert row(found.table("summary"), size=0.5, measure="pagerank")["ratio_mean"] == pytest.approx(
+        2, rel=0.01
+    )
+    assert set(found.table("errors")["held_out"]) == {False}
+
+
+def test_boxes_need_coordinates_and_the_human_preset_needs_its_file():
+    assert (
+        "needs coordinates"
+        in cli("run", "subsampling-quick", "--set", "sampling.method=box", code=2).stderr
+    )
+    assert "Brain Connectivity Toolbox" in cli("run", "subsampling-human", code=2).stderr
+
+
+def test_predicted_bands_cover_most_new_networks():
+    predictor = prediction.from_run(report("subsampling-quick", {"realizations": 30}).results, None)
+    covered = []
+    for seed in range(100, 160):
+        whole = fncore.generate(
+            "watts-strogatz", seed=seed, nodes=250, mean_degree=30, rewiring=0.05
+        )
+        found = prediction.estimate(induced(whole, np.arange(125)), 250, predictor, seed)
+        truth = {"clustering": clustering(whole), "path_length": weighted_path_length(whole)}
+        covered += [found[name].low < value < found[name].high for name, value in truth.items()]
+    assert 0.78 < np.mean(covered) < 0.99
+
+
+def test_predict_takes_either_kind_of_fit_and_doubts_a_small_part():
+    whole = fncore.generate("watts-strogatz", seed=9, nodes=250, mean_degree=30, rewiring=0.05)
+    np.save("half.npy", induced(whole, np.arange(125)).to_matrix())
+    for fits in (fncore.run("subsampling-quick").id, "ring"):
+        found = json.loads(
+            cli("predict", "half.npy", "--nodes", 250, "--fits", fits, "--json").stdout
+        )
+        own = found["path_length"]
+        assert own["trusted"]
+        assert own["low"] < own["high"]
+        assert own["predicted"] == pytest.approx(weighted_path_length(whole), rel=0.05)
+    assert "too small to trust" in " ".join(
+        cli("predict", "half.npy", "--nodes", 50_000).stdout.split()
+    )
+    assert "smaller than its part" in cli("predict", "half.npy", "--nodes", 50, code=2).stderr

@@ -1,0 +1,225 @@
+import shutil
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import fncore
+from fncore.basics.table import Table
+from fncore.runs.records import Placement
+from fncore.runs.workspace import Workspace
+from tests.support import processes_of, wait_for
+from tests.tui.driving import using_app
+from tui.table_query import select_rows
+
+
+async def change(user, key, text):
+    await user.moves_to(key)
+    await user.press("enter")
+    await user.type(text)
+
+
+async def save_as(user, name):
+    await user.sees("enter accepts")
+    await user.type(name)
+    await user.sees("Wrote")
+
+
+async def test_edit_queue_watch_results_compare_export(home):
+    async with using_app() as user:
+        await user.press("down")
+        await user.sees("6 tasks")
+        await user.press("r")
+        await user.sees("functional-quick", "Queue", gone="No runs yet")
+        await user.press("e")
+        await user.moves_to("beta")
+        await user.press("enter", "7")
+        await user.sees("at most 1")
+        await user.press("backspace")
+        await user.type("0.4:0.5:0.1")
+        await user.sees("*beta", "12 tasks")
+        await user.press("r")
+        await user.sees("done 12/12", "firing", "● functional")
+        first, second = (fncore.open_run(listing.id) for listing in Workspace().listings())
+        assert second.spec.document["network"]["beta"] == [0.4, 0.5]
+
+        await user.press("enter")
+        await user.sees("1 of 192 rows")
+        await user.press("slash")
+        await user.type("efficiency sensors>20")
+        await user.sees("of 4 rows")
+        await user.press("right", "s", "s")
+        await user.sees("▼")
+        await user.press("x")
+        await save_as(user, "table.csv")
+        table = pd.read_csv("table.csv")
+        assert (table["sensors"].tolist(), set(table["measure"])) == (
+            [40, 40, 30, 30],
+            {"efficiency"},
+        )
+
+        await user.press("x")
+        await user.type("table.csv")
+        await user.sees("Overwrite")
+        Path("table.csv").write_text("mine")
+        await user.press("n")
+        assert Path("table.csv").read_text() == "mine"
+
+        await user.press(*["tab"] * 5)
+        await user.sees("clustering, beta 0.4")
+        await user.press("enter")
+        await user.type("vital")
+        await user.press("c", "right")
+        await user.sees("closeness_vitality, beta 0.5")
+        await user.press("x")
+        await save_as(user, "chart.svg")
+        assert "closeness_vitality, beta 0.5" in Path("chart.svg").read_text()
+
+        await user.press("1", "down", "space", "up", "space", "3")
+        await user.sees("network.beta", "1 of 1 rows")
+        await user.press("tab")
+        await user.sees("of 384 rows")
+        await user.press("x")
+        await save_as(user, "compared.csv")
+        compared = pd.read_csv("compared.csv").dropna(subset="difference")
+        assert (set(compared["network.beta"]), set(compared["difference"])) == ({0.4}, {0})
+        await user.press("tab")
+        await user.sees(f"{first.id} functional", f"{second.id} beta 0.4 structural")
+
+        await user.press("1", "x")
+        await user.sees("Which table")
+        await user.type("diag")
+        await save_as(user, "both.csv")
+        assert pd.read_csv("both.csv")["run"].tolist() == [first.id] * 6 + [second.id] * 12
+    wait_for(lambda: not processes_of(home))
+
+
+async def test_the_queue_can_be_reordered_cancelled_resumed_renamed_and_cleared(home):
+    workspace = Workspace()
+    held = [
+        workspace.create(fncore.load_spec("generators-quick", {"name": n}), Placement())
+        for n in "AB"
+    ]
+    (first, _), (second, claim) = held
+    async with using_app((140, 30)) as user:
+        await user.sees("queued")
+        await user.press("tab", "tab", "J")
+        assert [listing.id for listing in workspace.queued()] == [second.id, first.id]
+        claim.release()
+        await user.sees("done in")
+        await user.press("c")
+        held[0][1].release()
+        await user.sees("cancelled 0/60")
+        await user.press("u")
+        await user.sees("done 60/60")
+        await user.press("n")
+        await user.type("[b]=x[/]")
+        await user.sees("[b]=x[/]", gone="Rename")
+        assert first.name == "[b]=x[/]"
+        await user.press("l")
+        await user.sees("Cancelled at 0", "Done at 60")
+        await user.press("escape", "b")
+        await user.sees(f"Parameters: run {first.id}")
+        await user.press("tab", "d", "n")
+        assert first.folder.exists()
+        await user.press("d", "y")
+        await user.sees(gone="[b]=x[/]")
+        assert workspace.ids() == [second.id]
+    wait_for(lambda: not processes_of(home))
+
+
+async def test_a_users_file_is_picked_and_saved_as_a_preset(home, tmp_path):
+    (tmp_path / "data").mkdir()
+    np.savetxt("data/ring.txt", fncore.generate("watts-strogatz", nodes=30).to_matrix())
+    async with using_app((120, 40)) as user:
+        await user.press("down", "e")
+        await change(user, "model", "file")
+        await user.sees("Set network.path")
+        await user.moves_to("path")
+        await user.press("enter")
+        await user.type("dat")
+        await user.type("ring")
+        await user.sees("ring.txt", "6 tasks")
+        await user.press("s")
+        await user.type("../outside")
+        await user.sees("A preset's name has")
+        await user.press("s")
+        await user.type("my ring")
+        await user.sees("my ring (yours)", "Parameters: my ring")
+    saved = tomllib.loads((home / "presets/my ring.toml").read_text())
+    assert saved["network"] == {"model": "file", "path": str(tmp_path / "data/ring.txt")}
+
+
+async def test_edits_survive_a_look_at_another_preset_and_can_be_undone():
+    async with using_app() as user:
+        await user.press("e")
+        await change(user, "realizations", "2")
+        await user.press("p", "down")
+        await user.sees("functional-quick")
+        await user.press("up")
+        await user.sees("*realizations", "6 tasks")
+        await user.press("e", "backspace")
+        await user.sees("60 tasks", gone="*realizations")
+
+
+async def test_help_the_palette_and_the_choice_of_cluster(tmp_path):
+    (tmp_path / "config.toml").write_text("[clusters.big]\nmemory_gb = 0.1")
+    async with using_app() as user:
+        await user.press("question_mark")
+        await user.sees("Quit; runs go on", "Add a run")
+        await user.press("escape", "ctrl+p", *"where runs")
+        await user.sees("Choose where runs go")
+        await user.press("enter")
+        await user.sees("cluster big")
+        await user.type("big")
+        await user.sees("memory_gb = 0.1")
+
+
+async def test_other_studies_and_damaged_runs_get_plain_messages(home):
+    fncore.run("generators-quick")
+    damaged = shutil.copytree(fncore.run("attractors-quick").folder, home / "runs/zzz")
+    (damaged / "results.npz").write_text("broken")
+    async with using_app((120, 30)) as user:
+        await user.sees("zzz")
+        await user.press("3")
+        await user.sees("Mark two or more runs")
+        await user.press("1", "tab", "tab", "end", "space", "up", "space", "3")
+        await user.sees("different studies")
+        await user.press("1", "home")
+        await user.moves_to("zzz")
+        await user.press("enter", "tab", "x", "s", "i", "escape")
+        await user.sees("is damaged")
+
+
+async def test_a_recording_runs_from_the_app(home):
+    np.savez("eeg.npz", data=np.random.default_rng(0).standard_normal((9, 900)), sfreq=100)
+    async with using_app((120, 40)) as user:
+        await user.moves_to("eeg")
+        await user.sees("Set recording.path")
+        await user.press("e")
+        await user.moves_to("path")
+        await user.press("enter")
+        await user.type("eeg.npz")
+        await user.sees("Read 9 channels")
+        await user.press("r")
+        await user.sees("4 of 4 epochs kept", "imaginary-coherency")
+        await user.press("enter")
+        await user.sees("1 of 64 rows")
+    wait_for(lambda: not processes_of(home))
+
+
+@pytest.mark.parametrize(
+    ("query", "sort", "expected"),
+    [
+        ("", ("a.p", True), [0, 2, 1]),
+        ("", ("a.p", False), [2, 0, 1]),
+        ("p < 0.1", None, [2]),
+        ("p=undefined", None, [1]),
+        ("CLUS name!=clustering", None, [2]),
+    ],
+)
+def test_rows_are_filtered_and_undefined_values_sort_last(query, sort, expected):
+    table = Table({"name": ["clustering", "path", "in_clustering"], "a.p": [0.5, None, 0.01]})
+    assert select_rows(table, query, sort) == expected
