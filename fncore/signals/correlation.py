@@ -7,6 +7,7 @@ import numpy as np
 from fncore.basics.arrays import Array, ratio
 
 WORKING_VALUES = 2**21  # bounds the cross-spectra held at once
+SEGMENTS_AT_ONCE = 64  # so that a longer signal takes no more working memory
 SHORTEST_SEGMENT = 16
 
 
@@ -17,7 +18,7 @@ def z_scores(signals: Array) -> Array:
     centred: Array = np.subtract(signals, signals[:, :1], dtype=precision)
     centred -= centred.mean(axis=1, keepdims=True)
     # Scaled to at most 1 first, so that squares of tiny signals do not underflow.
-    centred *= ratio(1, np.abs(centred).max(axis=1, keepdims=True)).astype(precision)
+    centred *= ratio(1, np.ptp(centred, axis=1, keepdims=True)).astype(precision)
     centred /= np.sqrt(np.vecdot(centred, centred) / signals.shape[1])[:, None]
     return centred
 
@@ -33,40 +34,45 @@ def lagged_correlation(signals: Array, max_lag: int) -> Array:
     The sum is split into segments of k, as long as the largest lag. Each is a product of spectra,
     so adding them up is a matrix product per frequency, and so are the short transforms.
     """
-    sensors, samples = signals.shape
+    scores, (sensors, samples) = z_scores(signals), signals.shape
     length = max(SHORTEST_SEGMENT, max_lag)
-    segments = _segments(z_scores(signals), length)
-    forward, inverse = _transforms(length, segments.dtype)
-    to_lags = (
-        inverse[: max_lag + 1] / (samples - np.arange(max_lag + 1, dtype=inverse.dtype))[:, None]
-    )
+    forward, inverse = _transforms(length, scores.dtype)
+    terms = samples - np.arange(max_lag + 1, dtype=inverse.dtype)
+    to_lags = inverse[: max_lag + 1] / terms[:, None]
 
-    # Both are (frequency, real or imaginary, segment, sensor).
-    spectra = (forward @ segments.reshape(length, -1)).reshape(length + 1, 2, -1, sensors)
-    alone = spectra[:, :, :-1]
-    # A lag reaches into the next segment, whose delay flips the sign of each odd frequency.
-    extended = np.empty_like(alone)
-    np.add(alone[0::2], spectra[0::2, :, 1:], out=extended[0::2])
-    np.subtract(alone[1::2], spectra[1::2, :, 1:], out=extended[1::2])
+    @functools.lru_cache(maxsize=1)
+    def spectra(start: int) -> tuple[Array, Array]:
+        return _spectra(scores[:, start:], forward)
 
     peaks = np.empty((sensors, sensors))
     rows = max(1, WORKING_VALUES // (2 * length * sensors))
-    for start in range(0, sensors, rows):
-        cross = _cross_spectra(extended[..., start : start + rows], alone)
-        by_lag = to_lags @ cross.reshape(2 * (length + 1), -1)
-        peaks[start : start + rows] = np.abs(by_lag, out=by_lag).max(axis=0).reshape(-1, sensors)
-    symmetric: Array = np.maximum(peaks, peaks.T)
-    return symmetric
+    for first in range(0, sensors, rows):
+        stretches = map(spectra, range(0, samples, SEGMENTS_AT_ONCE * length))
+        parts = (_cross_spectra(a[..., first : first + rows], b) for a, b in stretches)
+        by_lag = to_lags @ functools.reduce(np.add, parts).reshape(2 * (length + 1), -1)
+        peaks[first : first + rows] = np.abs(by_lag, out=by_lag).max(axis=0).reshape(-1, sensors)
+    return np.maximum(peaks, peaks.T)
 
 
-def _segments(scores: Array, length: int) -> Array:
-    """(time in segment, segment, sensor), padded with zeros to one segment past the end."""
-    sensors, samples = scores.shape
-    whole, rest = divmod(samples, length)
-    segments = np.zeros((length, whole + bool(rest) + 1, sensors), scores.dtype)
+def _spectra(scores: Array, forward: Array) -> tuple[Array, Array]:
+    """Of the first segments: each joined to the next, since a lag reaches into it, and each alone.
+
+    Both are (frequency, real or imaginary, segment, sensor).
+    """
+    (sensors, samples), length = scores.shape, forward.shape[1]
+    count = min(SEGMENTS_AT_ONCE, -(-samples // length)) + 1
+    whole, rest = divmod(min(samples, count * length), length)
+    segments = np.zeros((length, count, sensors), scores.dtype)
     segments[:, :whole] = scores[:, : whole * length].reshape(sensors, whole, length).T
-    segments[:rest, whole] = scores[:, whole * length :].T
-    return segments
+    if rest:
+        segments[:rest, whole] = scores[:, whole * length :].T
+    spectra = (forward @ segments.reshape(length, -1)).reshape(length + 1, 2, count, sensors)
+    alone, following = spectra[:, :, :-1], spectra[:, :, 1:]
+    joined = np.empty_like(alone)
+    # The delay of the following segment flips the sign of each odd frequency.
+    np.add(alone[0::2], following[0::2], out=joined[0::2])
+    np.subtract(alone[1::2], following[1::2], out=joined[1::2])
+    return joined, alone
 
 
 def _cross_spectra(a: Array, b: Array) -> Array:

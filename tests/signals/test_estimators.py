@@ -49,7 +49,8 @@ def test_lagged_correlation_is_equation_7(sensors, max_lag, spare, seed):
 
 def test_single_precision_and_blocks_of_rows_keep_the_value(monkeypatch):
     monkeypatch.setattr(correlation, "WORKING_VALUES", 1500)
-    signals = (1e-25 * (noise(7, 2900).cumsum(axis=1) - 400)).astype(np.float32)
+    monkeypatch.setattr(correlation, "SEGMENTS_AT_ONCE", 19)
+    signals = (1e-25 * (noise(7, 2870).cumsum(axis=1) - 400)).astype(np.float32)
     assert correlation.lagged_correlation(signals, 50) == pytest.approx(
         equation_7(signals, 50), abs=2e-6
     )
