@@ -13,7 +13,17 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-LEGACY_ENCODING = "cp1252"
+LEGACY = "fn-tui-windows-1252"
+
+
+def _as_legacy(error: UnicodeError) -> tuple[str, int]:
+    """Byte by byte, so that one stray byte in a UTF-8 file spoils no other character."""
+    assert isinstance(error, UnicodeDecodeError)
+    byte = error.object[error.start : error.start + 1]
+    return byte.decode("cp1252", "ignore") or byte.decode("latin-1"), error.start + 1
+
+
+codecs.register_error(LEGACY, _as_legacy)
 
 
 def read_text(path: Path) -> tuple[str, list[str]]:
@@ -33,8 +43,10 @@ def decode(data: bytes, name: str) -> tuple[str, list[str]]:
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
             raise InputError(f"{name} is damaged: it is not valid {encoding}.") from error
-        text = data.decode(LEGACY_ENCODING, errors="replace")
-        notes.append(f"{name} is not UTF-8, so it was read as Windows-1252; check accented names.")
+        text = data.decode(encoding, errors=LEGACY)
+        notes.append(
+            f"{name} is not all UTF-8, so the rest was read as Windows-1252; check accents."
+        )
     if "\0" in text:
         raise InputError(f"{name} is not a text file.")
     # A second mark and a closing Ctrl-Z are what some Windows tools leave.

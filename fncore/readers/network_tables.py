@@ -90,14 +90,10 @@ def _matrix(sheet: Sheet) -> RawNetwork:
     n, columns = len(sheet.rows), list(range(sheet.width))
     if header and len(header) == len(columns) - 1 and header[0] and len(header) == n:
         header = ["", *header]  # R leaves out the corner
-    labels = None
-    if len(header) > n and set(sheet.column(0)) <= set(header[1:]):
-        labels = sheet.column(0)
-    elif len(header) > n + 1 and set(sheet.column(1)) <= set(header[2:]):
-        labels = sheet.column(1)
-
-    if labels and len(set(labels)) == n:  # the names say which columns count, and in what order
-        columns = [header.index(label, 1) for label in labels]
+    named = _named_columns(sheet, header)
+    labels: list[str] | None = None
+    if named:
+        labels, columns = named
     else:
         first = sheet.column(0)
         spare = max(len(columns), len(header)) > n
@@ -116,6 +112,17 @@ def _matrix(sheet: Sheet) -> RawNetwork:
     values = sheet.numbers(columns)
     _refuse_short_rows(sheet, values)
     return from_dense(values, sheet.name, labels=labels)
+
+
+def _named_columns(sheet: Sheet, header: list[str]) -> tuple[list[str], list[int]] | None:
+    """If a column names each row as the header does: those names, and their columns in order."""
+    for place in range(len(header) if len(header) > len(sheet.rows) else 0):
+        column_of = {name: column for column, name in enumerate(header) if column != place}
+        if "".join(sheet.rows[0][place : place + 1]) in column_of:
+            labels = sheet.column(place)
+            if len(set(labels)) == len(labels) and set(labels) <= set(column_of):
+                return labels, [column_of[label] for label in labels]
+    return None
 
 
 def _take_matrix_header(sheet: Sheet) -> list[str]:

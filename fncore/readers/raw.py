@@ -62,4 +62,10 @@ def from_named_ends(sources: list[str], targets: list[str], weights: Array) -> R
         index = dict(zip(names, places.tolist(), strict=True))
         labels = [f"{number:.17g}" for number in distinct]
     tails, heads = (np.array([index[name] for name in ends], int) for ends in (sources, targets))
-    return RawNetwork(len(labels), tails, heads, weights, labels=labels)
+    raw = RawNetwork(len(labels), tails, heads, weights, labels=labels)
+    spelled: dict[str, str] = {}
+    for label in labels:
+        if (other := spelled.setdefault(label.casefold().rstrip("."), label)) != label:
+            raw.notes.append(f"Took {other!r} and {label!r} as two nodes; check for a slip.")
+            break
+    return raw

@@ -48,7 +48,7 @@ def from_sheet(sheet: Sheet) -> RawRecording:
 def _take_header(sheet: Sheet) -> list[str]:
     """The widest of the rows of words above the numbers; the others are titles and units."""
     above = []
-    while len(sheet.rows) > 1 and 2 * sum(map(sheet.is_text, sheet.rows[0])) > len(sheet.rows[0]):
+    while len(sheet.rows) > 1 and _is_wordy(sheet, sheet.rows[0]):
         above.append(sheet.pop())
     sheet.comments += [" ".join(row) for row in above]
     fitting = [row for row in above if len(set(row)) >= sheet.width - 1] or above
@@ -62,6 +62,10 @@ def _take_header(sheet: Sheet) -> list[str]:
         if len(commented) == sheet.width and not re.search(RATE, sheet.comments[-1].lower())
         else []
     )
+
+
+def _is_wordy(sheet: Sheet, row: list[str]) -> bool:
+    return 2 * sum(map(sheet.is_text, row)) > sum(map(bool, row))
 
 
 def with_columns_sorted(raw: RawRecording) -> RawRecording:
@@ -81,6 +85,7 @@ def with_columns_sorted(raw: RawRecording) -> RawRecording:
 
 def _rate_from_times(name: str, steps: Array) -> float | None:
     """Only from even steps in a known unit. A count of samples says nothing of the rate."""
+    steps = steps[np.isfinite(steps)]
     step = float(steps.mean()) if len(steps) else np.nan
     if not step > 0 or np.abs(steps - step).max() > step / 2 or not re.fullmatch(TIME, name):
         return None

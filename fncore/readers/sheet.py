@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import statistics
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -20,8 +21,9 @@ from fncore.readers.limits import MOST_TEXT_BYTES, parsing, require_readable
 
 Decimal = Literal["auto", "point", "comma"]
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "\u2013", "\u2014", "?"}
+TOTALS = ("total", "totals", "sum", "mean", "average")
 WORKBOOKS = (".xlsx", ".xlsm")
-_COMMENT = re.compile(r"\s*(#(?!N/A)|%|//)")
+_COMMENT = re.compile(r"\s*(#(?!N/A|DIV/0|NUM!|REF!|VALUE!|NAME\?)|%|//)")
 _COMMA_NUMBER = re.compile(r"[-+\u2212]?(\d{1,3}([. \xa0\u202f]\d{3})+|\d*),\d+([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+\u2212]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
 _SPACED_NUMBERS = re.compile(r"[-+.\de]*\d[ \t]+[-+.\d][-+.\de \t]*", re.IGNORECASE)
@@ -107,6 +109,8 @@ class Sheet:
 
     def _is_caption(self, row: list[str], usual: int) -> bool:
         filled = [cell for cell in row if cell]
+        if row is self.rows[-1] and filled[0].lower() in TOTALS:
+            return not any(filled[0] in other for other in self.rows[:-1])
         if usual < 2 or not self.is_text(filled[0]):
             return False
         return len(filled) == 1 or (len(row) < usual - 1 and row is self.rows[0] and usual > 3)
@@ -128,10 +132,11 @@ def parse_sheet(text: str, name: str, decimal: Decimal = "auto") -> Sheet:
     """The delimiter comes from the content, since a file's ending often lies."""
     lines = re.sub(r'\A"?sep=."?.*', "", text).split("\n")
     comments: list[str] = []
-    started = False
+    started, inside = False, 0
     for index, line in enumerate(lines):
         if _COMMENT.match(line):
             comments += [] if started else [line.strip().lstrip("#%/ ")]
+            inside += started
             lines[index] = ""
         started = started or bool(lines[index].strip())
     delimiter = _delimiter([line for line in lines if line.strip()][-200:])
@@ -143,6 +148,8 @@ def parse_sheet(text: str, name: str, decimal: Decimal = "auto") -> Sheet:
     except csv.Error as error:
         raise InputError(f"{name}, line {reader.line_num}: {error}.") from None
     sheet.comments = comments
+    if inside:
+        sheet.notes.append(f"Skipped {count(inside, 'comment line')} among the data.")
     return _finish(sheet, decimal, delimiter == ";")
 
 
@@ -187,6 +194,8 @@ def _read_workbook(path: Path, wanted: str | None) -> Sheet:
 def _collect(name: str, numbered: Iterable[tuple[int, list[str]]]) -> Sheet:
     sheet = Sheet(name, [], [])
     for line, row in numbered:
+        if not "".join(row).isascii():  # names that look the same must be the same
+            row = [unicodedata.normalize("NFKC", cell) for cell in row]
         cells = [cell.strip() for cell in row]
         while cells and not cells[-1]:
             cells.pop()

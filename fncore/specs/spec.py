@@ -9,6 +9,7 @@ from typing import Any
 
 from fncore.basics.errors import unknown
 from fncore.basics.keys import keys_of
+from fncore.basics.text import read_text
 from fncore.specs.document import (
     FORMAT,
     NETWORK,
@@ -66,8 +67,9 @@ def load_spec(
     >>> load_spec("functional-quick", {"network.beta": [0.3, 0.5], "realizations": 5}).tasks
     10
     """
-    document, notes = override(load_document(locate(source, home)), changes or {})
-    return build_spec(document, notes)
+    path = locate(source, home)
+    document, notes = override(load_document(path), changes or {})
+    return build_spec(document, read_text(path)[1] + notes)
 
 
 def load_document(path: Path) -> Document:

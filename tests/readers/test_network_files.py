@@ -78,6 +78,11 @@ NAMED = {
     "header only": FRAME.to_csv(index=False),
     "row names only": FRAME.to_csv(header=False),
     "as R writes it": FRAME.to_csv(sep=" ", index_label=False),
+    "names last, and a total": FRAME.assign(area=NAMES).to_csv(index=False) + "Total,1,2,3,4,5",
+    "names spelled two ways": EDGES.to_csv(index=False)
+    .replace("é", "e\u0301", 1)
+    .replace(" ", "\xa0", 1),
+    "one stray byte": b"# \xb5\n" + FRAME.to_csv().encode(),
     "padded": FRAME.to_csv().replace(",", " , "),
     "shuffled and extra columns": FRAME[NAMES[::-1]].assign(total=3, note="x").to_csv(),
     "bom": FRAME.to_csv().encode("utf-8-sig"),
@@ -220,6 +225,7 @@ def test_tiny_tables_are_told_apart(content, edges):
         ("source,target,weight\na,b,1\nb,c,\nc,d,3", "line 3, has no weight"),
         ("source,target,weight\na,b,1\nb,c,inf", "from node b to c weighs inf"),
         (bare(MATRIX[:5]), "5 rows of 6 numbers"),
+        ("a,b,c,d,e\n" + "0,0,0,0,0\n" * 4 + "#DIV/0!,0,0,0,0", "line 6, column 1: '#DIV/0!'"),
         (bare(MATRIX)[:-9], "line 6, has 4 values"),
         (bare(MATRIX).replace("0.75", "O.75", 1), "line 1, column 4: 'O.75' is not a number"),
     ],
