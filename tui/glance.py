@@ -11,9 +11,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-from fncore.basics.charts import Chart
+from fncore.basics.charts import Chart, View
 from fncore.basics.errors import InputError, explain
-from fncore.runs.pool import WORKER_ENVIRONMENT
+from fncore.runs.pool import start_module
 from fncore.runs.run import Run
 from fncore.studies.study import Diagnostics
 
@@ -30,12 +30,11 @@ class Glancer:
         if folder is None:
             return Diagnostics(), None
         if self._helper is None or self._helper.poll() is not None:
-            self._helper = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__],
+            self._helper = start_module(
+                __name__,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
-                env=os.environ | WORKER_ENVIRONMENT,
             )
         helper = self._helper
         assert helper.stdin and helper.stdout
@@ -55,16 +54,27 @@ class Glancer:
             self._helper.wait()
 
 
+def _newest(view: View) -> dict[str, str]:
+    """Points finish in order, so the last is the one that is filling in."""
+    return {"point": view.choices["point"][-1]} if "point" in view.choices else {}
+
+
 def _serve() -> None:
     os.nice(5)
     open_run = functools.lru_cache(maxsize=1)(Run)  # so that a live run costs only its new parts
-    while sys.stdin.buffer.peek(1):
-        folder = pickle.load(sys.stdin.buffer)
+    while True:
+        try:
+            folder = pickle.load(sys.stdin.buffer)
+        except EOFError:
+            return
         answer: Glance | str
         try:
             report = open_run(folder).report()
             view = next(iter(report.views.values()), None)
-            answer = report.diagnostics, view.chart() if view else None
+            answer = (
+                report.diagnostics,
+                view.chart(_newest(view) if report.partial else {}) if view else None,
+            )
         except Exception as error:
             answer = explain(error)
         pickle.dump(answer, sys.stdout.buffer)

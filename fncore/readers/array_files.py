@@ -37,11 +37,10 @@ def read_variables(path: Path) -> dict[str, Any]:
 
 
 def _read_npy(file: IO[bytes], name: str) -> Any:
-    formats = np.lib.format
-    first = formats.read_magic(file) == (1, 0)
-    shape, _, dtype = (formats.read_array_header_1_0 if first else formats.read_array_header_2_0)(
-        file
-    )
+    formats: Any = np.lib.format  # untyped in some releases
+    is_first = formats.read_magic(file) == (1, 0)
+    read_header = formats.read_array_header_1_0 if is_first else formats.read_array_header_2_0
+    shape, _, dtype = read_header(file)
     if dtype.hasobject:
         raise InputError(
             f"{name} holds pickled Python objects, which can run code when loaded, so it is not "

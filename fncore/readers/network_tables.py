@@ -116,7 +116,7 @@ def _matrix(sheet: Sheet) -> RawNetwork:
 
 def _named_columns(sheet: Sheet, header: list[str]) -> tuple[list[str], list[int]] | None:
     """If a column names each row as the header does: those names, and their columns in order."""
-    for place in range(len(header) if len(header) > len(sheet.rows) else 0):
+    for place in range(sheet.width if sheet.width > len(sheet.rows) else 0):
         column_of = {name: column for column, name in enumerate(header) if column != place}
         if "".join(sheet.rows[0][place : place + 1]) in column_of:
             labels = sheet.column(place)

@@ -65,7 +65,8 @@ def _take_header(sheet: Sheet) -> list[str]:
 
 
 def _is_wordy(sheet: Sheet, row: list[str]) -> bool:
-    return 2 * sum(map(sheet.is_text, row)) > sum(map(bool, row))
+    values = list(map(sheet.number, row))
+    return values.count(None) > sum(value is not None and np.isfinite(value) for value in values)
 
 
 def with_columns_sorted(raw: RawRecording) -> RawRecording:

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from typing import Any
 
-from fncore.basics.errors import InputError
+from fncore.basics.errors import InputError, explain
 from fncore.runs import provenance
 from fncore.runs.backlog import MOST_TRIES, Backlog
 from fncore.runs.lease import Lease
@@ -64,7 +64,7 @@ class Attempt:
                 self._end("interrupted")
                 raise
             except (InputError, OSError) as error:
-                self._end("failed", str(error))
+                self._end("failed", explain(error))
             except Exception as error:
                 self._run.log(traceback.format_exc())
                 self._end("failed", repr(error))

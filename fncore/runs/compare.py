@@ -14,7 +14,7 @@ from fncore.basics.table import Table, columns_of, from_rows, stack
 from fncore.runs.export import require_one_study, with_swept_keys
 from fncore.runs.provenance import input_hashes
 from fncore.runs.run import Run
-from fncore.specs.document import flatten
+from fncore.specs.document import NETWORK, blocks_of, flatten
 from fncore.stats.corrections import holm
 from fncore.stats.samples import Summary, summarize, welch_p
 
@@ -31,7 +31,8 @@ class Comparison:
 
     def parameters(self) -> Table:
         """The keys that differ, with a column for each run. Input files differ by content."""
-        specs = {run.id: _parameters(run) for run in self.runs}
+        numbered = any(isinstance(run.spec.document.get(NETWORK), list) for run in self.runs)
+        specs = {run.id: _parameters(run, numbered) for run in self.runs}
         keys = dict.fromkeys(key for spec in specs.values() for key in spec)
         rows = [{"key": key} | {id_: spec.get(key) for id_, spec in specs.items()} for key in keys]
         differing = [row for row in rows if len({repr(row[id_]) for id_ in specs}) > 1]
@@ -47,11 +48,15 @@ class Comparison:
         keys = [c for c in samples[0].columns if c not in ("realization", "value", "partial")]
         groups = [_group(table, keys) for table in samples]
         cells = list(dict.fromkeys(cell for group in groups for cell in group))
+        cells.sort(key=lambda cell: not all(cell in group for group in groups))  # shared ones first
+        names = {key: [cell[place] for cell in cells] for place, key in enumerate(keys)}
+        # A column with one value goes last, where it does not push the numbers off the screen.
+        constant = {key: own for key, own in names.items() if len(set(own)) == 1}
         baseline, *others = (_summarize(group, cells) for group in groups)
         table = stack(
             Table(
                 {
-                    **{key: [cell[place] for cell in cells] for place, key in enumerate(keys)},
+                    **{key: own for key, own in names.items() if key not in constant},
                     "baseline_mean": baseline.mean,
                     "mean": other.mean,
                     "difference": other.mean - baseline.mean,
@@ -64,6 +69,7 @@ class Comparison:
                     "baseline": self.runs[0].id,
                     "run": run.id,
                     "name": run.name,
+                    **constant,
                 }
             )
             for run, other in zip(self.runs[1:], others, strict=True)
@@ -103,13 +109,15 @@ class Comparison:
         return dataclasses.replace(plots[0], series=series)
 
 
-def _parameters(run: Run) -> dict[str, Any]:
-    hashes = input_hashes(run.folder)
+def _parameters(run: Run, numbered: bool) -> dict[str, Any]:
+    hashes, document = input_hashes(run.folder), run.spec.document
+    if numbered:  # so that a lone network lines up with the first of several
+        document = document | {NETWORK: blocks_of(document, NETWORK)}
     return {
         key: f"{value.rpartition('/')[2]} ({hashes[value][:8]})"
         if isinstance(value, str) and value in hashes
         else value
-        for key, value in flatten(run.spec.document)
+        for key, value in flatten(document)
         if key not in DESCRIPTIVE
     }
 

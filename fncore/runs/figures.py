@@ -56,7 +56,7 @@ def _draw_plot(axes: Any, plot: Plot) -> None:
     if plot.spatial:
         axes.set_aspect("equal")
     if any(series.label for series in plot.series):
-        axes.legend(frameon=False, fontsize=8)
+        axes.legend(frameon=False, fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
 
 
 def _draw_series(axes: Any, series: Series, color: str, marker: str) -> None:
@@ -85,11 +85,12 @@ def _draw_heatmap(axes: Any, chart: Heatmap) -> None:
     image = axes.imshow(
         chart.values, "RdBu_r" if chart.two_sided else "viridis", vmin=low, vmax=high, aspect="auto"
     )
-    axes.figure.colorbar(image)
+    if chart.text is None:
+        axes.figure.colorbar(image)
     for set_ticks, names in ((axes.set_xticks, chart.columns), (axes.set_yticks, chart.rows)):
         step = 1 if len(names) <= MOST_TICKS else -(-len(names) // 20)
         set_ticks(range(0, len(names), step), [_text(name) for name in names[::step]])
-    if max(map(len, chart.columns)) > 4:
+    if sum(map(len, chart.columns)) > 70:
         axes.tick_params("x", labelrotation=90)
     for (row, column), text in np.ndenumerate(np.array(chart.text or [[]])):
         dark = abs(chart.values[row, column]) > 0.6 * high

@@ -2,10 +2,13 @@
 
 import os
 import signal
+import subprocess
+import sys
 import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor, Future
+from pathlib import Path
 from typing import Any, Protocol
 
 from fncore.basics.wording import count
@@ -19,6 +22,13 @@ WORKER_ENVIRONMENT = {
     "MALLOC_MMAP_THRESHOLD_": str(32 * 2**20),
     "MALLOC_TRIM_THRESHOLD_": str(128 * 2**20),
 }
+
+
+def start_module(name: str, *arguments: str, **options: Any) -> "subprocess.Popen[bytes]":
+    """`python -m name` with this process's import path, whatever folder it starts in."""
+    path = {"PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)}
+    command = [sys.executable, "-P", "-m", name, *arguments]
+    return subprocess.Popen(command, env=os.environ | WORKER_ENVIRONMENT | path, **options)
 
 
 class Pool(Protocol):

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from fncore.runs import lease
 from fncore.runs.attempt import Attempt
+from fncore.runs.pool import start_module
 from fncore.runs.records import Status
 from fncore.runs.run import Run
 from fncore.runs.workspace import Workspace
@@ -25,8 +26,9 @@ def ensure_runner(workspace: Workspace) -> None:
         return
     # Not multiprocessing: it cannot spawn from inside a Textual app, and its children die with us.
     with (workspace.home / LOG).open("ab") as log:
-        process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, str(workspace.home)],
+        process = start_module(
+            __name__,
+            str(workspace.home),
             stdin=subprocess.DEVNULL,
             stdout=log,
             stderr=log,

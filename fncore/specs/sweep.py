@@ -3,6 +3,7 @@
 import itertools
 import math
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from fncore.basics.errors import InputError
@@ -47,8 +48,19 @@ def expand(study: Study[Any], document: Document) -> tuple[list[Point[Any]], Doc
         for name, section in by_name.items():
             swept |= {f"{name}.{leaf}": _value(section, leaf) for leaf in tables[name].swept}
         points.append(Point(len(points), swept, settings))
+    _shorten_paths(points)
     filled = _filled([point.settings for point in points], top_swept)
     return points, filled | {name: table.filled for name, table in tables.items()}
+
+
+def _shorten_paths(points: list[Point[Any]]) -> None:
+    """A swept file goes by its name, and by its folder's too only if another shares the name."""
+    paths = {value for point in points for value in point.swept.values() if isinstance(value, Path)}
+    parts = 1 if len({path.name for path in paths}) == len(paths) else 2
+    for point in points if paths else ():
+        for key, value in point.swept.items():
+            if isinstance(value, Path):
+                point.swept[key] = "/".join(value.parts[-parts:])
 
 
 def _expand_table(section: type[Section], table: Document, prefix: str) -> _Expanded:

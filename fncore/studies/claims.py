@@ -56,9 +56,9 @@ def claims_table(claims: Sequence[Claim[S]], results: Results[S]) -> Table:
         rows.append(
             {
                 "claim": claim.name,
-                "paper": claim.paper,
-                "measured": measured,
                 "verdict": verdict,
+                "measured": measured,
+                "paper": claim.paper,
                 "rule": claim.rule,
             }
         )

@@ -38,12 +38,17 @@ def undisturbed():
 
 
 def detach(preset="functional-quick", changes=LONG):
-    return fncore.open_run(cli("run", preset, *sets(changes), "--detach").stdout.strip())
+    return fncore.open_run(
+        cli("run", preset, *sets(changes), "--workers", 2, "--detach").stdout.strip()
+    )
 
 
 def foreground(*arguments):
     process = subprocess.Popen(
-        [*COMMAND, *arguments], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+        [*COMMAND, *arguments, "--workers", "2"],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
     )
     wait_for(Workspace().ids)
     return process, fncore.open_run()

@@ -151,3 +151,11 @@ def test_a_spec_too_large_for_memory_is_refused_with_the_estimate_and_leaves_not
     with pytest.raises(InputError, match=r"needs about [\d,.]+ [GT]B of memory"):
         Workspace().create(load_spec("functional-paper", changes), Placement())
     assert not home.exists()
+
+
+def test_swept_files_go_by_their_names():
+    changes = {"network.model": "file", "network.path": "['a/x.csv', 'b/y.csv']"}
+    assert swept(load_spec("generators-quick", changes)) == [
+        {"network.path": "x.csv"},
+        {"network.path": "y.csv"},
+    ]

@@ -83,7 +83,7 @@ async def test_edit_queue_watch_results_compare_export(home):
         await user.sees("of 384 rows")
         await user.press("x")
         await save_as(user, "compared.csv")
-        compared = pd.read_csv("compared.csv").dropna(subset="difference")
+        compared = pd.read_csv("compared.csv")[:192]
         assert (set(compared["network.beta"]), set(compared["difference"])) == ({0.4}, {0})
         await user.press("tab")
         await user.sees(f"{first.id} functional", f"{second.id} beta 0.4 structural")

@@ -30,7 +30,7 @@ def start():
 
 
 def test_the_papers_run_outlives_its_terminal_and_exports_from_a_new_one(start, home):
-    first = start(prefix="trap '' HUP;")
+    first = start(prefix="trap '' HUP; export SLURM_CPUS_PER_TASK=2;")
     first.press("r")
     wait_for(lambda: Workspace().ids() and fncore.open_run().listing.state.done)
     first("kill-server")

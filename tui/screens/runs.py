@@ -24,7 +24,7 @@ from tui.editor import Editor
 from tui.screens.base import MainScreen
 from tui.screens.dialogs import Confirm, Picker, Prompt, Reader
 from tui.screens.where import ask_placement
-from tui.text import printable
+from tui.text import one_line, printable
 from tui.widgets.chrome import show_text
 from tui.widgets.form import FieldList, Form
 from tui.widgets.live import Live
@@ -78,8 +78,8 @@ class RunsScreen(MainScreen):
     @on(PresetList.Highlighted)
     def _load_preset(self, event: PresetList.Highlighted) -> None:
         preset = event.preset
-        citation = (f" {printable(preset.citation)}", "italic")
-        show_text(self._about, Text.assemble(printable(preset.description), citation, style="dim"))
+        show_text(self._about, Text(printable(preset.description), "dim"))
+        self.query_one("#preset-pane").border_subtitle = Text(one_line(preset.citation))
         self._switch(preset.name, lambda: load_document(preset.path))
 
     def _switch(self, source: str, load: Callable[[], Document]) -> None:

@@ -62,14 +62,13 @@ class KeyBar(Static):
         self.screen.bindings_updated_signal.subscribe(self, lambda screen: self.refresh())
 
     def render(self) -> Text:
-        active = {
-            one.binding.action: one.binding
-            for one in reversed(self.screen.active_bindings.values())
-        }
+        shown = (one.binding for one in self.screen.active_bindings.values() if one.binding.show)
+        unique: dict[str, Binding] = {}
+        for binding in shown:  # an action's first key stands for all of them
+            unique.setdefault(binding.action, binding)
         hints = [
             Text.assemble((key_name(self.app, binding), "bold cyan"), " ", binding.description)
-            for binding in reversed(active.values())
-            if binding.show
+            for binding in unique.values()
         ]
         while len(hints) > 1 and sum(len(hint) + 2 for hint in hints) > self.size.width:
             del hints[-2]  # the last is how to quit

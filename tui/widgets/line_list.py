@@ -13,6 +13,8 @@ from textual.geometry import Region, Size
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
+from tui.drawing.trim import fitted
+
 T = TypeVar("T")
 
 
@@ -106,10 +108,11 @@ class LineList(ScrollView, Generic[T], can_focus=True, inherit_bindings=False):
             text = Text("›" if index == self.cursor else " ") + self.draw_item(
                 self.items[index], width - 1
             )
-            if index == self.cursor:
-                text.align("left", width)
-                text.stylize("reverse" if self.has_focus else "bold")
+            if index == self.cursor and self.has_focus:
+                text = fitted(text.plain, max(width, text.cell_len), "reverse")
+            elif index == self.cursor:
+                text.stylize("bold")
         else:
             text = Text()
-        segments = list(text.render(self.app.console))
+        segments = list((Text() + text).render(self.app.console))  # a base style becomes a span
         return Strip(segments).adjust_cell_length(width).apply_style(self._base_style)

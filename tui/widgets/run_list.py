@@ -25,7 +25,7 @@ LOOKS = {
 
 def progress_bar(state: State, width: int) -> str:
     filled = width * state.done // max(state.total, 1)
-    return "█" * filled + "░" * (width - filled)
+    return "■" * filled + "·" * (width - filled)
 
 
 def _order(listing: Listing) -> tuple[int, float]:

@@ -14,6 +14,7 @@ from tui.text import blank_for, cell_text
 from tui.widgets.line_list import LineList
 
 WIDEST = 32
+NAMING_COLUMNS = 4
 SAMPLED_ROWS = 500
 
 
@@ -122,7 +123,10 @@ class TableView(LineList[int]):
         """The cell under the cursor in full, and any text of its row that the table cuts short."""
         if self.current is None or self.column is None:
             return Text()
-        lines = []
+        # Once the columns that name the row have scrolled away, name it here.
+        hidden = [self.table[column.name][self.current] for column in self.columns[: self._first]]
+        names = [cell_text(cell) for cell in hidden[:NAMING_COLUMNS] if cell is not None]
+        lines = [fitted(" · ".join(names), self.size.width, "dim")] if names else []
         for column in self.columns:
             cell = self.table[column.name][self.current]
             cut = isinstance(cell, str) and (len(cell) > column.width or column.name == "note")

@@ -102,7 +102,7 @@ def diagnose(results: Run) -> Diagnostics:
     dropped = values["dropped_nodes"]
     return Diagnostics(
         [
-            f"separation is 0 in {100 * np.mean(values['separation'] == 0):.2g} % of realizations",
+            f"separation is 0 in {100 * np.mean(values['separation'] == 0):.3g} % of realizations",
             f"dropped {dropped.mean():.3g} nodes outside the largest component, "
             f"at most {dropped.max():.0f}",
         ]

@@ -95,7 +95,7 @@ def diagnose(results: Results[GeneratorSettings]) -> Diagnostics:
     degree, unreachable = values["mean_degree"], values["unreachable_fraction"].max()
     found = Diagnostics([f"mean degree {degree.min():.3g} to {degree.max():.3g}"])
     if unreachable:
-        found.readings.append(f"up to {100 * unreachable:.2g} % of pairs have no path")
+        found.readings.append(f"up to {100 * unreachable:.3g} % of pairs have no path")
     if unreachable > 0.05:
         found.warnings.append(
             "Many pairs have no path, so path length depends on statistics.unreachable. "

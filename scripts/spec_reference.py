@@ -1,0 +1,51 @@
+"""Write docs/spec-reference.md from the keys' own declarations: python scripts/spec_reference.py"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+from fncore.basics.keys import Section, keys_of
+from fncore.runs.cluster.profiles import Profile
+from fncore.specs.document import NETWORK, Header, sections_of
+from fncore.specs.values import format_value
+from fncore.studies import find_study, study_names
+from fncore.studies.networks import MODELS
+from fncore.studies.task import Settings
+
+PAGE = Path(__file__).parents[1] / "docs" / "spec-reference.md"
+INTRODUCTION = """# Spec reference
+
+Written by `scripts/spec_reference.py`. [Specs](specs.md) explains sweeps and `--set`.
+A study may give a model's size and degree [defaults of its own](networks.md#defaults).
+"""
+
+
+def describe(heading: str, *sections: type[Section], users: str = "") -> Iterator[str]:
+    yield f"\n## {heading}\n"
+    if len(sections) == 1:
+        yield f"{(sections[0].__doc__ or '').splitlines()[0]}{users}\n"
+    yield "| Key | Default | Takes | Meaning |\n|---|---|---|---|"
+    for section in sections:
+        for name, key in keys_of(section).items():
+            unit = f" ({key.unit})" if key.unit else ""
+            default = format_value(key.default, key)
+            yield f"| `{name}` | {default} | {key.accepts}{unit} | {key.help} |"
+
+
+def page() -> str:
+    users = defaultdict(list)
+    for study in sorted(study_names(), key=lambda name: name != "functional"):
+        for name, section in sections_of(find_study(study).settings).items():
+            if name != NETWORK:
+                users[name, section].append(study)
+    lines = [INTRODUCTION.strip(), *describe("Top level", Header, Settings)]
+    for name, model in MODELS.items():
+        lines += describe(f'`[network]`, `model = "{name}"`', model)
+    for (name, section), studies in users.items():
+        lines += describe(f"`[{name}]`", section, users=f" Used by: {', '.join(studies)}.")
+    lines += describe("Cluster profiles", Profile, users=" It goes in the config file, not a spec.")
+    return "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8")

@@ -1,0 +1,59 @@
+"""The docs say what the code does."""
+
+import re
+import runpy
+import shutil
+import tomllib
+
+import pytest
+
+import fncore
+from fncore.specs.presets import list_presets
+from fncore.specs.spec import build_spec
+from fncore.studies import find_study, study_names
+from tests.support import ROOT, cli
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+def test_the_spec_reference_is_current():
+    script = runpy.run_path(str(ROOT / "scripts/spec_reference.py"))
+    assert script["PAGE"].read_text(encoding="utf-8") == script["page"]()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere_and_specs_load(page):
+    for target in re.findall(r"\]\(([\w./-]+)(?:#[\w-]+)?\)", page.read_text(encoding="utf-8")):
+        assert (page.parent / target).exists(), target
+    for document in map(tomllib.loads, blocks(page, "toml")):
+        assert "study" not in document or build_spec(document).tasks
+
+
+@pytest.mark.parametrize("name", study_names())
+def test_a_studys_page_names_its_presets_and_tables(name):
+    text = (ROOT / f"docs/{name}.md").read_text(encoding="utf-8")
+    presets = [preset.name for preset in list_presets() if preset.study == name]
+    assert [one for one in (*presets, *find_study(name).tables) if f"`{one}`" not in text] == []
+
+
+def test_the_library_page_runs_and_names_the_whole_public_face():
+    page = ROOT / "docs/library.md"
+    exec("\n".join(blocks(page, "python")), {})
+    assert [name for name in fncore.__all__ if f"`{name}" not in page.read_text()] == []
+    assert all(getattr(fncore, name) for name in fncore.__all__)
+
+
+def test_the_example_study_works_as_one_new_folder(tmp_path, monkeypatch):
+    page, copy = ROOT / "docs/adding-a-study.md", tmp_path / "copy"
+    for package in ("fncore", "tui", "presets"):
+        shutil.copytree(ROOT / package, copy / package)
+    (copy / "fncore/studies/hubs").mkdir()
+    (copy / "fncore/studies/hubs/__init__.py").write_text(blocks(page, "python")[0])
+    (copy / "presets/hubs-quick.toml").write_text(blocks(page, "ini")[0])
+    monkeypatch.setenv("PYTHONPATH", str(copy))
+    assert "largest_degree" in cli("run", "hubs-quick").stdout
+    assert "network.nodes" in cli("chart", "last").stdout
