@@ -31,7 +31,7 @@ __all__ = [  # noqa: F405
 
 
 def __getattr__(name: str) -> Any:
-    # Loaded on first use, so that `fn-tui --help` imports no science.
+    # Loaded on first use, so that importing one submodule does not import them all.
     if name not in __all__:
         raise AttributeError(f"module 'fncore' has no attribute {name!r}")
     return getattr(importlib.import_module("fncore.library"), name)

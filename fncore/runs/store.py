@@ -18,20 +18,23 @@ from fncore.specs.spec import Spec
 
 RESULTS = "results.npz"
 PARTS = "parts"
+IDENTIFIERS = ("point", "realization")
 _DAMAGE = (ValueError, EOFError, KeyError, zipfile.BadZipFile, zlib.error, NotImplementedError)
 
 
 def merge(parts: Sequence[Arrays]) -> Arrays:
     """Join parts in order of point and realization, keeping one row for each task."""
     if not parts:
-        return {"point": np.empty(0, np.int64), "realization": np.empty(0, np.int64)}
+        return {name: np.empty(0, np.int64) for name in IDENTIFIERS}
     shared = {name: values for part in parts for name, values in part.items()}
-    ids = np.concatenate([part["point"] << 32 | part["realization"] for part in parts])
-    _, rows = np.unique(ids, return_index=True)
+    point, realization = (np.concatenate([p[name] for p in parts]) for name in IDENTIFIERS)
+    _, rows = np.unique(point << 32 | realization, return_index=True)
     for name in [name for name in shared if "/" not in name]:
-        axes = shared[name].ndim - 1
-        absent = [np.full((len(part["point"]), *[0] * axes), np.nan) for part in parts]
-        pieces = [part.get(name, blank) for part, blank in zip(parts, absent, strict=True)]
+        nothing = [0] * (shared[name].ndim - 1)
+        pieces = [
+            part[name] if name in part else np.full((len(part["point"]), *nothing), np.nan)
+            for part in parts
+        ]
         shared[name] = concatenate_padded(pieces)[rows]
     return dict(sorted(shared.items()))
 
@@ -75,7 +78,7 @@ class Store:
             self._seen.add(version)
             self.damaged = [name for name in self.damaged if name != path.name]
             with path.open("rb") as file, np.lib.npyio.NpzFile(file) as archive:
-                return {name: archive[name] for name in ("point", "realization", *archive)}
+                return {name: archive[name] for name in (*IDENTIFIERS, *archive)}
         except FileNotFoundError:
             return None
         except (OSError, *_DAMAGE):

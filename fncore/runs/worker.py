@@ -5,16 +5,14 @@ import time
 import traceback
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from fncore.basics.arrays import Arrays, concatenate_padded
-from fncore.basics.errors import InputError
+from fncore.basics.arrays import Arrays
+from fncore.basics.errors import explain
 from fncore.runs.store import merge
 from fncore.studies import find_study
-from fncore.studies.study import Study
 from fncore.studies.task import EXAMPLE, Settings, Task, keeps_example
 
 
@@ -57,33 +55,23 @@ def run_batch(study_name: str, batch: Sequence[Slice]) -> Outcome:
     # More BLAS threads would fight other workers for cores, and could change the last digits.
     with threadpool_limits(1):
         for piece in batch:
-            rows = _run_slice(study, piece, failures)
-            if rows:
-                parts.append(_stack(piece, rows))
+            for realization in piece.realizations:
+                task = Task(piece.settings, realization, keeps_example(piece.point, realization))
+                try:
+                    parts.append(_as_part(study.run(task), piece.point, realization))
+                except Exception as error:
+                    details = traceback.format_exc()
+                    failures.append(Failure(piece.point, realization, explain(error), details))
+                    break
     return Outcome(merge(parts), failures, time.perf_counter() - start)
 
 
-def _run_slice(study: Study[Any], piece: Slice, failures: list[Failure]) -> list[Arrays]:
-    rows = []
-    for realization in piece.realizations:
-        task = Task(piece.settings, realization, keeps_example(piece.point, realization))
-        try:
-            rows.append(study.run(task))
-        except Exception as error:
-            cause = str(error) if isinstance(error, InputError) else repr(error)
-            failures.append(Failure(piece.point, realization, cause, traceback.format_exc()))
-            break
-    return rows
-
-
-def _stack(piece: Slice, rows: list[Arrays]) -> Arrays:
-    arrays = {
-        "point": np.full(len(rows), piece.point, np.int64),
-        "realization": np.array(piece.realizations[: len(rows)], np.int64),
-    }
-    for name, first in rows[0].items():
+def _as_part(arrays: Arrays, point: int, realization: int) -> Arrays:
+    """One task's arrays as the store holds them: a row each, and examples under their point."""
+    part = {"point": np.array([point], np.int64), "realization": np.array([realization], np.int64)}
+    for name, values in arrays.items():
         if name.startswith(EXAMPLE):
-            arrays[f"{EXAMPLE}{piece.point}/{name.removeprefix(EXAMPLE)}"] = first
+            part[f"{EXAMPLE}{point}/{name.removeprefix(EXAMPLE)}"] = values
         else:
-            arrays[name] = concatenate_padded([row[name][None] for row in rows])
-    return arrays
+            part[name] = values[None]
+    return part
