@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import secrets
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
@@ -15,6 +16,16 @@ def home_folder(home: str | os.PathLike[str] | None = None) -> Path:
     """`home`, else `FN_TUI_HOME`, else the user's data folder."""
     chosen = home or os.environ.get("FN_TUI_HOME") or platformdirs.user_data_path("fn-tui")
     return Path(chosen).expanduser().absolute()
+
+
+def version_of(path: Path | None) -> tuple[object, ...]:
+    """A cache key that changes whenever the file may have."""
+    if path is None or not path.exists():
+        return ()
+    status = path.stat()
+    # Two writes in quick succession can share a time stamp, so a new file matches nothing.
+    is_new = abs(time.time() - status.st_mtime) < 0.1
+    return path.absolute(), status.st_size, status.st_mtime_ns, is_new and object()
 
 
 @contextlib.contextmanager

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import model_validator
 
 from fncore.basics.errors import InputError
+from fncore.basics.files import version_of
 from fncore.basics.keys import key
 from fncore.graphs.graph import Graph, from_edges
 from fncore.graphs.models import ErdosRenyi, NetworkModel
@@ -100,12 +101,11 @@ class NetworkFile(NetworkModel):
 
     def _read(self) -> tuple[Graph, list[str]]:
         files = [self.path, self.labels, self.coordinates, *self._files_beside().values()]
-        versions = tuple(file.stat().st_mtime_ns for file in files if file and file.exists())
-        return _read(self, versions)
+        return _read(self, tuple(map(version_of, files)))
 
 
 @functools.lru_cache(maxsize=4)
-def _read(options: NetworkFile, versions: tuple[int, ...]) -> tuple[Graph, list[str]]:
+def _read(options: NetworkFile, versions: object) -> tuple[Graph, list[str]]:
     assert options.path
     raw, beside = _parse(options.path, options), options._files_beside()
     for kind in ("labels", "coordinates"):

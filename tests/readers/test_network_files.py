@@ -267,3 +267,7 @@ def test_sizes_past_the_limits_are_refused_from_the_header():
         archive.writestr("weights.txt", "0" * 10**6)
     with pytest.raises(InputError, match="holds 1 MB"):
         limits.require_readable(Path("a.zip"), 10**5)
+
+
+def test_a_rewritten_file_is_read_again():
+    assert [read(f"a,b,{weight}\nb,c,1").weights.max() for weight in range(2, 9)] == [*range(2, 9)]

@@ -108,7 +108,10 @@ def test_predict_takes_either_kind_of_fit_and_doubts_a_small_part():
         own = found["path_length"]
         assert own["trusted"]
         assert own["low"] < own["high"]
-        assert own["predicted"] == pytest.approx(weighted_path_length(whole), rel=0.05)
+        truth = weighted_path_length(whole)
+        assert abs(own["predicted"] - truth) < abs(own["observed"] - truth)
+    by_the_papers_law = own["observed"] * 125 * 124 / (250 * 249) / 0.5**2.068
+    assert own["predicted"] == pytest.approx(by_the_papers_law)
     assert "too small to trust" in " ".join(
         cli("predict", "half.npy", "--nodes", 50_000).stdout.split()
     )

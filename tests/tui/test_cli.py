@@ -1,3 +1,4 @@
+import csv
 import io
 import json
 import subprocess
@@ -21,7 +22,7 @@ def run(preset="generators-quick", **changes):
 
 
 def exported(*arguments):
-    return pd.read_csv(io.StringIO(cli("export", *arguments).stdout), float_precision="round_trip")
+    return pd.read_csv(io.StringIO(cli("export", *arguments).stdout))
 
 
 def test_a_run_goes_from_preset_to_table_folder_and_csv(home):
@@ -51,7 +52,9 @@ def test_a_run_goes_from_preset_to_table_folder_and_csv(home):
     column = list(arrays["labels/measure"]).index("efficiency")
     cell = table.query("`network.beta` == 0.5 and sensors == 40 and measure == 'efficiency'")
     assert cell["functional_mean"].item() == pytest.approx(own[:, 0, 2, column].mean())
-    assert table["functional_mean"].tolist() == fncore.open_run().table()["functional_mean"]
+    written = csv.DictReader(io.StringIO(cli("export", run_id).stdout))
+    means = fncore.open_run().table()["functional_mean"]
+    assert [float(own["functional_mean"]) for own in written] == means
     assert "firing" in cli("show", "last").stdout
 
     cli("run", folder / "spec.toml", "--workers", 1)

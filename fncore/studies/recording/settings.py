@@ -7,6 +7,7 @@ import numpy as np
 
 from fncore.basics.arrays import Array
 from fncore.basics.errors import InputError
+from fncore.basics.files import version_of
 from fncore.basics.keys import Section, key
 from fncore.basics.wording import count
 from fncore.graphs.hemisphere import on_dome
@@ -44,8 +45,7 @@ class RecordingSettings(Settings):
     comparison: Comparison
 
     def load(self) -> tuple[Recording, Epochs]:
-        path = self.recording.path
-        version = path.stat().st_mtime_ns if path and path.exists() else 0
+        version = version_of(self.recording.path)
         return _read(self.recording, version), _cut(self.recording, self.preprocessing, version)
 
     def live_names(self) -> list[str]:
@@ -65,12 +65,12 @@ class RecordingSettings(Settings):
 
 
 @functools.lru_cache(maxsize=1)
-def _read(file: RecordingFile, version: int) -> Recording:
+def _read(file: RecordingFile, version: object) -> Recording:
     return file.read()
 
 
 @functools.lru_cache(maxsize=1)
-def _cut(file: RecordingFile, preprocessing: Preprocessing, version: int) -> Epochs:
+def _cut(file: RecordingFile, preprocessing: Preprocessing, version: object) -> Epochs:
     recording = _read(file, version)
     if len(recording.names) > MOST_CHANNELS:
         raise InputError(
