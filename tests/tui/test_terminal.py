@@ -91,3 +91,16 @@ def test_the_editor_changes_the_spec_and_keeps_a_mistake_to_mend(start, home, mo
     app.press("mine", "Enter")
     app.sees("Saved")
     assert tomllib.loads((home / "presets/mine.toml").read_text())["seed"] == 7
+
+
+def test_keys_that_arrive_together_act_on_the_line_moved_to(start, home):
+    older, newer = (fncore.run("generators-quick") for _ in range(2))
+    app = start()
+    app.press("Down", "r")
+    app.sees("done 6/6")
+    assert fncore.open_run().name == "functional-quick"
+    app.press("Down", "Down", "d")
+    app.sees(f"Delete run {older.id}")
+    app.press("y")
+    wait_for(lambda: older.id not in Workspace().ids())
+    assert newer.id in Workspace().ids()

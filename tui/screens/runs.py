@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import ClassVar
 
 from rich.text import Text
-from textual import on, work
+from textual import work
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
@@ -17,7 +17,7 @@ from fncore.runs.export import require_one_study, table_of_runs, write_csv
 from fncore.runs.records import Placement
 from fncore.runs.run import Run
 from fncore.specs.document import Document
-from fncore.specs.presets import list_presets, own_preset_path, save_preset
+from fncore.specs.presets import Preset, list_presets, own_preset_path, save_preset
 from fncore.specs.spec import load_document
 from tui.draft import Draft
 from tui.editor import Editor
@@ -49,9 +49,13 @@ class RunsScreen(MainScreen):
 
     def __init__(self) -> None:
         super().__init__()
-        self._presets, self._about, self._form = PresetList(), Static(id="about"), Form()
+        self._presets, self._about, self._form = (
+            PresetList(self._load_preset),
+            Static(id="about"),
+            Form(),
+        )
         self._presets.id = "presets"
-        self._queue, self._live, self._editor = RunList(), Live(), Editor()
+        self._queue, self._live, self._editor = RunList(self._follow_queue), Live(), Editor()
         self._drafts: dict[str, Draft] = {}  # so that looking at another preset loses no edits
         self._source = ""
         self._chosen: Placement | None = None  # until then, a resumed run goes where it went before
@@ -69,15 +73,12 @@ class RunsScreen(MainScreen):
     def runs_changed(self) -> None:
         self._queue.show(self.bench.listings)
 
-    @on(RunList.Changed)
     def _follow_queue(self) -> None:
         listing = self._queue.current
         self.bench.choose(listing.id if listing else None, self._queue.marked)
         self._live.show(listing, self.bench.current.folder if self.bench.current else None)
 
-    @on(PresetList.Highlighted)
-    def _load_preset(self, event: PresetList.Highlighted) -> None:
-        preset = event.preset
+    def _load_preset(self, preset: Preset) -> None:
         show_text(self._about, Text(printable(preset.description), "dim"))
         self.query_one("#preset-pane").border_subtitle = Text(one_line(preset.citation))
         self._switch(preset.name, lambda: load_document(preset.path))

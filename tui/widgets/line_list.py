@@ -47,7 +47,11 @@ class LineList(ScrollView, Generic[T], can_focus=True, inherit_bindings=False):
         return True
 
     def highlighted(self) -> None:
-        """Called when the user has moved the cursor."""
+        """Called when the user has moved the cursor.
+
+        Whatever the next key depends on must happen here and not by message: over a slow link keys
+        arrive together, and the second would act on the line that the first had left.
+        """
 
     @property
     def current(self) -> T | None:

@@ -1,12 +1,11 @@
 """Presets, grouped by study."""
 
 import itertools
-from dataclasses import dataclass
+from collections.abc import Callable
 from typing import ClassVar
 
 from rich.text import Text
 from textual.binding import Binding, BindingType
-from textual.message import Message
 
 from fncore.specs.presets import Preset
 from tui.drawing.trim import fitted
@@ -18,9 +17,9 @@ class PresetList(LineList[Preset | str]):
         Binding("enter", "screen.edit", "edit", show=False, tooltip="Edit the preset's parameters")
     ]
 
-    @dataclass
-    class Highlighted(Message):
-        preset: Preset
+    def __init__(self, on_highlight: Callable[[Preset], None]) -> None:
+        super().__init__()
+        self._on_highlight = on_highlight
 
     def show(self, presets: list[Preset], name: str | None = None) -> None:
         items: list[Preset | str] = []
@@ -35,7 +34,7 @@ class PresetList(LineList[Preset | str]):
 
     def highlighted(self) -> None:
         if isinstance(self.current, Preset):
-            self.post_message(self.Highlighted(self.current))
+            self._on_highlight(self.current)
 
     def draw_item(self, item: Preset | str, width: int) -> Text:
         if isinstance(item, str):

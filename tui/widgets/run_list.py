@@ -1,10 +1,10 @@
 """The queue and the runs that have left it."""
 
+from collections.abc import Callable
 from typing import ClassVar
 
 from rich.text import Text
 from textual.binding import Binding, BindingType
-from textual.message import Message
 
 from fncore.basics.wording import duration
 from fncore.runs.records import State
@@ -53,11 +53,10 @@ class RunList(LineList[Listing]):
     ]
     when_empty = "No runs yet. Press r to start one."
 
-    class Changed(Message):
-        """The highlighted run, its state or the marks have changed."""
-
-    def __init__(self) -> None:
+    def __init__(self, on_change: Callable[[], None]) -> None:
+        """`on_change` is called when the highlighted run, its state or the marks have changed."""
         super().__init__("Queue")
+        self._on_change = on_change
         self.marked: list[str] = []
         self.wanted: str | None = None  # a run to move to once it is listed
 
@@ -72,7 +71,7 @@ class RunList(LineList[Listing]):
         self.highlighted()
 
     def highlighted(self) -> None:
-        self.post_message(self.Changed())
+        self._on_change()
 
     def action_mark(self) -> None:
         if self.current:
