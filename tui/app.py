@@ -103,6 +103,12 @@ class Workbench(App[None]):
                     act = functools.partial(node.run_action, binding.action)
                     yield SystemCommand(binding.tooltip, key_name(self, binding), act)
 
+    def clear_selection(self) -> None:
+        # From Python 3.12 Textual mounts a mode's widgets before their screen is on the stack, and
+        # a mounting Input calls this.
+        if self.screen_stack:
+            super().clear_selection()
+
     def get_line_filters(self) -> Sequence[LineFilter]:
         return [*super().get_line_filters(), *self._ascii]
 

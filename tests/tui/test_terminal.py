@@ -47,6 +47,10 @@ def test_the_papers_run_outlives_its_terminal_and_exports_from_a_new_one(start, 
     second.press("Enter")
     second.sees("Wrote")
     assert len(pd.read_csv(f"{run.id}-summary.csv")) == 672
+    second.press("3")
+    second.sees("Mark two or more runs")
+    second.press("?")
+    second.sees("Everywhere")
     second("kill-server")
     wait_for(lambda: not processes_of(home))
     assert run.status == "done"
