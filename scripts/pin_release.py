@@ -1,0 +1,196 @@
+"""Record what this version offers and stores, for tests/release: python scripts/pin_release.py
+
+Run it once, on the commit that is released. Later versions are held to the folder that it writes.
+"""
+
+import inspect
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import typer
+
+import fncore
+from fncore.basics.keys import Section, keys_of
+from fncore.runs import actions
+from fncore.runs.attempt import Attempt
+from fncore.runs.cluster.profiles import Profile
+from fncore.runs.records import Placement, State
+from fncore.runs.workspace import Workspace
+from fncore.specs.document import NETWORK, Header, sections_of
+from fncore.specs.presets import list_presets
+from fncore.studies import find_study, study_names
+from fncore.studies.networks import MODELS
+from tui.cli import cli
+
+PINNED = Path(__file__).parents[1] / "tests" / "release" / fncore.__version__
+CANCELLED = "cancelled"
+SPECS: dict[str, tuple[str, dict[str, Any]]] = {
+    "functional": (
+        "functional-quick",
+        {
+            "realizations": 2,
+            "claims": ["density-middle", "clustering"],
+            "network.beta": [0.4, 0.5],
+            "simulation.duration_ms": 900,
+            "sensors.counts": [10, 16],
+            "sensors.snr_db": 30,
+            "connectivity.estimators": ["lagged-correlation", "coherence"],
+            "connectivity.segment_ms": 250,
+            "controls.geometry": True,
+            "controls.recovery": True,
+        },
+    ),
+    "generators": (
+        "generators-quick",
+        {"realizations": 2, "network.nodes": [30, 60], "claims": ["path-length-grows"]},
+    ),
+    "subsampling": (
+        "subsampling-quick",
+        {"realizations": 2, "network.nodes": 80, "network.mean_degree": 10, "sampling.windows": 2},
+    ),
+    "attractors": ("attractors-quick", {"realizations": 12, "network.nodes": [30, 60]}),
+    "recording": (
+        "recording-eeg",
+        {"recording.path": "eeg.npz", "recording.layout": "cap.csv", "threshold.density": 0.3},
+    ),
+    CANCELLED: (
+        "functional-quick",
+        {
+            "realizations": 12,
+            "network.model": "file",
+            "network.path": "brain.npz",
+            "simulation.duration_ms": 500,
+            "drive.fraction": 0.2,
+            "sensors.layout": "cap.csv",
+        },
+    ),
+}
+
+
+def write_inputs(folder: Path) -> None:
+    """Made-up files, so that the pinned runs hold nobody's data."""
+    rng = np.random.default_rng(0)
+    names = [f"E{number}" for number in range(1, 9)]
+    signals = rng.standard_normal((8, 8)) @ rng.standard_normal((8, 1000))
+    signals[2, 450] = 2000  # so that one epoch is dropped
+    np.savez(folder / "eeg.npz", data=signals.astype(np.float32), names=names, sfreq=100)
+    places = rng.standard_normal((8, 3))
+    places = np.abs(places) / np.linalg.norm(places, axis=1, keepdims=True)
+    rows = [
+        f"{name},{x:.4f},{y:.4f},{z:.4f}" for name, (x, y, z) in zip(names, places, strict=True)
+    ]
+    (folder / "cap.csv").write_text("\n".join(["name,x,y,z", *rows, ""]))
+    brain = fncore.generate("erdos-renyi", nodes=120, mean_degree=24, directed=True)
+    np.savez_compressed(folder / "brain.npz", matrix=brain.to_matrix().astype(np.uint8))
+
+
+def make_run(name: str, home: Path) -> Path:
+    preset, changes = SPECS[name]
+    changes = {
+        key: home / value if key.endswith((".path", ".layout")) else value
+        for key, value in changes.items()
+    }
+    run, claim = Workspace(home).create(fncore.load_spec(preset, changes), Placement(workers=1))
+
+    def cancel_once_started(state: State) -> None:
+        if name == CANCELLED and state.done and state.status == "running":
+            actions.cancel(run)
+
+    Attempt(run, claim, cancel_once_started).execute()
+    return run.folder.rename(run.folder.with_name(name))
+
+
+def forget_this_machine(folder: Path) -> None:
+    for lease in folder.glob(".lease-*"):
+        lease.unlink()
+    record = json.loads((folder / "provenance.json").read_text())
+    for entry in record["inputs"]:
+        entry["path"] = Path(entry["path"]).name
+    for attempt in record["attempts"]:
+        attempt |= {"host": "node", "platform": "Linux"}
+    (folder / "provenance.json").write_text(json.dumps(record, indent=1) + "\n")
+
+
+def export(name: str, home: Path) -> None:
+    """Every table, and the comparison with a copy of the run."""
+    folder, copy = PINNED / "tables" / name, f"{name}-copy"
+    folder.mkdir(parents=True)
+    shutil.copytree(home / "runs" / name, home / "runs" / copy)
+
+    def command(*arguments: str) -> None:
+        subprocess.run([sys.executable, "-m", "tui", "--home", home, *arguments], check=True)
+
+    for table in fncore.open_run(name, home=home).report().table_names:
+        command("export", name, "--table", table, "-o", str(folder / f"{table}.csv"))
+    command("compare", name, copy, "-o", str(folder / "compare.csv"))
+
+
+def keys(*sections: type[Section]) -> dict[str, Any]:
+    return {
+        name: {"default": key.default, "choices": key.choices}
+        for section in sections
+        for name, key in keys_of(section).items()
+    }
+
+
+def flags(parameters: Iterable[Any]) -> list[str]:
+    spellings = (word for one in parameters for word in (*one.opts, *one.secondary_opts))
+    return [word for word in spellings if word.startswith("-")]
+
+
+def surface(home: Path) -> dict[str, Any]:
+    """Every name that a user's program can depend on."""
+    main: Any = typer.main.get_command(cli)
+    commands = {"": flags(main.params)}
+    commands |= {name: flags(command.params) for name, command in main.commands.items()}
+    studies = {}
+    for study in map(find_study, study_names()):
+        tables = sections_of(study.settings)
+        studies[study.name] = {
+            "keys": keys(Header, study.settings),
+            "tables": {name: keys(table) for name, table in tables.items() if name != NETWORK},
+            "claims": [claim.name for claim in study.claims],
+        }
+    charts = {}
+    for name in SPECS:
+        views = fncore.open_run(name, home=home).report().views.values()
+        charts[name] = {view.name: view.choices for view in views}
+    library = {}
+    for name in fncore.__all__:
+        member = getattr(fncore, name)
+        is_function = inspect.isfunction(member)
+        library[name] = list(inspect.signature(member).parameters) if is_function else []
+    return {
+        "commands": commands,
+        "library": library,
+        "presets": [preset.name for preset in list_presets(home)],
+        "models": {name: keys(model) for name, model in MODELS.items()},
+        "studies": studies,
+        "cluster_profile": keys(Profile),
+        "measures": list(fncore.measure(fncore.generate("erdos-renyi", nodes=30), swp=True)),
+        "charts": charts,
+    }
+
+
+def main() -> None:
+    PINNED.mkdir()
+    with tempfile.TemporaryDirectory() as scratch:
+        home = Path(scratch)
+        write_inputs(home)
+        for name in SPECS:
+            folder = make_run(name, home)
+            forget_this_machine(folder)
+            shutil.copytree(folder, PINNED / "runs" / name)
+            export(name, home)
+        (PINNED / "surface.json").write_text(json.dumps(surface(home), indent=1) + "\n")
+
+
+if __name__ == "__main__":
+    main()
