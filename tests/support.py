@@ -1,10 +1,13 @@
 """Helpers that many tests share."""
 
 import contextlib
+import io
+import os
 import subprocess
 import sys
 import time
 from pathlib import Path
+from unittest import mock
 
 import networkx as nx
 import numpy as np
@@ -16,6 +19,7 @@ import fncore
 from fncore.runs.report import Report
 from fncore.runs.worker import Slice, run_batch
 from fncore.studies.results import Results
+from tui.cli import run_command
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT.parent / "shared" / "data"
@@ -38,6 +42,24 @@ def cli(*arguments, code=0):
     )
     assert done.returncode == code, done.stderr
     assert "Traceback" not in done.stderr, done.stderr
+    return done
+
+
+def command(*arguments, code=0):
+    """As `cli`, in this process, which saves a second for each call."""
+    out, err = (io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True) for _ in range(2))
+    with (
+        mock.patch.object(sys, "argv", ["fn-tui", *map(str, arguments)]),
+        mock.patch.object(sys, "stdin", io.StringIO()),
+        mock.patch.dict(os.environ),
+        contextlib.redirect_stdout(out),
+        contextlib.redirect_stderr(err),
+        pytest.raises(SystemExit) as end,
+    ):
+        run_command()
+    printed = (stream.buffer.getvalue().decode() for stream in (out, err))
+    done = subprocess.CompletedProcess(arguments, end.value.code or 0, *printed)
+    assert done.returncode == code, done.stderr
     return done
 
 

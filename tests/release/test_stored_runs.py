@@ -1,0 +1,121 @@
+"""Whatever a release stored opens whole, and means the same."""
+
+import csv
+import io
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fncore
+from tests.release.pinned import RELEASES
+from tests.support import command
+from tui.drawing import draw
+
+STORED = [
+    pytest.param(release, run, id=f"{release.version}-{run}")
+    for release in RELEASES
+    for run in release.runs
+]
+FLOAT32 = {"rtol": 1e-4, "atol": 1e-5}  # its rounding, summed over a simulation
+# An optimiser stops where its tolerance lets it, which differs between CPUs.
+FITTED = {"fits": 1e-3, "curves": 1e-2, "errors": 1e-3}
+FREE_PARAMETERS = "the data do not fix every parameter"
+
+
+def changed_cells(old_csv, new_csv, tolerance=1e-9):
+    """What a program that read the old table would find different. New columns may be added."""
+    old, new = (list(csv.DictReader(io.StringIO(text))) for text in (old_csv, new_csv))
+    if len(old) != len(new):
+        return [f"{len(old)} rows became {len(new)}"]
+    placed = [column for column in old[0] if column != "partial"]  # which is always the last
+    if list(new[0])[: len(placed)] != placed or not set(old[0]) <= set(new[0]):
+        return [f"the columns {list(old[0])} became {list(new[0])}"]
+    return [
+        f"row {number}, {column}: {cell} became {after[column]}"
+        for number, (before, after) in enumerate(zip(old, new, strict=True))
+        for column, cell in before.items()
+        if not (column == "value" and before.get("note") == FREE_PARAMETERS)
+        if not is_same(cell, after[column], tolerance)
+    ]
+
+
+def is_same(old, new, tolerance):
+    try:
+        return float(new) == pytest.approx(float(old), rel=tolerance, abs=tolerance)
+    except ValueError:
+        return old == new
+
+
+def assert_same_numbers(old, new):
+    for name, values in old.items():
+        if values.dtype.kind == "f":
+            np.testing.assert_allclose(new[name], values, **FLOAT32, err_msg=name, strict=True)
+        else:
+            np.testing.assert_array_equal(new[name], values, err_msg=name, strict=True)
+
+
+@pytest.mark.parametrize(("release", "name"), STORED)
+def test_a_stored_run_shows_charts_exports_and_compares_without_its_inputs(release, name, home):
+    run, copy = release.install(name, home), release.install(name, home, "-copy")
+    for one in (run, copy):
+        shutil.rmtree(one.folder / "inputs", ignore_errors=True)
+    before = {path: path.read_bytes() for path in run.folder.iterdir()}
+
+    assert run.status == ("cancelled" if name == "cancelled" else "done")
+    assert run.name in command("show", name).stdout
+    for view, choices in release.surface["charts"][name].items():
+        assert command("chart", name, "--view", view).stdout.strip()
+        for choice, options in choices.items():
+            for option in options:
+                assert draw(run.report().views[view].chart({choice: option}), 80, 24).plain
+    command("compare", name, copy.id, "-o", "compared.csv")
+    for table, old in release.tables(name).items():
+        if table == "compare":
+            new = Path("compared.csv").read_text(encoding="utf-8-sig")
+        else:
+            new = command("export", name, "--table", table).stdout
+        assert changed_cells(old, new, FITTED.get(table, 1e-9)) == [], table
+    assert {path: path.read_bytes() for path in run.folder.iterdir()} == before
+
+
+@pytest.mark.parametrize(("release", "name"), STORED)
+def test_a_stored_spec_gives_the_same_numbers(release, name, home):
+    stored = release.install(name, home)
+    old, new = stored.arrays(), fncore.run(stored.folder / "spec.toml", workers=1).arrays()
+    assert_same_numbers(old, rows_of(new, len(old["point"])))
+
+
+def rows_of(arrays, count):
+    return {name: values if "/" in name else values[:count] for name, values in arrays.items()}
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.version)
+def test_the_cancelled_run_resumes_and_keeps_its_finished_tasks(release, home):
+    run = release.install("cancelled", home)
+    old = run.arrays()
+    done, total = len(old["point"]), run.spec.tasks
+    assert 0 < done < total
+    assert command("resume", run.id).stdout.split()[-1] == run.id
+    assert f"at {done} of {total} tasks" in run.read_log().splitlines()[-2]
+    resumed = fncore.open_run(run.id).arrays()
+    assert_same_numbers(old, rows_of(resumed, done))
+    assert_same_numbers(fncore.run(run.folder / "spec.toml", workers=1).arrays(), resumed)
+
+
+@pytest.mark.parametrize(
+    "new",
+    [
+        "a,b\n1,x\n2.001,y\n",
+        "a,b\n1,x\n2,z\n",
+        "a,b\n1,x\n,y\n",
+        "a,c\n1,x\n2,y\n",
+        "b,a\nx,1\ny,2\n",
+        "a,b\n1,x\n",
+    ],
+)
+def test_a_changed_value_name_or_order_is_noticed_and_a_new_last_column_is_not(new):
+    old = "a,b\n1,x\n2,y\n"
+    assert changed_cells(old, new)
+    assert not changed_cells(old, "a,b,c\n1,x,0\n2,y,0\n")
