@@ -9,15 +9,16 @@ from fncore.basics.table import Table
 from fncore.graphs.convert import from_networkx, to_networkx
 from fncore.graphs.graph import Graph
 from fncore.measures.describe import measure
-from fncore.runs.attempt import Attempt
-from fncore.runs.records import Placement
-from fncore.runs.run import Run
-from fncore.runs.workspace import Workspace
+from fncore.runs.execution.actions import vet
+from fncore.runs.execution.attempt import Attempt
+from fncore.runs.storage.records import Placement
+from fncore.runs.storage.run import Run
+from fncore.runs.storage.workspace import Workspace
 from fncore.specs.presets import Home
 from fncore.specs.schema import validated
 from fncore.specs.spec import Spec, load_spec
-from fncore.studies.networks import find_model
-from fncore.studies.task import Settings, Task
+from fncore.studies.interface.networks import find_model
+from fncore.studies.interface.task import Settings, Task
 
 __all__ = [
     "Graph",
@@ -48,7 +49,8 @@ def run(
     if workers is not None and workers < 1:
         raise InputError(f"workers = {workers} is not allowed: it must be at least 1.")
     checked = spec if isinstance(spec, Spec) else load_spec(spec, home=home)
-    stored, claim = Workspace(home).create(checked, Placement(workers))
+    placement = Placement(workers)
+    stored, claim = Workspace(home).create(checked, placement, vet(checked, placement))
     state = Attempt(stored, claim).execute()
     if state.status != "done":
         raise RunError(f"Run {stored.id} is {state.status}. {state.error}".strip())

@@ -18,15 +18,15 @@ import typer
 
 import fncore
 from fncore.basics.keys import Section, keys_of
-from fncore.runs import actions
-from fncore.runs.attempt import Attempt
-from fncore.runs.cluster.profiles import Profile
-from fncore.runs.records import Placement, State
-from fncore.runs.workspace import Workspace
+from fncore.runs.execution import actions
+from fncore.runs.execution.attempt import Attempt
+from fncore.runs.execution.cluster.profiles import Profile
+from fncore.runs.storage.records import Placement, State
+from fncore.runs.storage.workspace import Workspace
 from fncore.specs.document import NETWORK, Header, sections_of
 from fncore.specs.presets import list_presets
 from fncore.studies import find_study, study_names
-from fncore.studies.networks import MODELS
+from fncore.studies.interface.networks import MODELS
 from tui.cli import cli
 
 PINNED = Path(__file__).parents[1] / "tests" / "release" / fncore.__version__

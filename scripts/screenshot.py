@@ -7,8 +7,8 @@ from pathlib import Path
 from unittest import mock
 
 import fncore
-from fncore.runs import actions
-from fncore.runs.workspace import Workspace
+from fncore.runs.execution import actions
+from fncore.runs.storage.workspace import Workspace
 from tui.app import Workbench
 
 PICTURE = Path(__file__).parents[1] / "docs" / "screenshot.svg"

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from fncore.basics.keys import Section, keys_of
-from fncore.runs.cluster.profiles import Profile
+from fncore.runs.execution.cluster.profiles import Profile
 from fncore.specs.document import NETWORK, Header, sections_of
 from fncore.specs.values import format_value
 from fncore.studies import find_study, study_names
-from fncore.studies.networks import MODELS
-from fncore.studies.task import Settings
+from fncore.studies.interface.networks import MODELS
+from fncore.studies.interface.task import Settings
 
 PAGE = Path(__file__).parents[1] / "docs" / "spec-reference.md"
 INTRODUCTION = """# Spec reference

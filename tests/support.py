@@ -16,9 +16,7 @@ import pytest
 from hypothesis import strategies as st
 
 import fncore
-from fncore.runs.report import Report
-from fncore.runs.worker import Slice, run_batch
-from fncore.studies.results import Results
+from fncore.runs.execution.worker import Slice, run_batch
 from tui.cli import run_command
 
 ROOT = Path(__file__).parent.parent
@@ -75,7 +73,7 @@ def report(source, changes=None):
     batch = [Slice(p.index, p.settings, range(spec.header.realizations)) for p in spec.points]
     outcome = run_batch(spec.study.name, batch)
     assert not outcome.failures, outcome.failures[0].details
-    return Report(spec, Results(spec.points, outcome.arrays, spec.tasks))
+    return spec.report(outcome.arrays)
 
 
 def rows(table, **wanted):

@@ -14,8 +14,8 @@ from textual.filter import LineFilter
 from textual.screen import Screen
 from textual.widget import Widget
 
-from fncore.runs.run import Listing, Run
-from fncore.runs.workspace import Workspace
+from fncore.runs.storage.run import Listing, Run
+from fncore.runs.storage.workspace import Workspace
 from tui.background import Latest
 from tui.drawing.alphabet import ascii_only
 from tui.screens.base import MainScreen

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fncore.basics.keys import Key
-from fncore.runs.records import Placement
-from fncore.runs.resources import estimate
-from fncore.runs.workspace import vet
+from fncore.runs.execution.actions import vet
+from fncore.runs.execution.resources import estimate
+from fncore.runs.storage.records import Placement
 from fncore.specs.document import Document, flatten
 from fncore.specs.overrides import override
 from fncore.specs.schema import schema

@@ -13,9 +13,9 @@ from pathlib import Path
 
 from fncore.basics.charts import Chart, View
 from fncore.basics.errors import InputError, explain
-from fncore.runs.pool import start_module
-from fncore.runs.run import Run
-from fncore.studies.study import Diagnostics
+from fncore.runs.execution.pool import start_module
+from fncore.runs.storage.run import Run
+from fncore.studies.interface.study import Diagnostics
 
 Glance = tuple[Diagnostics, Chart | None]
 

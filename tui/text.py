@@ -4,7 +4,7 @@ import re
 
 from fncore.basics.table import Cell
 from fncore.basics.wording import UNDEFINED, duration, number
-from fncore.runs.records import State
+from fncore.runs.storage.records import State
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 

@@ -3,10 +3,10 @@
 import contextlib
 import time
 
-from fncore.runs.records import ACTIVE
-from fncore.runs.run import Listing, read_listing
-from fncore.runs.runner import ensure_runner
-from fncore.runs.workspace import Workspace
+from fncore.runs.execution.runner import ensure_runner
+from fncore.runs.storage.records import ACTIVE
+from fncore.runs.storage.run import Listing, read_listing
+from fncore.runs.storage.workspace import Workspace
 
 RESCAN_SECONDS = 30  # catches what nobody announces, such as a file damaged by hand
 SETTLE_SECONDS = 1  # two changes can share one time stamp, so a fresh stamp is read twice

@@ -1,1 +1,1 @@
-"""Run folders, the queue, and the workers that fill them."""
+"""Runs, in three folders: keeping them, computing them, and getting results out of them."""

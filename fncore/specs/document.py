@@ -11,7 +11,7 @@ from fncore.basics.errors import InputError
 from fncore.basics.keys import Key, Section, key, keys_of
 from fncore.basics.text import read_text
 from fncore.studies import find_study, study_names
-from fncore.studies.study import Study
+from fncore.studies.interface.study import Study
 
 Document = dict[str, Any]
 FORMAT = 1

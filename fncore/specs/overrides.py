@@ -12,7 +12,7 @@ from fncore.basics.errors import InputError
 from fncore.specs.document import NETWORK, Document, blocks_of, study_of
 from fncore.specs.schema import network_keys, schema, unknown_key
 from fncore.specs.values import parse_value
-from fncore.studies.study import Study
+from fncore.studies.interface.study import Study
 
 
 def override(document: Document, changes: Mapping[str, Any]) -> tuple[Document, list[str]]:

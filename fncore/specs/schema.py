@@ -8,8 +8,8 @@ from pydantic import ValidationError
 from fncore.basics.errors import InputError, unknown
 from fncore.basics.keys import Key, Section, keys_of
 from fncore.specs.document import NETWORK, Document, Header, blocks_of, sections_of, study_of
-from fncore.studies.networks import MODELS, find_model
-from fncore.studies.study import Study
+from fncore.studies.interface.networks import MODELS, find_model
+from fncore.studies.interface.study import Study
 
 
 def model_key(study: Study[Any]) -> Key:

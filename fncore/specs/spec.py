@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from fncore.basics.arrays import Arrays
 from fncore.basics.errors import unknown
 from fncore.basics.keys import keys_of
 from fncore.basics.text import read_text
@@ -26,8 +27,9 @@ from fncore.specs.overrides import absolute, override
 from fncore.specs.presets import locate
 from fncore.specs.schema import schema, unknown_key, validated
 from fncore.specs.sweep import expand
-from fncore.studies.results import Point
-from fncore.studies.study import Study
+from fncore.studies.interface.report import Report
+from fncore.studies.interface.results import Point, Results
+from fncore.studies.interface.study import Study
 
 
 @dataclass(frozen=True, repr=False)
@@ -51,6 +53,10 @@ class Spec:
     def to_toml(self) -> str:
         """The spec with every default filled in."""
         return to_toml(self.document)
+
+    def report(self, arrays: Arrays) -> Report:
+        """What the study makes of the tasks in `arrays`."""
+        return Report(self.study, Results(self.points, arrays, self.tasks), self.header.claims)
 
     def __repr__(self) -> str:
         return f"<Spec {self.name!r} of {self.tasks} tasks>"

@@ -10,9 +10,9 @@ from fncore.basics.errors import InputError
 from fncore.basics.keys import Section, keys_of
 from fncore.specs.document import NETWORK, Document, blocks_of, is_sweep, sections_of
 from fncore.specs.schema import model_names, validated
-from fncore.studies.networks import find_model
-from fncore.studies.results import Point
-from fncore.studies.study import Study
+from fncore.studies.interface.networks import find_model
+from fncore.studies.interface.results import Point
+from fncore.studies.interface.study import Study
 
 MOST_POINTS = 200_000
 

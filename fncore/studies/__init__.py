@@ -6,12 +6,15 @@ import pkgutil
 from typing import Any
 
 from fncore.basics.errors import unknown
-from fncore.studies.study import Study
+from fncore.studies.interface.study import Study
+
+NOT_STUDIES = ("interface", "shared")
 
 
 @functools.cache
 def study_names() -> list[str]:
-    return sorted(module.name for module in pkgutil.iter_modules(__path__) if module.ispkg)
+    folders = (module.name for module in pkgutil.iter_modules(__path__))
+    return sorted(name for name in folders if name not in NOT_STUDIES)
 
 
 def find_study(name: str) -> Study[Any]:

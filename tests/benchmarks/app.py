@@ -16,7 +16,7 @@ import time
 import psutil
 
 import fncore
-from fncore.runs import actions
+from fncore.runs.execution import actions
 from tests.benchmarks.scale import SMALL_TASKS
 from tests.benchmarks.timing import report, shown
 from tests.support import COMMAND, cli, sets, wait_for

@@ -4,7 +4,7 @@ import igraph
 import numpy as np
 
 from fncore import load_spec
-from fncore.studies.task import Task
+from fncore.studies.interface.task import Task
 from tests.benchmarks.timing import one_task, queue_overhead, race, report, shown
 from tests.oracles.attractors import realization
 

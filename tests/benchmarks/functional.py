@@ -10,7 +10,7 @@ from fncore import load_spec
 from fncore.dynamics.brian2_model import build_network, import_brian2
 from fncore.dynamics.engines import simulate
 from fncore.studies.functional.realization import build_circuit, run
-from fncore.studies.task import Task
+from fncore.studies.interface.task import Task
 from tests.benchmarks import functional_peers as peers
 from tests.benchmarks.timing import race, report, seconds, shown, working_seconds
 

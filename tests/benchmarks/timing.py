@@ -7,11 +7,11 @@ import subprocess
 import sys
 import time
 
-from fncore.runs.attempt import Attempt
-from fncore.runs.pool import WORKER_ENVIRONMENT
-from fncore.runs.records import Placement
-from fncore.runs.workspace import Workspace
-from fncore.studies.task import Task
+from fncore.runs.execution.attempt import Attempt
+from fncore.runs.execution.pool import WORKER_ENVIRONMENT
+from fncore.runs.storage.records import Placement
+from fncore.runs.storage.workspace import Workspace
+from fncore.studies.interface.task import Task
 
 
 @contextlib.contextmanager
@@ -70,7 +70,7 @@ def in_new_process(script):
 def one_task(preset, changes):
     """As `in_new_process`, for one task of a spec, as a worker would run it."""
     return in_new_process(
-        "import fncore; from fncore.studies.task import Task\n"
+        "import fncore; from fncore.studies.interface.task import Task\n"
         f"spec = fncore.load_spec({preset!r}, {changes!r}); keys = spec.points[0].settings\n"
         "spec.study.warm_up(keys); work = lambda: spec.study.run(Task(keys, 0, True))"
     )

@@ -12,7 +12,7 @@ from fncore.dynamics.native_engine import propagator
 from fncore.dynamics.settings import Drive, Neurons, Plasticity, Simulation, Synapses
 from fncore.graphs.graph import from_edges
 from fncore.studies.functional.realization import build_circuit
-from fncore.studies.task import Task
+from fncore.studies.interface.task import Task
 
 ENGINES = ["native", "brian2"]
 

@@ -15,8 +15,8 @@ import psutil
 import pytest
 
 import fncore
-from fncore.runs.cluster.jobs import make_job
-from fncore.runs.cluster.profiles import Profile, load_profile
+from fncore.runs.execution.cluster.jobs import make_job
+from fncore.runs.execution.cluster.profiles import Profile, load_profile
 from tests.support import COMMAND, assert_same_arrays, cli, processes_of, sets, wait_for
 
 distributed = pytest.importorskip("distributed")
@@ -192,7 +192,7 @@ def test_a_sweep_through_slurm_outlives_a_cancelled_job_and_turns_strangers_away
     subprocess.run(["scancel", jobs()[0]], check=True)
     assert run.status == "running"
 
-    runner = next(p for p in processes_of(home) if "fncore.runs.runner" in p.cmdline())
+    runner = next(p for p in processes_of(home) if "fncore.runs.execution.runner" in p.cmdline())
     (port,) = [c.laddr.port for c in runner.net_connections() if c.status == psutil.CONN_LISTEN]
     trusting = ssl.create_default_context()
     trusting.check_hostname, trusting.verify_mode = False, ssl.CERT_NONE

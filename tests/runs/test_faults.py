@@ -13,9 +13,10 @@ import numpy as np
 import pytest
 
 import fncore
-from fncore.runs import actions, lease, runner
-from fncore.runs.records import Placement
-from fncore.runs.workspace import Workspace
+from fncore.runs.execution import actions, runner
+from fncore.runs.storage import lease
+from fncore.runs.storage.records import Placement
+from fncore.runs.storage.workspace import Workspace
 from tests.support import (
     COMMAND,
     assert_same_arrays,
@@ -100,7 +101,7 @@ def test_a_task_that_keeps_killing_its_worker_fails_the_run_with_the_cause(home)
 def test_a_killed_runner_leaves_an_interrupted_run_that_resumes_identically(home, undisturbed):
     run = detach()
     under_way(run)
-    next(p for p in processes_of(home) if "fncore.runs.runner" in p.cmdline()).kill()
+    next(p for p in processes_of(home) if "fncore.runs.execution.runner" in p.cmdline()).kill()
     wait_for(lambda: not processes_of(home))
     assert run.status == "interrupted"
     assert "partial" in run.table().columns

@@ -1,10 +1,10 @@
 import pytest
 
 import fncore
-from fncore.runs import resources
-from fncore.runs.backlog import Backlog
-from fncore.runs.resources import Estimate
-from fncore.runs.store import merge
+from fncore.runs.execution import resources
+from fncore.runs.execution.backlog import Backlog
+from fncore.runs.execution.resources import Estimate
+from fncore.runs.storage.store import merge
 
 
 @pytest.fixture(params=[1, 2])

@@ -12,7 +12,7 @@ from fncore.signals.sensors import Sensors, fibonacci_dome, gains
 from fncore.signals.thresholds import Threshold, pair_values, strongest_pairs
 from fncore.studies.functional.realization import build_circuit
 from fncore.studies.functional.recorder import Recorder
-from fncore.studies.task import Task
+from fncore.studies.interface.task import Task
 
 PEARSON = functools.partial(Connectivity().estimate, "pearson", rate_hz=1)
 

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from fncore import InputError, load_spec
 from fncore.basics.keys import Key
-from fncore.runs.records import Placement
-from fncore.runs.workspace import Workspace, vet
+from fncore.runs.storage.records import Placement
+from fncore.runs.storage.workspace import Workspace, vet
 from fncore.specs.schema import schema
 from fncore.specs.values import format_value, parse_value
 

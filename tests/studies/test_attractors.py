@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import fncore
 from fncore.measures.prototypes import FIRST, NONE, SHARED, voronoi_index
 from fncore.studies.attractors.realization import TOPOLOGY, run
-from fncore.studies.task import Task
+from fncore.studies.interface.task import Task
 from tests.oracles import attractors as oracle
 from tests.support import public, report, row, rows, verdicts
 

@@ -1,16 +1,16 @@
 """What the queue, the app and export rely on, checked for every study."""
 
+import dataclasses
 import itertools
 
 import numpy as np
 import pytest
 
 import fncore
-from fncore.runs.figures import write_figure
-from fncore.runs.report import Report
+from fncore.runs.reporting.figures import write_figure
 from fncore.specs.presets import list_presets
 from fncore.studies import study_names
-from fncore.studies.results import Results
+from fncore.studies.interface.report import Report
 from tests.support import report
 from tui.drawing import draw
 
@@ -38,11 +38,11 @@ def found(request):
 
 def first_task_of(found):
     arrays = {k: v if "/" in k else v[:1] for k, v in found.results.arrays.items()}
-    return Report(found.spec, Results(found.spec.points, arrays, found.spec.tasks))
+    return Report(found.study, dataclasses.replace(found.results, arrays=arrays))
 
 
 def test_tables_lead_with_the_swept_keys_and_say_when_they_are_partial(found):
-    swept, partial = list(found.spec.points[0].swept), first_task_of(found)
+    swept, partial = list(found.results.points[0].swept), first_task_of(found)
     assert {"realization", "value"} <= set(found.table("samples").columns)
     for name in found.table_names:
         assert name == "claims" or found.table(name).columns[: len(swept)] == swept

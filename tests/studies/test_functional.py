@@ -3,8 +3,8 @@ import pytest
 import scipy
 
 import fncore
-from fncore.studies.claims import changed_keys
-from fncore.studies.networks import MODELS
+from fncore.studies.interface.claims import changed_keys
+from fncore.studies.interface.networks import MODELS
 from tests.support import public, report, row, rows, verdicts
 
 # Mean and SD of functional, then structural networks, at beta 0.4 with 40, 70 and 100 sensors.
@@ -77,7 +77,7 @@ def test_the_summary_follows_from_the_samples(paper):
 
 def test_claims_come_out_both_ways(paper):
     found = verdicts(paper)
-    assert set(found) == {claim.name for claim in paper.spec.study.claims}
+    assert set(found) == {claim.name for claim in paper.study.claims}
     assert "not applicable" not in found.values()
     assert (found["clustering"], found["edge-betweenness"]) == ("reproduced", "not reproduced")
 

@@ -34,7 +34,7 @@ def study(path, **changes):
 )
 def test_public_recordings_run_to_tables_and_charts(name, shape, rate, keys):
     found = study(public(f"recordings/{name}"), **keys)
-    recording, _ = found.spec.points[0].settings.load()
+    recording, _ = found.results.points[0].settings.load()
     assert (recording.signals.shape, recording.rate_hz) == (shape, rate)
     own = row(found.table(), estimator="lagged-correlation", measure="clustering")
     assert own["functional_mean"] > own["structural_mean"] > 0

@@ -9,7 +9,7 @@ import time
 
 import pytest
 
-from fncore.runs.workspace import Workspace
+from fncore.runs.storage.workspace import Workspace
 from tests.support import COMMAND, wait_for
 from tui.app import Workbench
 

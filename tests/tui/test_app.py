@@ -8,8 +8,8 @@ import pytest
 
 import fncore
 from fncore.basics.table import Table
-from fncore.runs.records import Placement
-from fncore.runs.workspace import Workspace
+from fncore.runs.storage.records import Placement
+from fncore.runs.storage.workspace import Workspace
 from tests.support import processes_of, wait_for
 from tests.tui.driving import using_app
 from tui.table_query import select_rows

@@ -13,7 +13,7 @@ from scipy.stats import ttest_ind
 
 import fncore
 from fncore.basics.table import Table
-from fncore.runs.figures import write_figure
+from fncore.runs.reporting.figures import write_figure
 from tests.support import assert_same_arrays, cli, public, sets
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import fncore
-from fncore.runs import resources
-from fncore.runs.records import write_record
+from fncore.runs.execution import resources
+from fncore.runs.storage.records import write_record
 from tests.tui.driving import using_app
 from tui.widgets import chrome
 

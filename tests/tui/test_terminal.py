@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import fncore
-from fncore.runs.workspace import Workspace
+from fncore.runs.storage.workspace import Workspace
 from tests.support import processes_of, wait_for
 from tests.tui.driving import Tmux
 

@@ -16,7 +16,7 @@ from fncore.readers.network_file import NetworkFile
 from fncore.readers.network_tables import Layout
 from fncore.readers.sheet import Decimal
 from fncore.readers.tidy import Negative, Repeats
-from fncore.runs.workspace import Workspace
+from fncore.runs.storage.workspace import Workspace
 from tui.cli.options import Home, Json
 from tui.cli.output import print_table, say, wrapped
 from tui.text import cell_text

@@ -7,7 +7,7 @@ import textwrap
 from collections import Counter
 
 from fncore.basics.table import Table
-from fncore.studies.study import Diagnostics
+from fncore.studies.interface.study import Diagnostics
 from tui.text import blank_for, cell_text, printable
 
 MOST_ROWS = 1000

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
-from fncore.runs.records import State
+from fncore.runs.storage.records import State
 from tui.cli.output import say
 from tui.text import time_left
 

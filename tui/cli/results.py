@@ -12,11 +12,11 @@ from rich.console import Console
 from fncore.basics.errors import InputError, unknown
 from fncore.basics.table import Table, from_rows
 from fncore.basics.wording import duration
-from fncore.runs.compare import Comparison
-from fncore.runs.export import table_of_runs, write_csv
-from fncore.runs.figures import FORMATS, write_figure
-from fncore.runs.run import Run
-from fncore.runs.workspace import Workspace
+from fncore.runs.reporting.compare import Comparison
+from fncore.runs.reporting.export import table_of_runs, write_csv
+from fncore.runs.reporting.figures import FORMATS, write_figure
+from fncore.runs.storage.run import Run
+from fncore.runs.storage.workspace import Workspace
 from tui.cli.options import (
     Force,
     Home,

@@ -9,14 +9,14 @@ import typer
 from fncore.basics.table import from_rows
 from fncore.basics.text import read_text
 from fncore.basics.wording import duration
-from fncore.runs import actions
-from fncore.runs.attempt import Attempt
-from fncore.runs.lease import Lease
-from fncore.runs.placement import anchored
-from fncore.runs.records import ACTIVE, Placement, State
-from fncore.runs.run import Run
-from fncore.runs.runner import ensure_runner, stopping_on
-from fncore.runs.workspace import Workspace, vet
+from fncore.runs.execution import actions
+from fncore.runs.execution.attempt import Attempt
+from fncore.runs.execution.placement import anchored
+from fncore.runs.execution.runner import ensure_runner, stopping_on
+from fncore.runs.storage.lease import Lease
+from fncore.runs.storage.records import ACTIVE, Placement, State
+from fncore.runs.storage.run import Run
+from fncore.runs.storage.workspace import Workspace
 from fncore.specs.presets import list_presets, locate
 from fncore.specs.spec import load_spec
 from tui.cli.options import Home, RunReference, RunReferences, pairs
@@ -75,9 +75,10 @@ def run(
     workspace = Workspace(home)
     placement = anchored(Placement(workers, cluster, scheduler, tls_ca, tls_cert, tls_key))
     spec = load_spec(source, pairs(changes, "--set"), home=home)
-    for note in vet(spec, placement):
+    notes = actions.vet(spec, placement)
+    for note in notes:
         say(wrapped(f"Note: {note}"))
-    _proceed(workspace, *workspace.create(spec, placement), detach)
+    _proceed(workspace, *workspace.create(spec, placement, notes), detach)
 
 
 def resume(

@@ -12,8 +12,8 @@ from textual.widgets import Input, Static
 
 from fncore.basics.charts import View
 from fncore.basics.table import Table
-from fncore.runs.export import write_csv
-from fncore.runs.figures import write_figure
+from fncore.runs.reporting.export import write_csv
+from fncore.runs.reporting.figures import write_figure
 from tui.background import Latest
 from tui.screens.base import MainScreen
 from tui.screens.dialogs import Reader, text_input

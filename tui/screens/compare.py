@@ -4,8 +4,8 @@ import functools
 
 from rich.text import Text
 
-from fncore.runs.compare import Comparison
-from fncore.runs.run import Run
+from fncore.runs.reporting.compare import Comparison
+from fncore.runs.storage.run import Run
 from tui.screens.browser import Browser, Content
 from tui.text import one_line
 

@@ -4,7 +4,7 @@ import functools
 
 from rich.text import Text
 
-from fncore.runs.run import Run
+from fncore.runs.storage.run import Run
 from tui.screens.browser import Browser, Content
 from tui.text import one_line, printable
 

@@ -12,10 +12,10 @@ from textual.containers import Horizontal, Vertical
 from textual.widgets import Input, Static
 
 from fncore.basics.errors import InputError, explain
-from fncore.runs import actions
-from fncore.runs.export import require_one_study, table_of_runs, write_csv
-from fncore.runs.records import Placement
-from fncore.runs.run import Run
+from fncore.runs.execution import actions
+from fncore.runs.reporting.export import require_one_study, table_of_runs, write_csv
+from fncore.runs.storage.records import Placement
+from fncore.runs.storage.run import Run
 from fncore.specs.document import Document
 from fncore.specs.presets import Preset, list_presets, own_preset_path, save_preset
 from fncore.specs.spec import load_document
@@ -103,7 +103,8 @@ class RunsScreen(MainScreen):
             return
 
         def add() -> Run:
-            run, claim = workspace.create(draft.check(placement).spec, placement)
+            checked = draft.check(placement)
+            run, claim = workspace.create(checked.spec, placement, checked.notes)
             actions.hand_to_runner(workspace, claim)
             return run
 

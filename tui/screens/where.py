@@ -6,9 +6,9 @@ from typing import Any
 from textual.app import App
 
 from fncore.basics.errors import InputError
-from fncore.runs.cluster.profiles import profile_names
-from fncore.runs.placement import anchored
-from fncore.runs.records import Placement
+from fncore.runs.execution.cluster.profiles import profile_names
+from fncore.runs.execution.placement import anchored
+from fncore.runs.storage.records import Placement
 from tui.screens.dialogs import Picker, Prompt
 
 HERE, FEWER, ATTACH = (

@@ -14,7 +14,7 @@ from textual.suggester import SuggestFromList
 from textual.widgets import Input, Static
 
 from fncore.basics.errors import InputError
-from fncore.runs.records import Placement
+from fncore.runs.storage.records import Placement
 from fncore.specs.document import Document
 from fncore.specs.spec import Spec
 from tui.background import Latest

@@ -8,7 +8,7 @@ from textual.containers import Vertical
 from textual.widgets import Static
 
 from fncore.basics.wording import count, duration
-from fncore.runs.run import Listing
+from fncore.runs.storage.run import Listing
 from tui.background import Latest
 from tui.glance import Glance, Glancer
 from tui.text import printable, time_left

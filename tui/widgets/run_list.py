@@ -7,8 +7,8 @@ from rich.text import Text
 from textual.binding import Binding, BindingType
 
 from fncore.basics.wording import duration
-from fncore.runs.records import State
-from fncore.runs.run import Listing
+from fncore.runs.storage.records import State
+from fncore.runs.storage.run import Listing
 from tui.drawing.trim import fitted
 from tui.text import time_left
 from tui.widgets.line_list import LineList

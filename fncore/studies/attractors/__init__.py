@@ -2,8 +2,8 @@
 
 from fncore.studies.attractors import charts, claims, realization, tables
 from fncore.studies.attractors.settings import AttractorSettings, check, cost, miniature
-from fncore.studies.study import Study
-from fncore.studies.task import Task
+from fncore.studies.interface.study import Study
+from fncore.studies.interface.task import Task
 
 STUDY = Study(
     name="attractors",

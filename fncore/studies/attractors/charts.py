@@ -7,8 +7,8 @@ import numpy as np
 from fncore.basics.charts import Heatmap, Plot, Series, View, graph_series
 from fncore.studies.attractors.realization import MEASURES
 from fncore.studies.attractors.tables import VARIABLES, Point, Run, correlation_matrix
-from fncore.studies.scalars import numeric_keys
-from fncore.studies.task import EXAMPLE
+from fncore.studies.interface.task import EXAMPLE
+from fncore.studies.shared.scalars import numeric_keys
 
 BINS = 20
 SHOWN = ("separation", *(name for name in MEASURES.names if name != "separation"))

@@ -8,7 +8,7 @@ from fncore.studies.attractors.published import BA, ER, GG, MODELS, WS, configur
 from fncore.studies.attractors.realization import MEASURES
 from fncore.studies.attractors.settings import AttractorSettings
 from fncore.studies.attractors.tables import VARIABLES, Point, Run, correlation_matrix, path_rows
-from fncore.studies.claims import ClaimList, Finding, NotTestedError, all_of
+from fncore.studies.interface.claims import ClaimList, Finding, NotTestedError, all_of
 
 CLAIMS: ClaimList[AttractorSettings] = ClaimList()
 SHORT = {ER: "ER", BA: "BA", WS: "WS", GG: "GG"}

@@ -9,7 +9,7 @@ from fncore.studies.attractors.settings import (
     PAPER_NODES,
     AttractorSettings,
 )
-from fncore.studies.claims import changed_keys
+from fncore.studies.interface.claims import changed_keys
 
 ER, BA, WS, GG = MODELS = ("erdos-renyi", "barabasi-albert", "watts-strogatz", "geographic")
 

@@ -11,8 +11,8 @@ from fncore.measures.clustering import clustering
 from fncore.measures.paths import distance_counts
 from fncore.measures.prototypes import Ties, distances_from, pair_statistics, voronoi_index
 from fncore.studies.attractors.settings import AttractorSettings, connected_part
-from fncore.studies.scalars import Scalars
-from fncore.studies.task import EXAMPLE, Task
+from fncore.studies.interface.task import EXAMPLE, Task
+from fncore.studies.shared.scalars import Scalars
 
 INDICES = ("individual_separation", "separation")
 TOPOLOGY = (

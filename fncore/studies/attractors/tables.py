@@ -8,9 +8,9 @@ from fncore.stats import path_analysis as analysis
 from fncore.studies.attractors.published import table_one
 from fncore.studies.attractors.realization import INDICES, MEASURES, TOPOLOGY
 from fncore.studies.attractors.settings import AttractorSettings
-from fncore.studies.results import PointResults, Results
-from fncore.studies.scalars import NODES, along, model_column
-from fncore.studies.study import Diagnostics
+from fncore.studies.interface.results import PointResults, Results
+from fncore.studies.interface.study import Diagnostics
+from fncore.studies.shared.scalars import NODES, along, model_column
 
 Point = PointResults[AttractorSettings]
 Run = Results[AttractorSettings]

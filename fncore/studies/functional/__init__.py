@@ -4,8 +4,8 @@ from fncore.measures.catalog import MEASURES
 from fncore.signals.recovery import SCORES
 from fncore.studies.functional import charts, claims, diagnostics, realization, tables
 from fncore.studies.functional.settings import FunctionalSettings, check, cost, miniature
-from fncore.studies.study import Study
-from fncore.studies.task import Task
+from fncore.studies.interface.study import Study
+from fncore.studies.interface.task import Task
 
 STUDY = Study(
     name="functional",

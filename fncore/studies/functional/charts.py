@@ -11,7 +11,6 @@ from fncore.basics.charts import Chart, Heatmap, Plot, Series, View
 from fncore.measures.catalog import MEASURES
 from fncore.signals.recovery import SCORES
 from fncore.stats.samples import summarize
-from fncore.studies.comparison import trust_map
 from fncore.studies.functional.realization import PREDICTORS
 from fncore.studies.functional.stored import (
     Point,
@@ -22,7 +21,8 @@ from fncore.studies.functional.stored import (
     estimator_index,
     kinds_of,
 )
-from fncore.studies.signal_example import SHOWN_MS, example_views
+from fncore.studies.shared.comparison import trust_map
+from fncore.studies.shared.signal_example import SHOWN_MS, example_views
 
 MOST_CURVES = 12
 

@@ -12,9 +12,9 @@ import numpy as np
 from fncore.basics.arrays import Array
 from fncore.measures.catalog import LOCAL_MEASURES, MEASURES
 from fncore.stats.samples import summarize, welch_p
-from fncore.studies.claims import ClaimList, Finding
 from fncore.studies.functional.paper_grid import HIGH, LOW, MIDDLE, SIGNIFICANCE, SIZES, Grid
 from fncore.studies.functional.settings import FunctionalSettings
+from fncore.studies.interface.claims import ClaimList, Finding
 
 Check = Callable[[Grid], Finding]
 CLAIMS: ClaimList[FunctionalSettings] = ClaimList()

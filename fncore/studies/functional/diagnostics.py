@@ -6,8 +6,8 @@ from fncore.basics.table import Table
 from fncore.basics.wording import count
 from fncore.studies.functional.settings import FunctionalSettings
 from fncore.studies.functional.stored import Point, by_network
-from fncore.studies.results import Results
-from fncore.studies.study import Diagnostics
+from fncore.studies.interface.results import Results
+from fncore.studies.interface.study import Diagnostics
 
 SILENT_HZ = 0.5
 SATURATED_SHARE = 0.9  # of the highest rate that the refractory time allows

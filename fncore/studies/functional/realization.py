@@ -21,8 +21,8 @@ from fncore.signals.sensors import gains
 from fncore.signals.thresholds import Thresholded, pair_values
 from fncore.studies.functional.recorder import Recorder
 from fncore.studies.functional.settings import FunctionalSettings
-from fncore.studies.signal_example import TRACE_SAMPLES, keep_example
-from fncore.studies.task import EXAMPLE, Task
+from fncore.studies.interface.task import EXAMPLE, Task
+from fncore.studies.shared.signal_example import TRACE_SAMPLES, keep_example
 
 PREDICTORS = ("estimator", "distance", "residual", "control", "control_residual")
 

@@ -15,8 +15,8 @@ from fncore.readers.layouts import read_layout
 from fncore.signals.estimators import Connectivity
 from fncore.signals.sensors import Sensors, fibonacci_dome
 from fncore.signals.thresholds import Threshold
-from fncore.studies.comparison import Comparison, working_bytes
-from fncore.studies.task import Cost, Settings
+from fncore.studies.interface.task import Cost, Settings
+from fncore.studies.shared.comparison import Comparison, working_bytes
 
 
 class Controls(Section):

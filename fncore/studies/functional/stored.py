@@ -3,9 +3,9 @@
 import numpy as np
 
 from fncore.basics.arrays import Array
-from fncore.studies.comparison import Compared, compare
 from fncore.studies.functional.settings import FunctionalSettings
-from fncore.studies.results import PointResults, Results
+from fncore.studies.interface.results import PointResults, Results
+from fncore.studies.shared.comparison import Compared, compare
 
 Point = PointResults[FunctionalSettings]
 Run = Results[FunctionalSettings]

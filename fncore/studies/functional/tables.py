@@ -8,12 +8,12 @@ from fncore.basics.table import Table, columns_of
 from fncore.measures.catalog import MEASURES
 from fncore.signals.recovery import SCORES
 from fncore.stats.samples import paired_p, summarize, welch_p
-from fncore.studies.comparison import NETWORK_FACTS, summary_columns, with_corrections
 from fncore.studies.functional.realization import PREDICTORS
 from fncore.studies.functional.settings import FunctionalSettings
 from fncore.studies.functional.stored import Point, Run, axes_of, by_network, compared, kinds_of
-from fncore.studies.results import Point as SweepPoint
-from fncore.studies.results import grid, long_form
+from fncore.studies.interface.results import Point as SweepPoint
+from fncore.studies.interface.results import grid, long_form
+from fncore.studies.shared.comparison import NETWORK_FACTS, summary_columns, with_corrections
 
 
 def summary(results: Run) -> Table:

@@ -10,8 +10,8 @@ from fncore.studies.generators.realization import MEASURES
 from fncore.studies.generators.settings import GeneratorSettings
 from fncore.studies.generators.tables import Point, degree_counts, predictions
 from fncore.studies.generators.theory import degree_law
-from fncore.studies.results import Results
-from fncore.studies.scalars import NODES, along, numeric_keys
+from fncore.studies.interface.results import Results
+from fncore.studies.shared.scalars import NODES, along, numeric_keys
 
 RANDOMNESS = {"watts-strogatz": "network.rewiring", "klemm-eguiluz": "network.mixing"}
 

@@ -5,13 +5,13 @@ from functools import partial
 import numpy as np
 
 from fncore.stats.goodness import chi_square_p, tail_exponent
-from fncore.studies.claims import ClaimList, Finding, NotTestedError, all_of, changed_keys
 from fncore.studies.generators.charts import RANDOMNESS
 from fncore.studies.generators.realization import MEASURES
 from fncore.studies.generators.settings import GeneratorSettings
 from fncore.studies.generators.tables import Point, degree_counts
 from fncore.studies.generators.theory import degree_law, formulas
-from fncore.studies.results import Results
+from fncore.studies.interface.claims import ClaimList, Finding, NotTestedError, all_of, changed_keys
+from fncore.studies.interface.results import Results
 
 Run = Results[GeneratorSettings]
 CLAIMS: ClaimList[GeneratorSettings] = ClaimList()

@@ -9,8 +9,8 @@ from fncore.graphs.subgraphs import reverse, undirected
 from fncore.measures.clustering import clustering
 from fncore.measures.paths import distance_counts, mean_distance
 from fncore.studies.generators.settings import GeneratorSettings
-from fncore.studies.scalars import Scalars
-from fncore.studies.task import EXAMPLE, Task
+from fncore.studies.interface.task import EXAMPLE, Task
+from fncore.studies.shared.scalars import Scalars
 
 MEASURES = Scalars(
     "path_length",

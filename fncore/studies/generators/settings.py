@@ -5,7 +5,7 @@ from typing import Literal
 from fncore.basics.keys import Section, key
 from fncore.graphs.models import NetworkModel
 from fncore.measures.paths import Unreachable
-from fncore.studies.task import Cost, Settings
+from fncore.studies.interface.task import Cost, Settings
 
 
 class Statistics(Section):

@@ -9,9 +9,9 @@ from fncore.basics.table import Table, columns_of, from_rows, stack
 from fncore.studies.generators.realization import MEASURES
 from fncore.studies.generators.settings import GeneratorSettings
 from fncore.studies.generators.theory import Formula, degree_law, formulas
-from fncore.studies.results import PointResults, Results
-from fncore.studies.scalars import NODES, model_column
-from fncore.studies.study import Diagnostics
+from fncore.studies.interface.results import PointResults, Results
+from fncore.studies.interface.study import Diagnostics
+from fncore.studies.shared.scalars import NODES, model_column
 
 Point = PointResults[GeneratorSettings]
 

@@ -1,9 +1,9 @@
 """A user's EEG, put through the functional study's estimators, thresholds and measures."""
 
 from fncore.measures.catalog import MEASURES
+from fncore.studies.interface.study import Study
 from fncore.studies.recording import analysis, report
 from fncore.studies.recording.settings import RecordingSettings, check, cost
-from fncore.studies.study import Study
 
 STUDY = Study(
     name="recording",

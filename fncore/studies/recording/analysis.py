@@ -9,9 +9,9 @@ from fncore.basics.arrays import Arrays
 from fncore.graphs.models import Spatial
 from fncore.signals.estimators import Estimator
 from fncore.signals.thresholds import Thresholded, strongest_pairs
+from fncore.studies.interface.task import Task
 from fncore.studies.recording.settings import RecordingSettings
-from fncore.studies.signal_example import keep_example
-from fncore.studies.task import Task
+from fncore.studies.shared.signal_example import keep_example
 
 
 def run(task: Task[RecordingSettings]) -> Arrays:

@@ -9,11 +9,11 @@ from fncore.basics.charts import Heatmap, Plot, Series, View
 from fncore.basics.table import Table
 from fncore.basics.wording import count
 from fncore.measures.catalog import MEASURES
-from fncore.studies import comparison
+from fncore.studies.interface.results import PointResults, Results, grid, long_form
+from fncore.studies.interface.study import Diagnostics
 from fncore.studies.recording.settings import RecordingSettings
-from fncore.studies.results import PointResults, Results, grid, long_form
-from fncore.studies.signal_example import example_views
-from fncore.studies.study import Diagnostics
+from fncore.studies.shared import comparison
+from fncore.studies.shared.signal_example import example_views
 
 Point = PointResults[RecordingSettings]
 Run = Results[RecordingSettings]

@@ -16,8 +16,8 @@ from fncore.readers.recording_file import Recording, RecordingFile, plain_name
 from fncore.signals.epochs import Epochs, Preprocessing
 from fncore.signals.estimators import Connectivity
 from fncore.signals.thresholds import Threshold
-from fncore.studies.comparison import Comparison, working_bytes
-from fncore.studies.task import Cost, Settings
+from fncore.studies.interface.task import Cost, Settings
+from fncore.studies.shared.comparison import Comparison, working_bytes
 
 MOST_CHANNELS = 2000
 

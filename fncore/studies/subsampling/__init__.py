@@ -1,9 +1,9 @@
 """What a field of view says about the whole network (Bonzanni, Bockley and Kaplan 2020)."""
 
-from fncore.studies.study import Study
+from fncore.studies.interface.study import Study
+from fncore.studies.interface.task import Task
 from fncore.studies.subsampling import charts, claims, realization, tables
 from fncore.studies.subsampling.settings import SubsamplingSettings, check, cost, miniature
-from fncore.studies.task import Task
 
 STUDY = Study(
     name="subsampling",

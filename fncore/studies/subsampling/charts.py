@@ -9,6 +9,7 @@ from fncore.basics.wording import number
 from fncore.measures.small_world import GRAPHS
 from fncore.stats.fits import fit
 from fncore.stats.samples import summarize
+from fncore.studies.interface.task import EXAMPLE
 from fncore.studies.subsampling import scaling
 from fncore.studies.subsampling.accuracy import error_table
 from fncore.studies.subsampling.observations import (
@@ -20,7 +21,6 @@ from fncore.studies.subsampling.observations import (
     pools,
 )
 from fncore.studies.subsampling.tables import MEAN_FORMS, measures_of
-from fncore.studies.task import EXAMPLE
 
 
 def views(results: Run) -> list[View]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fncore.stats.samples import summarize
-from fncore.studies.claims import ClaimList, Finding, NotTestedError, all_of
+from fncore.studies.interface.claims import ClaimList, Finding, NotTestedError, all_of
 from fncore.studies.subsampling import scaling
 from fncore.studies.subsampling.observations import (
     Observations,

@@ -8,7 +8,7 @@ import numpy as np
 
 from fncore.basics.arrays import Array, ratio
 from fncore.measures.small_world import GRAPHS, QUANTITIES, propensity
-from fncore.studies.results import PointResults, Results
+from fncore.studies.interface.results import PointResults, Results
 from fncore.studies.subsampling.realization import STORED, WITH_NULLS
 from fncore.studies.subsampling.settings import SubsamplingSettings
 

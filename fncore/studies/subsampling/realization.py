@@ -8,8 +8,8 @@ from fncore.basics.arrays import Array, Arrays
 from fncore.graphs.graph import Graph
 from fncore.graphs.subgraphs import components, induced, undirected
 from fncore.measures import communities, small_world
+from fncore.studies.interface.task import EXAMPLE, Task
 from fncore.studies.subsampling.settings import SubsamplingSettings
-from fncore.studies.task import EXAMPLE, Task
 
 WITH_NULLS = tuple(
     quantity if graph == "real" else f"{graph}_{quantity}"

@@ -10,7 +10,7 @@ from fncore.graphs.nulls import Nulls
 from fncore.graphs.windows import Sampling
 from fncore.measures.weighted_paths import require_positive_weights
 from fncore.readers.network_file import NetworkFile
-from fncore.studies.task import Cost, Settings
+from fncore.studies.interface.task import Cost, Settings
 
 
 class Measures(Section):

@@ -10,7 +10,7 @@ from fncore.basics.wording import number
 from fncore.measures.small_world import UNDEFINED_BECAUSE
 from fncore.stats.fits import BIEXPONENTIAL, LOGISTIC, Fit, fit
 from fncore.stats.samples import summarize
-from fncore.studies.study import Diagnostics
+from fncore.studies.interface.study import Diagnostics
 from fncore.studies.subsampling import scaling
 from fncore.studies.subsampling.accuracy import error_table
 from fncore.studies.subsampling.observations import (

@@ -7,15 +7,23 @@ import time
 from typing import Any
 
 from fncore.basics.errors import InputError
-from fncore.runs import lease
-from fncore.runs.placement import check_placement
-from fncore.runs.records import ACTIVE, Placement, State, announce, write_record
-from fncore.runs.resources import estimate
-from fncore.runs.run import CANCEL, Run
-from fncore.runs.runner import ensure_runner
-from fncore.runs.workspace import Workspace
+from fncore.runs.execution.placement import check_placement
+from fncore.runs.execution.resources import estimate
+from fncore.runs.execution.runner import ensure_runner
+from fncore.runs.storage import lease
+from fncore.runs.storage.records import ACTIVE, Placement, State, announce, write_record
+from fncore.runs.storage.run import CANCEL, Run
+from fncore.runs.storage.workspace import Workspace
+from fncore.specs.spec import Spec
 
 STOP_SECONDS = 10
+
+
+def vet(spec: Spec, placement: Placement) -> list[str]:
+    """Refuse a spec that cannot run. Returns the notes that its user should see."""
+    notes = [note for point in spec.points for note in spec.study.check(point.settings)]
+    check_placement(placement, estimate(spec))
+    return list(dict.fromkeys([*spec.notes, *notes]))
 
 
 def hand_to_runner(workspace: Workspace, claim: lease.Lease) -> None:

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from fncore.basics.keys import Section
-from fncore.runs.worker import Slice, compile_kernels, run_batch
-from fncore.studies.task import Settings
+from fncore.runs.execution.worker import Slice, compile_kernels, run_batch
+from fncore.studies.interface.task import Settings
 
 Files = dict[str, bytes]  # by path within the run's folder
 _UNPACKING = threading.Lock()
@@ -35,7 +35,7 @@ def gatekeeper() -> Callable[..., Any]:
             own = "none"
         result = None
         if own == version and request:
-            remote = importlib.import_module("fncore.runs.cluster.remote")
+            remote = importlib.import_module("fncore.runs.execution.cluster.remote")
             result = remote.serve(request, files, worker.local_directory)
         return f"{worker.name}", own, result
 

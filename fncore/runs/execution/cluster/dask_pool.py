@@ -14,15 +14,15 @@ from typing import Any
 from fncore.basics.errors import InputError, import_extra
 from fncore.basics.version import __version__
 from fncore.basics.wording import count
-from fncore.runs.cluster.jobs import Jobs
-from fncore.runs.cluster.profiles import Profile, load_profile
-from fncore.runs.cluster.remote import gatekeeper
-from fncore.runs.provenance import INPUTS
-from fncore.runs.records import Placement
-from fncore.runs.resources import Estimate
-from fncore.runs.run import Run
-from fncore.runs.worker import Outcome, Slice
-from fncore.studies.task import Settings
+from fncore.runs.execution.cluster.jobs import Jobs
+from fncore.runs.execution.cluster.profiles import Profile, load_profile
+from fncore.runs.execution.cluster.remote import gatekeeper
+from fncore.runs.execution.resources import Estimate
+from fncore.runs.execution.worker import Outcome, Slice
+from fncore.runs.storage.provenance import INPUTS
+from fncore.runs.storage.records import Placement
+from fncore.runs.storage.run import Run
+from fncore.studies.interface.task import Settings
 
 CONNECT_SECONDS = 10
 TEND_SECONDS = 0.5

@@ -12,14 +12,13 @@ from pathlib import Path
 from fncore.basics.arrays import Arrays
 from fncore.basics.errors import InputError
 from fncore.basics.table import Table
-from fncore.runs import lease
-from fncore.runs.provenance import now
-from fncore.runs.records import FILES, State, Status, Ticket, read_record
-from fncore.runs.report import Report
-from fncore.runs.store import RESULTS, Store
+from fncore.runs.storage import lease
+from fncore.runs.storage.provenance import now
+from fncore.runs.storage.records import FILES, State, Status, Ticket, read_record
+from fncore.runs.storage.store import RESULTS, Store
 from fncore.specs.document import Document, read_document
 from fncore.specs.spec import Spec, build_spec, load_document
-from fncore.studies.results import Results
+from fncore.studies.interface.report import Report
 
 SPEC = "spec.toml"
 LOG = "log.txt"
@@ -111,7 +110,7 @@ class Run:
         with self._reading:  # the app reads from several threads
             arrays, spec = self.arrays(), self.spec
             if self._report is None or self._report.results.arrays is not arrays:
-                self._report = Report(spec, Results(spec.points, arrays, spec.tasks))
+                self._report = spec.report(arrays)
             return self._report
 
     def log(self, message: str) -> None:

@@ -10,16 +10,16 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from typing import Any
 
 from fncore.basics.errors import InputError, explain
-from fncore.runs import provenance
-from fncore.runs.backlog import MOST_TRIES, Backlog
-from fncore.runs.lease import Lease
-from fncore.runs.placement import open_pool
-from fncore.runs.pool import Pool
-from fncore.runs.records import Placement, State, Status, announce, write_record
-from fncore.runs.resources import estimate
-from fncore.runs.run import CANCEL, Run
-from fncore.runs.store import Store
-from fncore.runs.worker import Outcome, Slice
+from fncore.runs.execution.backlog import MOST_TRIES, Backlog
+from fncore.runs.execution.placement import open_pool
+from fncore.runs.execution.pool import Pool
+from fncore.runs.execution.resources import estimate
+from fncore.runs.execution.worker import Outcome, Slice
+from fncore.runs.storage import provenance
+from fncore.runs.storage.lease import Lease
+from fncore.runs.storage.records import Placement, State, Status, announce, write_record
+from fncore.runs.storage.run import CANCEL, Run
+from fncore.runs.storage.store import Store
 
 POLL_SECONDS = 0.1
 WRITE_SECONDS = 0.25  # between writes of the state, while only its numbers change

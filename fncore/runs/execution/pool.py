@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from fncore.basics.wording import count
-from fncore.runs.worker import Outcome, Slice, compile_kernels, run_batch
-from fncore.studies.task import Settings
+from fncore.runs.execution.worker import Outcome, Slice, compile_kernels, run_batch
+from fncore.studies.interface.task import Settings
 
 # Read when the libraries load, so they must be set before a worker starts.
 WORKER_ENVIRONMENT = {

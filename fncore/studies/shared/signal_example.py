@@ -11,8 +11,8 @@ from fncore.basics.arrays import Array, Arrays
 from fncore.basics.charts import Chart, Heatmap, Plot, Series, View, graph_series
 from fncore.signals.correlation import z_scores
 from fncore.signals.thresholds import Thresholded
-from fncore.studies.results import AnyResults, PointResults
-from fncore.studies.task import EXAMPLE
+from fncore.studies.interface.results import AnyResults, PointResults
+from fncore.studies.interface.task import EXAMPLE
 
 Point = PointResults[Any]
 TRACES = 8

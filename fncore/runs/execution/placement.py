@@ -6,10 +6,10 @@ from typing import Any
 
 from fncore.basics.errors import InputError
 from fncore.basics.wording import size
-from fncore.runs.pool import LocalPool, Pool
-from fncore.runs.records import Placement
-from fncore.runs.resources import Estimate, usable_cores
-from fncore.runs.run import Run
+from fncore.runs.execution.pool import LocalPool, Pool
+from fncore.runs.execution.resources import Estimate, usable_cores
+from fncore.runs.storage.records import Placement
+from fncore.runs.storage.run import Run
 
 TLS_FILES = ("tls_ca", "tls_cert", "tls_key")
 
@@ -39,8 +39,8 @@ def check_placement(placement: Placement, needs: Estimate) -> None:
 
 
 def _check_cluster(placement: Placement, needs: Estimate) -> None:
-    from fncore.runs.cluster import dask_pool, jobs
-    from fncore.runs.cluster.profiles import load_profile
+    from fncore.runs.execution.cluster import dask_pool, jobs
+    from fncore.runs.execution.cluster.profiles import load_profile
 
     dask_pool.import_dask()
     if placement.scheduler:
@@ -57,7 +57,7 @@ def _check_cluster(placement: Placement, needs: Estimate) -> None:
 def open_pool(placement: Placement, needs: Estimate, run: Run) -> Pool:
     check_placement(placement, needs)  # again, since a resumed run may be on another machine
     if not placement.is_local:
-        from fncore.runs.cluster.dask_pool import DaskPool
+        from fncore.runs.execution.cluster.dask_pool import DaskPool
 
         return DaskPool(placement, needs, run)
     workers = needs.workers(placement.workers)

@@ -8,7 +8,7 @@ import numpy as np
 
 from fncore.basics.charts import Chart, Heatmap, Plot, Series
 from fncore.basics.errors import InputError, import_extra
-from fncore.runs.export import write_file
+from fncore.runs.reporting.export import write_file
 
 FORMATS = ("png", "svg", "pdf")
 MARKERS = "os^Dv<>ph"

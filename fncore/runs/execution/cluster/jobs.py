@@ -15,9 +15,9 @@ from typing import Any
 
 from fncore.basics.errors import InputError, import_extra
 from fncore.basics.wording import size
-from fncore.runs.cluster.profiles import Profile
-from fncore.runs.pool import WORKER_ENVIRONMENT
-from fncore.runs.resources import Estimate
+from fncore.runs.execution.cluster.profiles import Profile
+from fncore.runs.execution.pool import WORKER_ENVIRONMENT
+from fncore.runs.execution.resources import Estimate
 
 ASK_SECONDS = 5  # between questions to the batch system, which others share
 MOST_STILLBORN = 3

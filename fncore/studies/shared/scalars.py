@@ -9,7 +9,7 @@ from fncore.basics.arrays import Array
 from fncore.basics.charts import Series
 from fncore.basics.table import Table, columns_of
 from fncore.stats.samples import Summary, summarize
-from fncore.studies.results import AnyResults, PointResults, long_form
+from fncore.studies.interface.results import AnyResults, PointResults, long_form
 
 NODES = "network.nodes"
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from fncore.basics.arrays import Array, Arrays
 from fncore.basics.table import Table, columns_of, stack
-from fncore.studies.task import EXAMPLE, S, keeps_example
+from fncore.studies.interface.task import EXAMPLE, S, keeps_example
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 from fncore.basics.errors import InputError
 from fncore.basics.files import write_atomically
 from fncore.basics.table import Table, columns_of, stack
-from fncore.runs.run import Run
+from fncore.runs.storage.run import Run
 from fncore.specs.document import flatten
 
 

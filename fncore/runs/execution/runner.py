@@ -9,12 +9,12 @@ import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from fncore.runs import lease
-from fncore.runs.attempt import Attempt
-from fncore.runs.pool import start_module
-from fncore.runs.records import Status
-from fncore.runs.run import Run
-from fncore.runs.workspace import Workspace
+from fncore.runs.execution.attempt import Attempt
+from fncore.runs.execution.pool import start_module
+from fncore.runs.storage import lease
+from fncore.runs.storage.records import Status
+from fncore.runs.storage.run import Run
+from fncore.runs.storage.workspace import Workspace
 
 LOG = "runner.log"
 NICENESS = 10

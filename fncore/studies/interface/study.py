@@ -7,9 +7,9 @@ from typing import Generic
 from fncore.basics.arrays import Arrays
 from fncore.basics.charts import View
 from fncore.basics.table import Table
-from fncore.studies.claims import Claim
-from fncore.studies.results import Point, Results
-from fncore.studies.task import Cost, S, Task
+from fncore.studies.interface.claims import Claim
+from fncore.studies.interface.results import Point, Results
+from fncore.studies.interface.task import Cost, S, Task
 
 
 @dataclass(frozen=True)

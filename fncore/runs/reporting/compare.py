@@ -11,9 +11,9 @@ import numpy as np
 from fncore.basics.charts import Chart, Plot, View
 from fncore.basics.errors import InputError
 from fncore.basics.table import Table, columns_of, from_rows, stack
-from fncore.runs.export import require_one_study, with_swept_keys
-from fncore.runs.provenance import input_hashes
-from fncore.runs.run import Run
+from fncore.runs.reporting.export import require_one_study, with_swept_keys
+from fncore.runs.storage.provenance import input_hashes
+from fncore.runs.storage.run import Run
 from fncore.specs.document import NETWORK, blocks_of, flatten
 from fncore.stats.corrections import holm
 from fncore.stats.samples import Summary, summarize, welch_p

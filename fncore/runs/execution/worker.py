@@ -11,9 +11,9 @@ from threadpoolctl import threadpool_limits
 
 from fncore.basics.arrays import Arrays
 from fncore.basics.errors import explain
-from fncore.runs.store import merge
+from fncore.runs.storage.store import merge
 from fncore.studies import find_study
-from fncore.studies.task import EXAMPLE, Settings, Task, keeps_example
+from fncore.studies.interface.task import EXAMPLE, Settings, Task, keeps_example
 
 
 @dataclass(frozen=True)

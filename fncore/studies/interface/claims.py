@@ -8,8 +8,8 @@ import numpy as np
 
 from fncore.basics.keys import Section, keys_of
 from fncore.basics.table import Table, from_rows
-from fncore.studies.results import Results
-from fncore.studies.task import S
+from fncore.studies.interface.results import Results
+from fncore.studies.interface.task import S
 
 Finding = tuple[bool | np.bool_, str]  # whether the rule holds, and what was measured
 Check = Callable[[Results[S]], Finding]

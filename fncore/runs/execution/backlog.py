@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fncore.basics.arrays import Arrays
-from fncore.runs.worker import Slice
+from fncore.runs.execution.worker import Slice
 from fncore.specs.spec import Spec
 
 BATCH_SECONDS = 0.15

@@ -5,24 +5,16 @@ import os
 import secrets
 import shutil
 import time
+from collections.abc import Sequence
 from pathlib import Path
 
 from fncore.basics.errors import InputError
 from fncore.basics.files import home_folder
-from fncore.runs import lease, provenance
-from fncore.runs.placement import check_placement
-from fncore.runs.records import Placement, State, Ticket, write_record
-from fncore.runs.resources import estimate
-from fncore.runs.run import SPEC, Listing, Run, fingerprint, read_listing
+from fncore.runs.storage import lease, provenance
+from fncore.runs.storage.records import Placement, State, Ticket, write_record
+from fncore.runs.storage.run import SPEC, Listing, Run, fingerprint, read_listing
 from fncore.specs.document import to_toml
 from fncore.specs.spec import Spec
-
-
-def vet(spec: Spec, placement: Placement) -> list[str]:
-    """Refuse a spec that cannot run. Returns the notes that its user should see."""
-    notes = [note for point in spec.points for note in spec.study.check(point.settings)]
-    check_placement(placement, estimate(spec))
-    return list(dict.fromkeys([*spec.notes, *notes]))
 
 
 class Workspace:
@@ -62,12 +54,13 @@ class Workspace:
             raise InputError(f"{reference!r} matches several runs: {', '.join(matches[:8])}.")
         return Run(self.runs / matches[0])
 
-    def create(self, spec: Spec, placement: Placement) -> tuple[Run, lease.Lease]:
+    def create(
+        self, spec: Spec, placement: Placement, notes: Sequence[str] = ()
+    ) -> tuple[Run, lease.Lease]:
         """A new queued run, and its lease: nobody else can start it until that is released.
 
-        The folder appears whole or not at all.
+        The folder appears whole or not at all. `notes` start its log.
         """
-        notes = vet(spec, placement)
         self.runs.mkdir(parents=True, exist_ok=True)
         draft = self.runs / f".new-{secrets.token_hex(8)}"
         try:

@@ -1,27 +1,31 @@
 """The tables, charts and diagnostics of a run's finished tasks."""
 
 import functools
+from collections.abc import Sequence
+from typing import Any
 
 from fncore.basics.charts import View
 from fncore.basics.errors import InputError, unknown
 from fncore.basics.table import Table, columns_of
-from fncore.specs.spec import Spec
-from fncore.studies.claims import claims_table
-from fncore.studies.results import AnyResults
-from fncore.studies.study import Diagnostics
+from fncore.studies.interface.claims import claims_table
+from fncore.studies.interface.results import AnyResults
+from fncore.studies.interface.study import Diagnostics, Study
 
 
 class Report:
-    def __init__(self, spec: Spec, results: AnyResults) -> None:
-        self.spec = spec
+    def __init__(self, study: Study[Any], results: AnyResults, claims: Sequence[str] = ()) -> None:
+        """`claims` names those of the study's claims that the spec asks to check."""
+        self.study = study
         self.results = results
+        self._claims = claims
         self._tables: dict[str, Table] = {}
 
     @functools.cached_property
     def table_names(self) -> list[str]:
-        study = self.spec.study
-        own = [name for name in study.tables if study.offers(name, self.spec.points)]
-        return [own[0], *["claims"] * bool(self.spec.header.claims), *own[1:]]
+        names = [name for name in self.study.tables if self.study.offers(name, self.results.points)]
+        if self._claims:
+            names.insert(1, "claims")
+        return names
 
     @property
     def partial(self) -> str:
@@ -42,19 +46,18 @@ class Report:
         return self._tables[name]
 
     def _build(self, name: str) -> Table:
-        study = self.spec.study
         if name == "claims":
-            claims = {claim.name: claim for claim in study.claims}
-            return claims_table([claims[name] for name in self.spec.header.claims], self.results)
+            known = {claim.name: claim for claim in self.study.claims}
+            return claims_table([known[name] for name in self._claims], self.results)
         if not self.results.done:
             raise InputError("No task of this run has finished, so it has no tables yet.")
-        return study.tables[name](self.results)
+        return self.study.tables[name](self.results)
 
     @functools.cached_property
     def views(self) -> dict[str, View]:
-        views = self.spec.study.views(self.results) if self.results.done else []
+        views = self.study.views(self.results) if self.results.done else []
         return {view.name: view for view in views}
 
     @functools.cached_property
     def diagnostics(self) -> Diagnostics:
-        return self.spec.study.diagnose(self.results) if self.results.done else Diagnostics()
+        return self.study.diagnose(self.results) if self.results.done else Diagnostics()

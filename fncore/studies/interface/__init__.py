@@ -1,0 +1,1 @@
+"""What a study is, and all that the layers above may know of one."""
