@@ -9,7 +9,7 @@ from unittest import mock
 import fncore
 from fncore.runs.execution import actions
 from fncore.runs.storage.workspace import Workspace
-from tui.app import Workbench
+from tui.app.workbench import Workbench
 
 PICTURE = Path(__file__).parents[1] / "docs" / "screenshot.svg"
 
@@ -21,7 +21,7 @@ async def photograph(home: str) -> None:
     async with app.run_test(size=(140, 40)) as pilot:
         await pilot.pause(0.5)
         await pilot.press("r")
-        while len(app.listings) < 3 or app.listings[-1].state.done < 30:
+        while len(app.session.listings) < 3 or app.session.listings[-1].state.done < 30:
             await pilot.pause(0.2)
         # Without the links to web fonts, so that viewing it fetches nothing.
         picture = re.sub(
@@ -35,6 +35,6 @@ async def photograph(home: str) -> None:
 
 
 if __name__ == "__main__":
-    host = mock.patch("tui.widgets.chrome.whereabouts", lambda: "user@node")
+    host = mock.patch("tui.app.widgets.chrome.whereabouts", lambda: "user@node")
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, host:
         asyncio.run(photograph(folder))

@@ -11,7 +11,7 @@ import pytest
 
 from fncore.runs.storage.workspace import Workspace
 from tests.support import COMMAND, wait_for
-from tui.app import Workbench
+from tui.app.workbench import Workbench
 
 
 class User:

@@ -12,7 +12,7 @@ from fncore.runs.storage.records import Placement
 from fncore.runs.storage.workspace import Workspace
 from tests.support import processes_of, wait_for
 from tests.tui.driving import using_app
-from tui.table_query import select_rows
+from tui.app.state.table_query import select_rows
 
 
 async def change(user, key, text):

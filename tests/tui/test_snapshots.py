@@ -10,7 +10,7 @@ import fncore
 from fncore.runs.execution import resources
 from fncore.runs.storage.records import write_record
 from tests.tui.driving import using_app
-from tui.widgets import chrome
+from tui.app.widgets import chrome
 
 FOLDER = Path(__file__).with_name("snapshots")
 

@@ -56,7 +56,7 @@ def start(
     if context.invoked_subcommand:
         return
     if sys.stdin.isatty() and sys.stdout.isatty():
-        from tui.app import run_app
+        from tui.app.workbench import run_app
 
         run_app()
     else:

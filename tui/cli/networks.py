@@ -19,7 +19,7 @@ from fncore.readers.tidy import Negative, Repeats
 from fncore.runs.storage.workspace import Workspace
 from tui.cli.options import Home, Json
 from tui.cli.output import print_table, say, wrapped
-from tui.text import cell_text
+from tui.drawing.text import cell_text
 
 
 def _option(key: str, *names: str) -> Any:

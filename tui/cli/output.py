@@ -8,7 +8,7 @@ from collections import Counter
 
 from fncore.basics.table import Table
 from fncore.studies.interface.study import Diagnostics
-from tui.text import blank_for, cell_text, printable
+from tui.drawing.text import blank_for, cell_text, printable
 
 MOST_ROWS = 1000
 LEAST_WIDTH = 110  # better that a narrow terminal wraps than that it loses the main columns

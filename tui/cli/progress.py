@@ -10,7 +10,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
 from fncore.runs.storage.records import State
 from tui.cli.output import say
-from tui.text import time_left
+from tui.drawing.text import time_left
 
 LOG_SECONDS = 5
 

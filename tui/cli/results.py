@@ -29,7 +29,7 @@ from tui.cli.options import (
 )
 from tui.cli.output import print_table, remarks, say, verdict_counts, wrapped
 from tui.drawing import draw
-from tui.text import one_line, printable
+from tui.drawing.text import one_line, printable
 
 
 def runs(as_json: Json = False, home: Home = None) -> None:

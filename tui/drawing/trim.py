@@ -5,7 +5,7 @@ import io
 from rich.console import Console
 from rich.text import Text
 
-from tui.text import one_line
+from tui.drawing.text import one_line
 
 _MEASURER = Console(file=io.StringIO())
 

@@ -19,17 +19,18 @@ from fncore.runs.storage.run import Run
 from fncore.specs.document import Document
 from fncore.specs.presets import Preset, list_presets, own_preset_path, save_preset
 from fncore.specs.spec import load_document
-from tui.draft import Draft
-from tui.editor import Editor
-from tui.screens.base import MainScreen
-from tui.screens.dialogs import Confirm, Picker, Prompt, Reader
-from tui.screens.where import ask_placement
-from tui.text import one_line, printable
-from tui.widgets.chrome import show_text
-from tui.widgets.form import FieldList, Form
-from tui.widgets.live import Live
-from tui.widgets.preset_list import PresetList
-from tui.widgets.run_list import RunList
+from tui.app.dialogs.questions import Confirm, Picker, Prompt, Reader
+from tui.app.dialogs.where import ask_placement
+from tui.app.panes.form import FieldList, Form
+from tui.app.panes.live import Live
+from tui.app.panes.preset_list import PresetList
+from tui.app.panes.run_list import RunList
+from tui.app.screens.base import MainScreen
+from tui.app.state.draft import Draft
+from tui.app.state.editor import Editor
+from tui.app.state.session import Session
+from tui.app.widgets.chrome import show_text
+from tui.drawing.text import one_line, printable
 
 LOG_CHARACTERS = 50_000
 
@@ -47,8 +48,8 @@ class RunsScreen(MainScreen):
         Binding("tab", "app.focus_next", "next pane", tooltip="Go to the next pane"),
     ]
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
         self._presets, self._about, self._form = (
             PresetList(self._load_preset),
             Static(id="about"),
@@ -67,16 +68,16 @@ class RunsScreen(MainScreen):
         yield Horizontal(left, Vertical(self._queue, self._live, id="right"))
 
     def on_mount(self) -> None:
-        self._presets.show(list_presets(self.bench.workspace.home))
+        self._presets.show(list_presets(self.session.workspace.home))
         self.runs_changed()
 
     def runs_changed(self) -> None:
-        self._queue.show(self.bench.listings)
+        self._queue.show(self.session.listings)
 
     def _follow_queue(self) -> None:
         listing = self._queue.current
-        self.bench.choose(listing.id if listing else None, self._queue.marked)
-        self._live.show(listing, self.bench.current.folder if self.bench.current else None)
+        self.session.choose(listing.id if listing else None, self._queue.marked)
+        self._live.show(listing, self.session.current.folder if self.session.current else None)
 
     def _load_preset(self, preset: Preset) -> None:
         show_text(self._about, Text(printable(preset.description), "dim"))
@@ -98,7 +99,7 @@ class RunsScreen(MainScreen):
 
     @work
     async def action_run(self) -> None:
-        draft, workspace, placement = self._form.draft, self.bench.workspace, self._form.placement
+        draft, workspace, placement = self._form.draft, self.session.workspace, self._form.placement
         if draft is None:
             return
 
@@ -112,11 +113,11 @@ class RunsScreen(MainScreen):
             self._queue.wanted = (await asyncio.to_thread(add)).id
             if not isinstance(self.focused, Input):
                 self.set_focus(self._queue)
-            self.bench.poll()
+            self.session.poll()
 
     @work
     async def action_save_preset(self) -> None:
-        draft, home = self._form.draft, self.bench.workspace.home
+        draft, home = self._form.draft, self.session.workspace.home
         if draft and (name := await self.app.push_screen_wait(Prompt("Save as a preset named"))):
             with self.reporting():
                 path = own_preset_path(name, home)
@@ -140,7 +141,7 @@ class RunsScreen(MainScreen):
                 self._form.recheck()
 
     def action_base(self) -> None:
-        if run := self.bench.current:
+        if run := self.session.current:
             self._switch(f"run {run.id}", lambda: run.spec.document)
             self.action_edit()
 
@@ -148,45 +149,47 @@ class RunsScreen(MainScreen):
         if run:
             with self.reporting():
                 action(run)
-            self.bench.poll()
+            self.session.poll()
 
     def action_cancel(self) -> None:
-        self._act(actions.cancel, self.bench.current)
+        self._act(actions.cancel, self.session.current)
 
     def action_move(self, places: int) -> None:
-        self._act(lambda run: actions.move(self.bench.workspace, run, places), self.bench.current)
+        self._act(
+            lambda run: actions.move(self.session.workspace, run, places), self.session.current
+        )
 
     @work
     async def action_resume(self) -> None:
-        if run := self.bench.current:
+        if run := self.session.current:
             with self.reporting():
                 if claim := await asyncio.to_thread(actions.reopen, Run(run.folder), self._chosen):
-                    actions.hand_to_runner(self.bench.workspace, claim)
-                    self.bench.poll()
+                    actions.hand_to_runner(self.session.workspace, claim)
+                    self.session.poll()
                 else:
                     self.say(f"Run {run.id} is {run.status}, so there is nothing to resume.")
 
     @work
     async def action_rename(self) -> None:
-        run = self.bench.current
+        run = self.session.current
         if run and (name := await self.app.push_screen_wait(Prompt(f"Rename {run.id}", run.name))):
             self._act(lambda run: actions.rename(run, name), run)
 
     @work
     async def action_delete(self) -> None:
-        if run := self.bench.current:
+        if run := self.session.current:
             question = Confirm(f"Delete run {run.id}, {run.name}, and its results?")
             if await self.app.push_screen_wait(question):
                 self._act(actions.delete, run)
 
     def action_log(self) -> None:
-        if run := self.bench.current:
+        if run := self.session.current:
             text = Text(printable(run.read_log()[-LOG_CHARACTERS:]))
             self.app.push_screen(Reader(f"Log of {run.id}", text, from_end=True))
 
     @work
     async def action_export(self) -> None:
-        runs = self.bench.marked or [run for run in [self.bench.current] if run]
+        runs = self.session.marked or [run for run in [self.session.current] if run]
         if not runs:
             return
         with self.reporting():

@@ -9,9 +9,9 @@ from textual.binding import Binding, BindingType
 from textual.message import Message
 
 from fncore.basics.table import Table
+from tui.app.widgets.line_list import LineList
+from tui.drawing.text import blank_for, cell_text
 from tui.drawing.trim import fitted
-from tui.text import blank_for, cell_text
-from tui.widgets.line_list import LineList
 
 WIDEST = 32
 NAMING_COLUMNS = 4

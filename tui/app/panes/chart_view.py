@@ -6,10 +6,10 @@ from textual.containers import VerticalScroll
 from textual.widgets import Static
 
 from fncore.basics.charts import Chart
-from tui.background import Latest
+from tui.app.state.background import Latest
+from tui.app.widgets.chrome import show_text
 from tui.drawing import draw
-from tui.text import printable
-from tui.widgets.chrome import show_text
+from tui.drawing.text import printable
 
 
 class ChartView(VerticalScroll):

@@ -8,8 +8,8 @@ from rich.text import Text
 from textual.binding import Binding, BindingType
 
 from fncore.specs.presets import Preset
+from tui.app.widgets.line_list import LineList
 from tui.drawing.trim import fitted
-from tui.widgets.line_list import LineList
 
 
 class PresetList(LineList[Preset | str]):

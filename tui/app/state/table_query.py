@@ -7,7 +7,7 @@ from typing import Any
 
 from fncore.basics.errors import InputError, unknown
 from fncore.basics.table import Cell, Table
-from tui.text import cell_text
+from tui.drawing.text import cell_text
 
 _TESTS: dict[str, Callable[[Any, Any], bool]] = {
     "<=": operator.le,

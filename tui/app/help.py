@@ -6,13 +6,13 @@ from rich.text import Text
 from textual.app import App
 from textual.dom import DOMNode
 
-from tui.screens.browser import Browser
-from tui.screens.runs import RunsScreen
-from tui.widgets.chart_pane import ChartPane
-from tui.widgets.chrome import described, key_name
-from tui.widgets.form import FieldList
-from tui.widgets.run_list import RunList
-from tui.widgets.table_view import TableView
+from tui.app.panes.chart_pane import ChartPane
+from tui.app.panes.form import FieldList
+from tui.app.panes.run_list import RunList
+from tui.app.panes.table_view import TableView
+from tui.app.screens.browser import Browser
+from tui.app.screens.runs import RunsScreen
+from tui.app.widgets.chrome import described, key_name
 
 PLACES: dict[str, type[DOMNode]] = {
     "Runs screen": RunsScreen,

@@ -9,9 +9,9 @@ from textual.binding import Binding, BindingType
 from fncore.basics.wording import duration
 from fncore.runs.storage.records import State
 from fncore.runs.storage.run import Listing
+from tui.app.widgets.line_list import LineList
+from tui.drawing.text import time_left
 from tui.drawing.trim import fitted
-from tui.text import time_left
-from tui.widgets.line_list import LineList
 
 LOOKS = {
     "running": ("▶", "cyan"),

@@ -14,14 +14,15 @@ from fncore.basics.charts import View
 from fncore.basics.table import Table
 from fncore.runs.reporting.export import write_csv
 from fncore.runs.reporting.figures import write_figure
-from tui.background import Latest
-from tui.screens.base import MainScreen
-from tui.screens.dialogs import Reader, text_input
-from tui.table_query import select_rows
-from tui.text import printable
-from tui.widgets.chart_pane import ChartPane
-from tui.widgets.chrome import show_text, tab
-from tui.widgets.table_view import Column, TableView, lay_out
+from tui.app.dialogs.questions import Reader, text_input
+from tui.app.panes.chart_pane import ChartPane
+from tui.app.panes.table_view import Column, TableView, lay_out
+from tui.app.screens.base import MainScreen
+from tui.app.state.background import Latest
+from tui.app.state.session import Session
+from tui.app.state.table_query import select_rows
+from tui.app.widgets.chrome import show_text, tab
+from tui.drawing.text import printable
 
 
 @dataclass(frozen=True)
@@ -54,8 +55,8 @@ class Browser(MainScreen):
         Binding("escape", "back", show=False, tooltip="Clear the filter, or go back to the runs"),
     ]
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
         self._content, self._tab = Content(Text()), ("", "")
         self._heading, self._tabs = Static(id="heading"), Static(id="tabs")
         self._table, self._chart, self._detail = TableView(), ChartPane(), Static(id="detail")
@@ -166,7 +167,7 @@ class Browser(MainScreen):
             self._filter.value = ""
             self.on_input_submitted()
         else:
-            self.bench.action_open("runs")
+            self.app.switch_mode("runs")
 
     def action_remarks(self) -> None:
         self.app.push_screen(Reader("Notes", self._content.remarks or Text("There are none.")))

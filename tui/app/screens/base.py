@@ -5,7 +5,7 @@ import contextlib
 import os
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar, cast
+from typing import ClassVar
 
 from rich.text import Text
 from textual import events
@@ -14,20 +14,18 @@ from textual.screen import Screen
 from textual.widgets import Static
 
 from fncore.basics.errors import InputError, explain
-from tui.screens.dialogs import Confirm, Prompt
-from tui.text import printable
-from tui.widgets.chrome import KeyBar, TopBar
-
-if TYPE_CHECKING:
-    from tui.app import Workbench
+from tui.app.dialogs.questions import Confirm, Prompt
+from tui.app.state.session import Session
+from tui.app.widgets.chrome import KeyBar, TopBar
+from tui.drawing.text import printable
 
 
 class MainScreen(Screen[None]):
     mode: ClassVar[str]
 
-    @property
-    def bench(self) -> "Workbench":
-        return cast("Workbench", self.app)
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session = session
 
     def compose(self) -> ComposeResult:
         yield TopBar(self.mode)

@@ -17,13 +17,13 @@ from fncore.basics.errors import InputError
 from fncore.runs.storage.records import Placement
 from fncore.specs.document import Document
 from fncore.specs.spec import Spec
-from tui.background import Latest
-from tui.draft import Checked, Draft, Field
+from tui.app.dialogs.questions import FilePicker, text_input
+from tui.app.state.background import Latest
+from tui.app.state.draft import Checked, Draft, Field
+from tui.app.widgets.chrome import show_text
+from tui.app.widgets.line_list import LineList
+from tui.drawing.text import printable
 from tui.drawing.trim import fitted
-from tui.screens.dialogs import FilePicker, text_input
-from tui.text import printable
-from tui.widgets.chrome import show_text
-from tui.widgets.line_list import LineList
 
 
 class FieldList(LineList[Field | str]):

@@ -10,11 +10,11 @@ from textual.containers import Vertical
 from textual.widgets import Static
 
 from fncore.basics.charts import View
-from tui.background import Latest
-from tui.screens.dialogs import Picker
-from tui.text import one_line
-from tui.widgets.chart_view import ChartView
-from tui.widgets.chrome import show_text
+from tui.app.dialogs.questions import Picker
+from tui.app.panes.chart_view import ChartView
+from tui.app.state.background import Latest
+from tui.app.widgets.chrome import show_text
+from tui.drawing.text import one_line
 
 
 class ChartPane(Vertical):

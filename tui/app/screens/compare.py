@@ -6,8 +6,8 @@ from rich.text import Text
 
 from fncore.runs.reporting.compare import Comparison
 from fncore.runs.storage.run import Run
-from tui.screens.browser import Browser, Content
-from tui.text import one_line
+from tui.app.screens.browser import Browser, Content
+from tui.drawing.text import one_line
 
 REMARKS = (
     "Each run is compared with the baseline, the run that was marked first, by Welch's test on "
@@ -20,7 +20,7 @@ class CompareScreen(Browser):
     mode = "compare"
 
     def runs_changed(self) -> None:
-        runs = self.bench.marked
+        runs = self.session.marked
         self.load(functools.partial(_content, runs), tuple(runs))
 
 

@@ -5,15 +5,15 @@ import functools
 from rich.text import Text
 
 from fncore.runs.storage.run import Run
-from tui.screens.browser import Browser, Content
-from tui.text import one_line, printable
+from tui.app.screens.browser import Browser, Content
+from tui.drawing.text import one_line, printable
 
 
 class ResultsScreen(Browser):
     mode = "results"
 
     def runs_changed(self) -> None:
-        run = self.bench.current
+        run = self.session.current
         self.load(functools.partial(_content, run), run or "")
 
 

@@ -9,7 +9,7 @@ from fncore.basics.errors import InputError
 from fncore.runs.execution.cluster.profiles import profile_names
 from fncore.runs.execution.placement import anchored
 from fncore.runs.storage.records import Placement
-from tui.screens.dialogs import Picker, Prompt
+from tui.app.dialogs.questions import Picker, Prompt
 
 HERE, FEWER, ATTACH = (
     "this machine",

@@ -13,9 +13,9 @@ from textual.screen import ModalScreen
 from textual.widget import Widget
 from textual.widgets import Input, Static
 
+from tui.app.widgets.line_list import LineList
+from tui.drawing.text import printable
 from tui.drawing.trim import fitted
-from tui.text import printable
-from tui.widgets.line_list import LineList
 
 T = TypeVar("T")
 

@@ -9,12 +9,12 @@ from textual.widgets import Static
 
 from fncore.basics.wording import count, duration
 from fncore.runs.storage.run import Listing
-from tui.background import Latest
-from tui.glance import Glance, Glancer
-from tui.text import printable, time_left
-from tui.widgets.chart_view import ChartView
-from tui.widgets.chrome import show_text
-from tui.widgets.run_list import LOOKS, progress_bar
+from tui.app.panes.chart_view import ChartView
+from tui.app.panes.run_list import LOOKS, progress_bar
+from tui.app.state.background import Latest
+from tui.app.state.glance import Glance, Glancer
+from tui.app.widgets.chrome import show_text
+from tui.drawing.text import printable, time_left
 
 
 class Live(Vertical):

@@ -1,6 +1,5 @@
 """The app. It only reads run folders and files requests; a detached runner does the work."""
 
-import contextlib
 import functools
 import gc
 import importlib
@@ -14,28 +13,20 @@ from textual.filter import LineFilter
 from textual.screen import Screen
 from textual.widget import Widget
 
-from fncore.runs.storage.run import Listing, Run
 from fncore.runs.storage.workspace import Workspace
-from tui.background import Latest
+from tui.app.dialogs.questions import Reader
+from tui.app.screens.base import MainScreen
+from tui.app.state.session import Session
+from tui.app.terminal import AsciiFilter, exit_with_terminal
+from tui.app.widgets.chrome import SCREENS, described, key_name
 from tui.drawing.alphabet import ascii_only
-from tui.screens.base import MainScreen
-from tui.screens.dialogs import Reader
-from tui.terminal import AsciiFilter, exit_with_terminal
-from tui.watcher import Watcher
-from tui.widgets.chrome import SCREENS, described, key_name
 
 POLL_SECONDS = 0.5
 
 
-def _load_screen(name: str) -> Screen[None]:
-    """Each screen is imported when it is first opened, which keeps the start short."""
-    return getattr(importlib.import_module(f"tui.screens.{name}"), f"{name.title()}Screen")()
-
-
 class Workbench(App[None]):
     TITLE = "fn-tui"
-    CSS_PATH = "app.tcss"
-    MODES: ClassVar = {name: functools.partial(_load_screen, name) for name in SCREENS}
+    CSS_PATH = "workbench.tcss"
     DEFAULT_MODE = "runs"
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("1", "open('runs')", show=False, tooltip="Go to the runs"),
@@ -50,47 +41,34 @@ class Workbench(App[None]):
         super().__init__(ansi_color=True)  # without it, NO_COLOR paints black on black
         self.theme = "ansi-dark"  # the terminal's own 16 colours, on its own background
         self.animation_level = "none"
-        self.workspace = workspace
-        self.listings: list[Listing] = []
-        self.current: Run | None = None
-        self.marked: list[Run] = []
-        self._watcher, self._poller = Watcher(workspace), Latest(self)
-        with contextlib.suppress(OSError):  # the next poll reports it
-            self.listings = self._watcher.poll()  # now, so that the first screen is drawn once
+        self.session = Session(workspace, self, self._runs_changed, self._complain)
+        for name in SCREENS:
+            self.add_mode(name, functools.partial(self._make_screen, name))
         self._ascii = [AsciiFilter()] if ascii_only() else []
 
+    def _make_screen(self, name: str) -> Screen[None]:
+        """Each screen is imported when it is first opened, which keeps the start short."""
+        module = importlib.import_module(f"tui.app.screens.{name}")
+        return getattr(module, f"{name.title()}Screen")(self.session)
+
     def on_mount(self) -> None:
-        self.set_interval(POLL_SECONDS, self.poll)
+        self.set_interval(POLL_SECONDS, self.session.poll)
 
-    def poll(self) -> None:
-        if self._watcher.is_due():
-            self._poller.submit(self._watcher.poll, self._adopt, self._complain, subject="runs")
-
-    def _adopt(self, listings: list[Listing]) -> None:
-        if listings != self.listings:
-            self.listings = listings
-            if (screen := self.screen_stack[0]).is_mounted and isinstance(screen, MainScreen):
-                screen.runs_changed()
+    def _runs_changed(self) -> None:
+        screen = self.screen_stack[0]
+        if screen.is_mounted and isinstance(screen, MainScreen):
+            screen.runs_changed()
 
     def _complain(self, cause: str) -> None:
         if isinstance(self.screen, MainScreen) and self.screen.is_mounted:
             self.screen.complain(cause)
-
-    def choose(self, current: str | None, marked: Sequence[str]) -> None:
-        """A run that stays chosen keeps what it has loaded."""
-        loaded = {run.id: run for run in (self.current, *self.marked) if run}
-
-        def run(run_id: str) -> Run:
-            return loaded.setdefault(run_id, Run(self.workspace.runs / run_id))
-
-        self.current, self.marked = run(current) if current else None, list(map(run, marked))
 
     def action_open(self, mode: str) -> None:
         if isinstance(self.screen, MainScreen):
             self.switch_mode(mode)
 
     def action_help(self) -> None:
-        from tui.help import help_page  # it imports every screen
+        from tui.app.help import help_page  # it imports every screen
 
         self.push_screen(Reader("Keys", help_page(self)))
 

@@ -1,0 +1,1 @@
+"""What the app knows and works out, apart from how it is drawn."""
