@@ -16,6 +16,7 @@ import pytest
 from hypothesis import strategies as st
 
 import fncore
+from fncore.basics.signals import Signals
 from fncore.runs.execution.worker import Slice, run_batch
 from tui.cli import run_command
 
@@ -74,6 +75,10 @@ def report(source, changes=None):
     outcome = run_batch(spec.study.name, batch)
     assert not outcome.failures, outcome.failures[0].details
     return spec.report(outcome.arrays)
+
+
+def as_signals(values, rate_hz=100):
+    return Signals(values, [str(row) for row in range(len(values))], rate_hz)
 
 
 def rows(table, **wanted):

@@ -30,3 +30,8 @@ def concatenate_padded(parts: Sequence[Array]) -> Array:
         joined[(slice(start, start + len(part)), *map(slice, part.shape[1:]))] = part
         start += len(part)
     return joined
+
+
+def stack_named(parts: Sequence[Arrays], axis: int = 0) -> Arrays:
+    """For each name, its arrays from all the parts along a new axis."""
+    return {name: np.stack([part[name] for part in parts], axis) for name in parts[0]}

@@ -1,4 +1,4 @@
-"""Connectivity from simultaneous samples. Each takes (sensors, samples)."""
+"""Connectivity from simultaneous samples. Signals are (sensors, samples)."""
 
 import numpy as np
 import scipy
@@ -10,13 +10,13 @@ RANK_CUT = 1e-10  # relative; an average reference leaves one eigenvalue at roun
 
 
 def pearson(signals: Array) -> Array:
-    scores = z_scores(signals.astype(float))
+    scores = z_scores(signals)
     return np.asarray(scores @ scores.T / signals.shape[1])
 
 
-def partial_correlation(signals: Array) -> Array:
+def partial_correlation(correlations: Array) -> Array:
     """The correlation of two signals once all the others are regressed out of both."""
-    precision = np.linalg.pinv(pearson(signals), RANK_CUT, hermitian=True)
+    precision = np.linalg.pinv(correlations, RANK_CUT, hermitian=True)
     scale = np.sqrt(precision.diagonal())
     return ratio(-precision, np.outer(scale, scale))
 

@@ -1,5 +1,6 @@
 """Every way to say how strongly two signals are connected, in one table."""
 
+import functools
 import math
 from collections.abc import Callable
 from typing import Literal, Self
@@ -10,6 +11,7 @@ from pydantic import model_validator
 from fncore.basics.arrays import Array
 from fncore.basics.errors import InputError
 from fncore.basics.keys import Section, key
+from fncore.basics.signals import Signals
 from fncore.signals import dependence, spectral
 from fncore.signals.correlation import lagged_correlation
 
@@ -24,6 +26,7 @@ Estimator = Literal[
     "weighted-phase-lag",
     "envelope-correlation",
 ]
+FROM_SPECTRA = ("coherence", "imaginary-coherency", "phase-locking", "weighted-phase-lag")
 LEAST_SEGMENTS = 5  # from one segment, every phase measure is exactly 1
 LEAST_CYCLES = 2
 LEAST_ENVELOPE_VALUES = 10
@@ -56,12 +59,6 @@ class Connectivity(Section):
         require_band("connectivity.band_hz", self.band_hz)
         return self
 
-    def estimate(self, estimator: Estimator, signals: Array, rate_hz: float) -> Array:
-        """(sensors, sensors) strengths of 0 or more; all NaN if any signal is flat."""
-        if not np.ptp(signals, axis=1).all():
-            return np.full((len(signals), len(signals)), np.nan)
-        return np.asarray(np.abs(ESTIMATORS[estimator](signals, rate_hz, self)))
-
     def require_enough(self, sensors: int, samples: int, rate_hz: float, length_key: str) -> None:
         """Refuse signals too short for an estimator. `length_key` is what would lengthen them."""
         length = f"the signals last {1000 * samples / rate_hz:g} ms (see {length_key})"
@@ -77,17 +74,16 @@ class Connectivity(Section):
         least = {"partial-correlation": 2 * sensors, "mutual-information": 5 * self.bins**2}
         if samples < least.get(estimator, 3):
             return f"it needs {least.get(estimator, 3)} samples or more, and {length}"
-        if estimator not in (*_FROM_SPECTRA, "envelope-correlation"):
+        if estimator not in (*FROM_SPECTRA, "envelope-correlation"):
             return None
         low, high = self.band_hz
         if high >= rate_hz / 2:
             return f"connectivity.band_hz must end below half the sampling rate, {rate_hz / 2:g} Hz"
         if estimator == "envelope-correlation":
             needed = 1000 * max(LEAST_ENVELOPE_VALUES / (high - low), 3 / low)
-            too_short = 1000 * samples / rate_hz < needed
-            return (
-                f"this connectivity.band_hz needs {needed:.0f} ms, and {length}" * too_short or None
-            )
+            if 1000 * samples / rate_hz < needed:
+                return f"this connectivity.band_hz needs {needed:.0f} ms, and {length}"
+            return None
         segment = _samples(self.segment_ms, rate_hz)
         if self.segment_ms < 1000 * LEAST_CYCLES / low:
             cycles = f"{LEAST_CYCLES} cycles of {low:g} Hz, {1000 * LEAST_CYCLES / low:g} ms"
@@ -109,30 +105,59 @@ def _samples(time_ms: float, rate_hz: float) -> int:
     return math.floor(time_ms * rate_hz / 1000 + 0.5)
 
 
-Function = Callable[[Array, float, Connectivity], Array]
+def estimate(signals: Signals, keys: Connectivity) -> list[Array]:
+    """For each of the estimators, (channels, channels) strengths of 0 or more.
+
+    They are all NaN if any channel is flat.
+    """
+    if not np.ptp(signals.values, axis=1).all():
+        return [np.full((signals.channels, signals.channels), np.nan) for _ in keys.estimators]
+    steps = _Steps(signals, keys)
+    return [np.abs(ESTIMATORS[name](steps)) for name in keys.estimators]
 
 
-def _from_spectra(function: Callable[[Array], Array]) -> Function:
-    return lambda x, rate, keys: function(
-        spectral.band_spectra(x.astype(float), _samples(keys.segment_ms, rate), rate, keys.band_hz)
-    )
+class _Steps:
+    """The work on one set of signals. What several estimators need is cached, and so done once."""
+
+    def __init__(self, signals: Signals, keys: Connectivity) -> None:
+        self._values, self._rate_hz, self._keys = signals.values, signals.rate_hz, keys
+
+    @functools.cached_property
+    def doubles(self) -> Array:
+        return self._values.astype(float, copy=False)
+
+    @functools.cached_property
+    def pearson(self) -> Array:
+        return dependence.pearson(self.doubles)
+
+    @functools.cached_property
+    def spectra(self) -> Array:
+        length = _samples(self._keys.segment_ms, self._rate_hz)
+        return spectral.band_spectra(self.doubles, length, self._rate_hz, self._keys.band_hz)
+
+    @functools.cached_property
+    def coherency(self) -> spectral.Coherency:
+        return spectral.coherency(self.spectra)
+
+    def lagged_correlation(self) -> Array:
+        return lagged_correlation(self._values, _samples(self._keys.max_lag_ms, self._rate_hz))
+
+    def mutual_information(self) -> Array:
+        return dependence.mutual_information(self._values, self._keys.bins)
+
+    def envelope_correlation(self) -> Array:
+        envelopes = spectral.envelopes(self.doubles, self._rate_hz, self._keys.band_hz)
+        return dependence.pearson(envelopes)
 
 
-_FROM_SPECTRA = {
-    "coherence": _from_spectra(spectral.coherence),
-    "imaginary-coherency": _from_spectra(spectral.imaginary_coherency),
-    "phase-locking": _from_spectra(spectral.phase_locking),
-    "weighted-phase-lag": _from_spectra(spectral.weighted_phase_lag),
-}
-ESTIMATORS: dict[str, Function] = {
-    "lagged-correlation": lambda x, rate, keys: lagged_correlation(
-        x, _samples(keys.max_lag_ms, rate)
-    ),
-    "pearson": lambda x, rate, keys: dependence.pearson(x),
-    "partial-correlation": lambda x, rate, keys: dependence.partial_correlation(x),
-    "mutual-information": lambda x, rate, keys: dependence.mutual_information(x, keys.bins),
-    **_FROM_SPECTRA,
-    "envelope-correlation": lambda x, rate, keys: dependence.pearson(
-        spectral.envelopes(x.astype(float), rate, keys.band_hz)
-    ),
+ESTIMATORS: dict[str, Callable[[_Steps], Array]] = {
+    "lagged-correlation": _Steps.lagged_correlation,
+    "pearson": lambda steps: steps.pearson,
+    "partial-correlation": lambda steps: dependence.partial_correlation(steps.pearson),
+    "mutual-information": _Steps.mutual_information,
+    "coherence": lambda steps: steps.coherency.magnitude,
+    "imaginary-coherency": lambda steps: steps.coherency.imaginary,
+    "phase-locking": lambda steps: spectral.phase_locking(steps.spectra),
+    "weighted-phase-lag": lambda steps: spectral.weighted_phase_lag(steps.spectra),
+    "envelope-correlation": _Steps.envelope_correlation,
 }

@@ -1,5 +1,6 @@
 """Where sensors sit, and what they hear."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
@@ -12,6 +13,12 @@ from fncore.graphs.hemisphere import on_dome
 
 GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 Reference = Literal["none", "average"]
+
+
+@dataclass(frozen=True)
+class Layout:
+    names: list[str]
+    places: Array  # (sensors, 3), on the unit sphere
 
 
 def reference_key() -> Any:

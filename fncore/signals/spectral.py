@@ -4,7 +4,8 @@ Signals are cut into Hann-windowed segments that overlap by half. Each estimator
 segments at one frequency, then a mean over the frequencies in the band.
 """
 
-from collections.abc import Iterator
+import functools
+from dataclasses import dataclass
 
 import numpy as np
 import scipy
@@ -34,30 +35,28 @@ def band_spectra(signals: Array, length: int, rate_hz: float, band: Band) -> Arr
     return np.asarray(np.fft.rfft(tapered)[..., in_band(length, rate_hz, band)].transpose(2, 0, 1))
 
 
-def _mean(matrices: Iterator[Array], count: int) -> Array:
-    return np.asarray(sum(matrices) / count)
+@dataclass(frozen=True)
+class Coherency:
+    """Two summaries of Sxy / sqrt(Sxx Syy), each (sensors, sensors)."""
+
+    magnitude: Array  # coherence, not squared
+    imaginary: Array  # absolute; mixing without delay adds nothing to it (Nolte et al. 2004)
 
 
-def _coherencies(spectra: Array) -> Iterator[Array]:
-    """Sxy / sqrt(Sxx Syy)."""
+def coherency(spectra: Array) -> Coherency:
+    sensors = spectra.shape[1]
+    magnitude, imaginary = np.zeros((2, sensors, sensors))
     for one in spectra:
         unit = one * ratio(1, np.linalg.norm(one, axis=1, keepdims=True))
-        yield unit @ unit.conj().T
-
-
-def coherence(spectra: Array) -> Array:
-    """The magnitude of coherency, not its square."""
-    return _mean(map(np.abs, _coherencies(spectra)), len(spectra))
-
-
-def imaginary_coherency(spectra: Array) -> Array:
-    """|Im coherency|, to which mixing without delay adds nothing (Nolte et al. 2004)."""
-    return _mean((np.abs(one.imag) for one in _coherencies(spectra)), len(spectra))
+        cross = unit @ unit.conj().T
+        magnitude += np.abs(cross)
+        imaginary += np.abs(cross.imag)
+    return Coherency(magnitude / len(spectra), imaginary / len(spectra))
 
 
 def phase_locking(spectra: Array) -> Array:
     """|mean Sxy / |Sxy|| (Lachaux et al. 1999)."""
-    return coherence(spectra * ratio(1, np.abs(spectra), empty=0))
+    return coherency(spectra * ratio(1, np.abs(spectra), empty=0)).magnitude
 
 
 def weighted_phase_lag(spectra: Array) -> Array:
@@ -72,7 +71,7 @@ def weighted_phase_lag(spectra: Array) -> Array:
         norms = np.linalg.norm(one, axis=1)
         return ratio(np.abs(total), size * (size > 1e-12 * np.outer(norms, norms)), empty=0)
 
-    return _mean(map(at, spectra), len(spectra))
+    return functools.reduce(np.add, map(at, spectra)) / len(spectra)
 
 
 def band_pass(signals: Array, rate_hz: float, band: Band) -> Array:

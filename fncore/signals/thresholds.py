@@ -1,5 +1,6 @@
 """From signals to a graph: which pairs are strong enough to be edges."""
 
+import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ import numpy as np
 
 from fncore.basics.arrays import Array, ratio
 from fncore.basics.keys import Section, key
+from fncore.basics.signals import Signals
 from fncore.graphs.graph import Graph, from_edges
 from fncore.stats.corrections import benjamini_hochberg
 
@@ -22,7 +24,7 @@ class Thresholded:
     cut: float  # the weakest strength kept; NaN if none was
     tied: bool  # whether the order of sensors decided between equally strong pairs
 
-    @property
+    @functools.cached_property
     def defined(self) -> bool:
         return not np.isnan(pair_values(self.strengths)).any()
 
@@ -47,32 +49,54 @@ class Threshold(Section):
     @property
     def estimates(self) -> int:
         """How many times the estimator runs for one network."""
-        return 1 + self.surrogates * (self.rule == "significance")
+        return 1 + self.surrogates if self.rule == "significance" else 1
 
-    def apply(
-        self,
-        estimate: Callable[[Array], Array],
-        signals: Array,
-        matched: float,
-        rng: np.random.Generator,
-    ) -> Thresholded:
-        strengths = estimate(signals)
-        values = pair_values(strengths)
-        if np.isnan(values).any():  # any graph would be the tie rule's invention
-            return _keep(strengths, np.empty(0, int))
-        if self.rule == "absolute":
-            return _keep(strengths, np.flatnonzero(values > self.value))
-        if self.rule == "significance":
-            nulls = [
-                pair_values(estimate(random_phases(signals, rng))) for _ in range(self.surrogates)
-            ]
-            p = benjamini_hochberg(pooled_p(values, np.array(nulls)))
-            return _keep(strengths, np.flatnonzero(p <= self.false_discovery_rate))
-        return strongest_pairs(strengths, self.density if self.rule == "fixed-density" else matched)
+
+Estimators = Callable[[Signals], list[Array]]
+
+
+def keep_edges(
+    signals: Signals,
+    estimate: Estimators,
+    keys: Threshold,
+    true_density: float,
+    rng: np.random.Generator,
+) -> list[Thresholded]:
+    """A graph for each matrix of strengths that `estimate` gives. They share their surrogates."""
+    nulls = []  # by surrogate, then by estimator
+    if keys.rule == "significance":
+        for _ in range(keys.surrogates):
+            surrogate = signals.with_values(random_phases(signals.values, rng))
+            nulls.append([pair_values(strengths) for strengths in estimate(surrogate)])
+    return [
+        _apply(keys, strengths, true_density, [null[index] for null in nulls])
+        for index, strengths in enumerate(estimate(signals))
+    ]
+
+
+def _apply(
+    keys: Threshold, strengths: Array, true_density: float, nulls: list[Array]
+) -> Thresholded:
+    values = pair_values(strengths)
+    if np.isnan(values).any():  # any graph would be the tie rule's invention
+        return _keep(strengths, np.empty(0, int))
+    if keys.rule == "absolute":
+        return _keep(strengths, np.flatnonzero(values > keys.value))
+    if keys.rule == "significance":
+        p = benjamini_hochberg(pooled_p(values, np.array(nulls)))
+        return _keep(strengths, np.flatnonzero(p <= keys.false_discovery_rate))
+    density = keys.density if keys.rule == "fixed-density" else true_density
+    return strongest_pairs(strengths, density)
+
+
+@functools.lru_cache(maxsize=16)
+def _pair_ends(sensors: int) -> tuple[Array, Array]:
+    return np.triu_indices(sensors, k=1)
 
 
 def pair_values(matrix: Array) -> Array:
-    return np.asarray(matrix[np.triu_indices(len(matrix), k=1)])
+    """The entries above the diagonal, row by row."""
+    return matrix[_pair_ends(len(matrix))]
 
 
 def strongest(values: Array, density: float) -> tuple[Array, bool]:
@@ -91,7 +115,7 @@ def strongest_pairs(strengths: Array, density: float) -> Thresholded:
 
 
 def _keep(strengths: Array, pairs: Array, tied: bool = False) -> Thresholded:
-    tails, heads = (ends[pairs] for ends in np.triu_indices(len(strengths), k=1))
+    tails, heads = (ends[pairs] for ends in _pair_ends(len(strengths)))
     cut = float(strengths[tails, heads].min()) if len(pairs) else math.nan
     return Thresholded(
         strengths, from_edges(len(strengths), tails, heads, directed=False), cut, tied

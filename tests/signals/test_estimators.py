@@ -8,8 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fncore import InputError
-from fncore.signals import correlation
+from fncore.signals import correlation, estimators
 from fncore.signals.estimators import ESTIMATORS, Connectivity, Estimator
+from tests.support import as_signals
 
 RATE = 200
 SPECTRAL = ["coherence", "imaginary-coherency", "phase-locking", "weighted-phase-lag"]
@@ -20,7 +21,8 @@ def noise(*shape, seed=0):
 
 
 def estimate(name, signals, **keys):
-    return Connectivity(**keys).estimate(name, signals, RATE)
+    keys = Connectivity(estimators=[name], **keys)
+    return estimators.estimate(as_signals(signals, RATE), keys)[0]
 
 
 def equation_7(signals, max_lag):
@@ -141,3 +143,11 @@ def test_a_flat_signal_leaves_strengths_undefined(name):
 def test_too_little_data_is_refused_with_the_reason(name, samples, keys, reason):
     with pytest.raises(InputError, match=reason):
         Connectivity(estimators=[name], **keys).require_enough(20, samples, RATE, "length")
+
+
+def test_estimators_together_give_what_each_gives_alone():
+    signals = noise(4, 4) @ noise(4, 2000, seed=1)
+    keys = Connectivity(estimators=list(ESTIMATORS))
+    together = estimators.estimate(as_signals(signals, RATE), keys)
+    for name, strengths in zip(ESTIMATORS, together, strict=True):
+        assert np.array_equal(strengths, estimate(name, signals))

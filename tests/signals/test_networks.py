@@ -7,14 +7,19 @@ import scipy
 import fncore
 from fncore.dynamics.engines import simulate
 from fncore.signals import recovery
-from fncore.signals.estimators import Connectivity
+from fncore.signals.estimators import Connectivity, estimate
 from fncore.signals.sensors import Sensors, fibonacci_dome, gains
-from fncore.signals.thresholds import Threshold, pair_values, strongest_pairs
+from fncore.signals.thresholds import Threshold, keep_edges, pair_values, strongest_pairs
 from fncore.studies.functional.realization import build_circuit
 from fncore.studies.functional.recorder import Recorder
 from fncore.studies.interface.task import Task
+from tests.support import as_signals
 
-PEARSON = functools.partial(Connectivity().estimate, "pearson", rate_hz=1)
+PEARSON = functools.partial(estimate, keys=Connectivity(estimators=["pearson"]))
+
+
+def thresholded(signals, rule, density, rng):
+    return keep_edges(as_signals(signals), PEARSON, Threshold(rule=rule), density, rng)[0]
 
 
 def edges(kept):
@@ -72,15 +77,17 @@ def test_each_rule_keeps_its_pairs():
     signals[[3, 7]] += signals[[2, 6]]
     counts = {"matched-density": 38, "fixed-density": 16}
     for rule, count in counts.items():
-        assert len(edges(Threshold(rule=rule).apply(PEARSON, signals, 0.2, rng))) == count
+        assert len(edges(thresholded(signals, rule, 0.2, rng))) == count
     for rule in ("absolute", "significance"):
-        assert edges(Threshold(rule=rule).apply(PEARSON, signals, 0.2, rng)) == [(2, 3), (6, 7)]
+        assert edges(thresholded(signals, rule, 0.2, rng)) == [(2, 3), (6, 7)]
 
 
 def test_significance_holds_its_error_rate_on_slow_unrelated_signals():
-    rng, rule = np.random.default_rng(0), Threshold(rule="significance")
+    rng = np.random.default_rng(0)
     slow = scipy.signal.lfilter([1], [1, -0.95], rng.standard_normal((100, 10, 1000)))
-    false_alarms = sum(rule.apply(PEARSON, signals, 0, rng).graph.edges > 0 for signals in slow)
+    false_alarms = sum(
+        thresholded(signals, "significance", 0, rng).graph.edges > 0 for signals in slow
+    )
     assert scipy.stats.binomtest(false_alarms, 100, 0.05, "greater").pvalue > 0.01
 
 

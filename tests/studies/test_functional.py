@@ -1,10 +1,16 @@
+import contextlib
+from unittest import mock
+
 import numpy as np
 import pytest
 import scipy
 
 import fncore
+from fncore.signals import spectral, thresholds
+from fncore.signals.sensors import Sensors
 from fncore.studies.interface.claims import changed_keys
 from fncore.studies.interface.networks import MODELS
+from fncore.studies.interface.task import Task
 from tests.support import public, report, row, rows, verdicts
 
 # Mean and SD of functional, then structural networks, at beta 0.4 with 40, 70 and 100 sensors.
@@ -172,3 +178,29 @@ def test_sweeping_the_sensor_counts_keeps_each_points_own_rows():
         ("10 20", 10),
         ("10 20", 20),
     ]
+
+
+def test_no_work_is_done_again_for_another_estimator():
+    def calls(estimators):
+        changes = {"realizations": 1, "sensors.counts": [10], "sensors.snr_db": 20}
+        watched = {
+            "noise": (Sensors, "as_recorded"),
+            "spectra": (spectral, "band_spectra"),
+            "surrogates": (thresholds, "random_phases"),
+            "twins": (Task, "twin"),
+        }
+        with contextlib.ExitStack() as stack:
+            spies = {
+                name: stack.enter_context(
+                    mock.patch.object(owner, part, autospec=True, side_effect=getattr(owner, part))
+                )
+                for name, (owner, part) in watched.items()
+            }
+            changes |= {"connectivity.estimators": estimators, "connectivity.segment_ms": 250}
+            report("functional-quick", changes)
+            twins = spies["twins"].call_count
+            report("functional-quick", changes | {"threshold.rule": "significance"})
+        return {name: spy.call_count for name, spy in spies.items()} | {"twins": twins}
+
+    expected = {"noise": 2, "spectra": 1 + 40, "surrogates": 39, "twins": 1}
+    assert calls("coherence") == calls("coherence, phase-locking, pearson") == expected

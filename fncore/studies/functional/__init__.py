@@ -3,7 +3,9 @@
 from fncore.measures.catalog import MEASURES
 from fncore.signals.recovery import SCORES
 from fncore.studies.functional import charts, claims, diagnostics, realization, tables
-from fncore.studies.functional.settings import FunctionalSettings, check, cost, miniature
+from fncore.studies.functional.controls import PREDICTORS
+from fncore.studies.functional.cost import cost
+from fncore.studies.functional.settings import FunctionalSettings, check, miniature
 from fncore.studies.interface.study import Study
 from fncore.studies.interface.task import Task
 
@@ -24,7 +26,7 @@ STUDY = Study(
     diagnose=diagnostics.diagnose,
     warm_up=lambda settings: realization.run(Task(miniature(settings), 0)),
     claims=claims.CLAIMS,
-    labels={"measure": MEASURES, "score": SCORES, "predictor": realization.PREDICTORS},
+    labels={"measure": MEASURES, "score": SCORES, "predictor": PREDICTORS},
     offers=tables.offers,
     check=check,
 )

@@ -11,7 +11,7 @@ from fncore.basics.charts import Chart, Heatmap, Plot, Series, View
 from fncore.measures.catalog import MEASURES
 from fncore.signals.recovery import SCORES
 from fncore.stats.samples import summarize
-from fncore.studies.functional.realization import PREDICTORS
+from fncore.studies.functional.controls import predictors
 from fncore.studies.functional.stored import (
     Point,
     Run,
@@ -21,7 +21,7 @@ from fncore.studies.functional.stored import (
     estimator_index,
     kinds_of,
 )
-from fncore.studies.shared.comparison import trust_map
+from fncore.studies.shared.comparison_tables import trust_map
 from fncore.studies.shared.signal_example import SHOWN_MS, example_views
 
 MOST_CURVES = 12
@@ -100,16 +100,15 @@ def _across_points(points: list[Point], measure: str, kind: str, estimator: str)
 
 
 def _recovery(score: str, point: Point) -> Heatmap:
-    largest, shown = counts_of(point).argmax(), 5 if point.settings.controls.geometry else 3
-    means = summarize(
-        by_network(point, "recovery")[:, :, largest, SCORES.index(score), :shown]
-    ).mean
+    largest, shown = counts_of(point).argmax(), predictors(point.settings.controls.geometry)
+    scores = by_network(point, "recovery")[:, :, largest, SCORES.index(score), : len(shown)]
+    means = summarize(scores).mean
     chance = {"auc": 0.5, "precision": point["density"].mean()}.get(score, 0)
     return Heatmap(
         point.titled(f"Finding the true synapses: {score}, {counts_of(point).max()} sensors"),
         "",
         "",
-        [name.replace("control_residual", "its resid.") for name in PREDICTORS[:shown]],
+        [name.replace("control_residual", "its resid.") for name in shown],
         point.settings.connectivity.estimators,
         means - chance,
         limits=(-0.5, 0.5),

@@ -5,12 +5,12 @@ import functools
 import numpy as np
 
 from fncore.basics.arrays import Array
+from fncore.chain.comparison import Compared
 from fncore.measures.catalog import MEASURES
 from fncore.studies.functional.settings import FunctionalSettings
 from fncore.studies.functional.stored import Point, by_network, compared
 from fncore.studies.interface.claims import NotTestedError, changed_keys
 from fncore.studies.interface.results import Results
-from fncore.studies.shared.comparison import Compared
 
 LOW, MIDDLE, HIGH = BETAS = (0.3, 0.4, 0.5)
 SIZES = (40, 50, 60, 70, 80, 90, 100)

@@ -1,33 +1,65 @@
-"""One realization: network → spikes → pseudo-EEG → functional networks → measures."""
+"""One realization: network → spikes → pseudo-EEG, and from there along the measuring chain."""
 
 import dataclasses
-import functools
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-import scipy
 
-from fncore.basics.arrays import Array, Arrays, ratio
+from fncore.basics.arrays import Array, Arrays, ratio, stack_named
+from fncore.basics.signals import Signals
+from fncore.chain.networks import FunctionalNetwork, Pair, beside_twins, functional_networks
 from fncore.dynamics.circuit import Circuit, draw_inputs, draw_weights
 from fncore.dynamics.engines import simulate
 from fncore.dynamics.lesions import lesioned
 from fncore.graphs.graph import Graph
 from fncore.graphs.hemisphere import place_in_hemisphere
 from fncore.graphs.models import Spatial
-from fncore.signals import recovery
-from fncore.signals.estimators import Estimator
-from fncore.signals.sensors import gains
-from fncore.signals.thresholds import Thresholded, pair_values
+from fncore.signals.sensors import Layout, gains
+from fncore.studies.functional import controls
 from fncore.studies.functional.recorder import Recorder
 from fncore.studies.functional.settings import FunctionalSettings
 from fncore.studies.interface.task import EXAMPLE, Task
-from fncore.studies.shared.signal_example import TRACE_SAMPLES, keep_example
+from fncore.studies.shared.signal_example import keep_example
 
-PREDICTORS = ("estimator", "distance", "residual", "control", "control_residual")
+FunctionalTask = Task[FunctionalSettings]
 
 
-def build_circuit(task: Task[FunctionalSettings]) -> Circuit:
+def run(task: FunctionalTask) -> Arrays:
+    keys, circuit, layouts = task.settings, build_circuit(task), task.settings.layouts()
+    brain, counts = circuit.graph, [len(layout.names) for layout in layouts]
+    assert brain.positions is not None
+    places = np.concatenate([layout.places for layout in layouts])
+    recorder = Recorder(
+        circuit, gains(places, brain.positions, keys.sensors), keys.controls.geometry
+    )
+    final_weights = simulate(circuit, recorder.observe)
+    decoupled = None
+    if keys.controls.geometry:
+        decoupled = recorder.decoupled_signals(task.stream("control"))
+
+    samples: list[Arrays] = []
+    example: Arrays = {}
+    for index, layout in enumerate(layouts):
+        rows = slice(sum(counts[:index]), sum(counts[: index + 1]))
+        signals = _as_recorded(task, recorder.signals[rows], layout, "functional")
+        pairs, control = _pairs(task, brain, signals), None
+        if decoupled is not None:
+            unrelated = _as_recorded(task, decoupled[rows], layout, "control")
+            control = _networks(task, brain, unrelated, "control")
+        samples.append(_stored(task, brain, layout, pairs, control))
+        if task.keeps_example and index == np.argmax(counts):
+            example = keep_example(signals, pairs[0].functional.kept)
+            example[f"{EXAMPLE}raster"] = recorder.raster()
+    return {
+        **stack_named(samples, axis=1),
+        **recorder.activity(),
+        "sensors": np.array(counts),
+        "density": np.array(brain.density),
+        "weight_change_na": _mean_change(circuit.weights_na, final_weights),
+        **example,
+    }
+
+
+def build_circuit(task: FunctionalTask) -> Circuit:
     keys = task.settings
     graph = task.generate(keys.network)
     if not isinstance(keys.network, Spatial):
@@ -36,42 +68,54 @@ def build_circuit(task: Task[FunctionalSettings]) -> Circuit:
         graph = dataclasses.replace(graph, positions=positions)
     weights = draw_weights(graph, keys.synapses, task.stream("weights"))
     inputs = draw_inputs(graph.nodes, keys.drive, keys.simulation, task.stream("drive"))
-    sections = keys.neurons, keys.synapses, keys.simulation, keys.plasticity
-    circuit = Circuit(graph, weights, inputs, *sections)
-    return (
-        lesioned(circuit, keys.lesion, task.stream("lesion")) if keys.lesion.fraction else circuit
+    circuit = Circuit(
+        graph, weights, inputs, keys.neurons, keys.synapses, keys.simulation, keys.plasticity
     )
+    if keys.lesion.fraction:
+        return lesioned(circuit, keys.lesion, task.stream("lesion"))
+    return circuit
 
 
-def run(task: Task[FunctionalSettings]) -> Arrays:
-    keys, circuit = task.settings, build_circuit(task)
-    names, layouts = zip(*keys.layouts(), strict=True)
-    assert circuit.graph.positions is not None
-    hearing = gains(np.concatenate(layouts), circuit.graph.positions, keys.sensors)
-    recorder = Recorder(circuit, hearing, keep_potentials=keys.controls.geometry)
-    weights = simulate(circuit, recorder.observe)
+def _as_recorded(task: FunctionalTask, heard: Array, layout: Layout, kind: str) -> Signals:
+    keys = task.settings
+    noise = task.stream("noise", sensors=len(heard), kind=kind)
+    start_ms = keys.simulation.transient_steps * keys.simulation.step_ms
+    values = keys.sensors.as_recorded(heard, noise)
+    return Signals(values, layout.names, keys.rate_hz, layout.places, start_ms)
 
-    heard = {"functional": recorder.signals}
-    if keys.controls.geometry:
-        heard["control"] = recorder.decoupled_signals(task.stream("control"))
-    counts = [len(places) for places in layouts]
-    samples = [
-        Sample(
-            task,
-            circuit.graph,
-            places,
-            {kind: s[end - len(places) : end] for kind, s in heard.items()},
-        )
-        for places, end in zip(layouts, np.cumsum(counts), strict=True)
-    ]
-    found = [[sample.analyse(name) for sample in samples] for name in keys.connectivity.estimators]
-    arrays = {name: np.array([[one[name] for one in row] for row in found]) for name in found[0][0]}
-    arrays |= recorder.activity()
-    arrays["sensors"], arrays["density"] = np.array(counts), np.array(circuit.graph.density)
-    arrays["weight_change_na"] = _mean_change(circuit.weights_na, weights)
-    if task.keeps_example:
-        largest = int(np.argmax(counts))
-        arrays |= samples[largest].example(names[largest]) | {f"{EXAMPLE}raster": recorder.raster()}
+
+def _networks(
+    task: FunctionalTask, brain: Graph, signals: Signals, kind: str
+) -> list[FunctionalNetwork]:
+    surrogates = task.stream("surrogates", sensors=signals.channels, kind=kind)
+    return functional_networks(signals, task.settings, surrogates, brain.density)
+
+
+def _pairs(task: FunctionalTask, brain: Graph, signals: Signals) -> list[Pair]:
+    keys = task.settings
+
+    def draw_twin(density: float | None) -> Graph:
+        if keys.keeps_density or density is None:
+            density = brain.density
+        return task.twin(keys.network, signals.channels, density, own=keys.keeps_density)
+
+    return beside_twins(_networks(task, brain, signals, "functional"), keys, draw_twin)
+
+
+def _stored(
+    task: FunctionalTask,
+    brain: Graph,
+    layout: Layout,
+    pairs: list[Pair],
+    control: list[FunctionalNetwork] | None,
+) -> Arrays:
+    """The arrays of one set of sensors, by estimator."""
+    arrays = stack_named([pair.arrays() for pair in pairs])
+    networks = [pair.functional for pair in pairs]
+    if control:
+        arrays |= controls.geometry(networks, control)
+    if task.settings.controls.recovery:
+        arrays |= controls.recovery(brain, layout.places, networks, control)
     return arrays
 
 
@@ -80,67 +124,3 @@ def _mean_change(before: Array, after: Array) -> Array:
     if after is before:
         return np.array(0.0)
     return ratio(np.abs(after - before).sum(dtype=float), np.sum(before > 0), empty=0)
-
-
-@dataclass(frozen=True)
-class Sample:
-    """What one set of sensors makes of the activity, and of its decoupled control."""
-
-    task: Task[FunctionalSettings]
-    brain: Graph
-    places: Array
-    heard: Arrays
-
-    def analyse(self, estimator: Estimator) -> dict[str, Any]:
-        keys, count = self.task.settings, len(self.places)
-        networks = {kind: self._network(kind, estimator) for kind in self.heard}
-        kept = networks["functional"]
-        density = (
-            self.brain.density if keys.keeps_density or not kept.defined else kept.graph.density
-        )
-        twin = self.task.twin(keys.network, count, density, own=keys.keeps_density)
-        found = keys.comparison.describe(kept, twin)
-        if control := networks.get("control"):
-            shared = np.sum(kept.graph.to_matrix() * control.graph.to_matrix())
-            found["control"] = keys.comparison.measure(control)
-            found["overlap"] = ratio(shared, kept.graph.arcs)
-        if keys.controls.recovery:
-            found["recovery"] = self._recovery(
-                [pair_values(n.strengths) for n in networks.values()]
-            )
-        return found
-
-    def example(self, names: list[str]) -> Arrays:
-        keys, simulation = self.task.settings, self.task.settings.simulation
-        steps = simulation.transient_steps + np.arange(
-            min(TRACE_SAMPLES, simulation.recorded_steps)
-        )
-        kept = self._network("functional", keys.connectivity.estimators[0])
-        return keep_example(
-            self._recorded("functional"), steps * simulation.step_ms, names, self.places, kept
-        )
-
-    def _recorded(self, kind: str) -> Array:
-        noise = self.task.stream("noise", sensors=len(self.places), kind=kind)
-        return self.task.settings.sensors.as_recorded(self.heard[kind], noise)
-
-    def _network(self, kind: str, estimator: Estimator) -> Thresholded:
-        keys = self.task.settings
-        estimate = functools.partial(keys.connectivity.estimate, estimator, rate_hz=keys.rate_hz)
-        rng = self.task.stream("surrogates", sensors=len(self.places), kind=kind)
-        return keys.threshold.apply(estimate, self._recorded(kind), self.brain.density, rng)
-
-    @functools.cached_property
-    def _truth(self) -> Array:
-        return recovery.synapses_between(self.brain, self.places)
-
-    def _recovery(self, strengths: list[Array]) -> Array:
-        """(SCORES, PREDICTORS), given the estimator's strengths and perhaps the control's."""
-        truth, density = self._truth, self.brain.density
-        distances = scipy.spatial.distance.pdist(self.places)
-        scores = np.full((len(PREDICTORS), len(recovery.SCORES)), np.nan)
-        scores[PREDICTORS.index("distance")] = recovery.score(-distances, truth, density)
-        for values, (raw, residual) in zip(strengths, ((0, 2), (3, 4)), strict=False):
-            scores[raw] = recovery.score(values, truth, density)
-            scores[residual] = recovery.score_beyond_distance(values, truth, distances, density)
-        return scores.T

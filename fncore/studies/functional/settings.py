@@ -1,22 +1,20 @@
-"""The functional study's spec, and what a task of it costs."""
+"""The functional study's spec."""
 
 from collections.abc import Mapping
 from typing import Any, Self
 
 from pydantic import model_validator
 
-from fncore.basics.arrays import Array
 from fncore.basics.keys import Section, key
-from fncore.dynamics.circuit import block_steps
+from fncore.chain.comparison import Comparison
 from fncore.dynamics.lesions import Lesion
 from fncore.dynamics.settings import Drive, Neurons, Plasticity, Simulation, Synapses
 from fncore.graphs.models import NetworkModel
 from fncore.readers.layouts import read_layout
 from fncore.signals.estimators import Connectivity
-from fncore.signals.sensors import Sensors, fibonacci_dome
+from fncore.signals.sensors import Layout, Sensors, fibonacci_dome
 from fncore.signals.thresholds import Threshold
-from fncore.studies.interface.task import Cost, Settings
-from fncore.studies.shared.comparison import Comparison, working_bytes
+from fncore.studies.interface.task import Settings
 
 
 class Controls(Section):
@@ -58,14 +56,14 @@ class FunctionalSettings(Settings):
         """Whether functional networks are as dense as the model itself makes its graphs."""
         return self.threshold.rule == "matched-density" and not self.lesion.fraction
 
-    def layouts(self) -> list[tuple[list[str], Array]]:
-        """The names and places of each set of sensors."""
+    def layouts(self) -> list[Layout]:
+        """Each set of sensors."""
         if self.sensors.layout:
-            return [read_layout(self.sensors.layout)]
-        return [(list(map(str, range(n))), fibonacci_dome(n)) for n in self.sensors.counts]
+            return [Layout(*read_layout(self.sensors.layout))]
+        return [Layout(list(map(str, range(n))), fibonacci_dome(n)) for n in self.sensors.counts]
 
     def counts(self) -> tuple[int, ...]:
-        return (len(self.layouts()[0][0]),) if self.sensors.layout else self.sensors.counts
+        return (len(self.layouts()[0].names),) if self.sensors.layout else self.sensors.counts
 
     @model_validator(mode="after")
     def _can_be_simulated(self) -> Self:
@@ -107,37 +105,6 @@ def check(settings: FunctionalSettings) -> list[str]:
     if not settings.network.random and largest > settings.network.expected_size()[0]:
         notes = [*notes, "With more sensors than nodes, structural twins repeat some nodes."]
     return notes
-
-
-def cost(settings: FunctionalSettings) -> Cost:
-    nodes, arcs = settings.network.expected_size()
-    counts, simulation, controls = settings.counts(), settings.simulation, settings.controls
-    steps, sensors, largest = simulation.steps, sum(counts), max(counts)
-    networks = len(settings.connectivity.estimators) * (1 + controls.geometry)
-    deliveries = arcs * simulation.duration_ms * 0.017  # at the paper's 17 Hz
-    seconds = 0.01 + 4e-8 * arcs + 1.2e-9 * deliveries
-    seconds += nodes * steps * (1e-9 + 2e-11 * sensors * (1 + controls.geometry))
-    estimates = networks * settings.threshold.estimates
-    seconds += sum(2e-10 * n**2 * steps * estimates + 1e-9 * n**3 * networks for n in counts)
-    input_spikes = (
-        nodes * settings.drive.fraction * settings.drive.rate_hz * steps / settings.rate_hz
-    )
-    memory = (
-        (
-            settings.network.bytes_per_arc
-            + 8
-            + 20 * (controls.recovery or settings.lesion.fraction > 0)
-        )
-        * arcs
-        + nodes * (200 + 4 * sensors + 5 * block_steps(nodes) + 4 * steps * controls.geometry)
-        + 4 * steps * sensors * (1 + controls.geometry)
-        + 24 * input_spikes
-        + working_bytes(largest, steps, settings.rate_hz, settings.connectivity, settings.threshold)
-    )
-    if simulation.engine == "brian2":
-        seconds += 1 + 2e-4 * steps + 3e-8 * deliveries
-        memory += 1e8 + 100 * arcs
-    return Cost(seconds, memory, result_bytes=100 + 700 * len(counts) * networks)
 
 
 def miniature(settings: FunctionalSettings) -> FunctionalSettings:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from fncore.basics.arrays import Array
+from fncore.chain.comparison import Compared, compare
 from fncore.studies.functional.settings import FunctionalSettings
 from fncore.studies.interface.results import PointResults, Results
-from fncore.studies.shared.comparison import Compared, compare
 
 Point = PointResults[FunctionalSettings]
 Run = Results[FunctionalSettings]
@@ -30,7 +30,9 @@ def axes_of(point: Point) -> dict[str, Array]:
 
 
 def kinds_of(point: Point) -> list[str]:
-    return ["functional", "structural", *["control"] * point.settings.controls.geometry]
+    if point.settings.controls.geometry:
+        return ["functional", "structural", "control"]
+    return ["functional", "structural"]
 
 
 def compared(point: Point, estimator: str | None = None) -> Compared:

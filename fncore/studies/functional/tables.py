@@ -8,12 +8,12 @@ from fncore.basics.table import Table, columns_of
 from fncore.measures.catalog import MEASURES
 from fncore.signals.recovery import SCORES
 from fncore.stats.samples import paired_p, summarize, welch_p
-from fncore.studies.functional.realization import PREDICTORS
+from fncore.studies.functional.controls import PREDICTORS, predictors
 from fncore.studies.functional.settings import FunctionalSettings
 from fncore.studies.functional.stored import Point, Run, axes_of, by_network, compared, kinds_of
 from fncore.studies.interface.results import Point as SweepPoint
 from fncore.studies.interface.results import grid, long_form
-from fncore.studies.shared.comparison import NETWORK_FACTS, summary_columns, with_corrections
+from fncore.studies.shared.comparison_tables import NETWORK_FACTS, summary_columns, with_corrections
 
 
 def summary(results: Run) -> Table:
@@ -64,11 +64,12 @@ def recovery(results: Run) -> Table:
 
     def rows(point: Point) -> Table:
         values = by_network(point, "recovery")
-        found, shown = summarize(values), PREDICTORS[: 5 if point.settings.controls.geometry else 3]
-        columns = {"n": found.n[..., 0]}
+        found, shown = summarize(values), predictors(point.settings.controls.geometry)
+        estimator, distance = PREDICTORS.index("estimator"), PREDICTORS.index("distance")
+        columns = {"n": found.n[..., estimator]}
         for statistic, of in (("mean", found.mean), ("sd", found.sd)):
             columns |= {f"{name}_{statistic}": of[..., PREDICTORS.index(name)] for name in shown}
-        p = paired_p(values[..., 0], values[..., 1])
+        p = paired_p(values[..., estimator], values[..., distance])
         return Table(grid(**axes_of(point), score=SCORES) | columns | {"p_value": p})
 
     return results.tabulate(rows, [p for p in results.by_point if p.settings.controls.recovery])

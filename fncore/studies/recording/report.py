@@ -8,11 +8,17 @@ from fncore.basics.arrays import Array
 from fncore.basics.charts import Heatmap, Plot, Series, View
 from fncore.basics.table import Table
 from fncore.basics.wording import count
+from fncore.chain.comparison import Compared, compare
 from fncore.measures.catalog import MEASURES
 from fncore.studies.interface.results import PointResults, Results, grid, long_form
 from fncore.studies.interface.study import Diagnostics
 from fncore.studies.recording.settings import RecordingSettings
-from fncore.studies.shared import comparison
+from fncore.studies.shared.comparison_tables import (
+    NETWORK_FACTS,
+    summary_columns,
+    trust_map,
+    with_corrections,
+)
 from fncore.studies.shared.signal_example import example_views
 
 Point = PointResults[RecordingSettings]
@@ -35,9 +41,9 @@ def _by_epoch(point: Point, name: str) -> Array:
     return point[name][:, : _kept(point).sum(), : len(point.settings.connectivity.estimators)]
 
 
-def _compared(point: Point) -> comparison.Compared:
+def _compared(point: Point) -> Compared:
     functional, structural = (_by_epoch(point, kind) for kind in KINDS)
-    return comparison.compare(functional[0], np.concatenate(structural), point.settings.comparison)
+    return compare(functional[0], np.concatenate(structural), point.settings.comparison)
 
 
 def _starts_s(point: Point) -> Array:
@@ -50,9 +56,9 @@ def summary(results: Run) -> Table:
     def rows(point: Point) -> Table:
         names = grid(estimator=point.settings.connectivity.estimators, measure=MEASURES)
         sensors = np.sum(~_channels(point)["flat"])
-        return Table({**names, **comparison.summary_columns(_compared(point)), "sensors": sensors})
+        return Table({**names, **summary_columns(_compared(point)), "sensors": sensors})
 
-    return comparison.with_corrections(results.tabulate(rows))
+    return with_corrections(results.tabulate(rows))
 
 
 def networks(results: Run) -> Table:
@@ -60,7 +66,7 @@ def networks(results: Run) -> Table:
         names = grid(
             epoch=np.flatnonzero(_kept(point)), estimator=point.settings.connectivity.estimators
         )
-        return Table(names | {name: _by_epoch(point, name)[0] for name in comparison.NETWORK_FACTS})
+        return Table(names | {name: _by_epoch(point, name)[0] for name in NETWORK_FACTS})
 
     return results.tabulate(rows)
 
@@ -116,7 +122,7 @@ def views(results: Run) -> list[View]:
         point = points[chosen["point"]]
         short = [name[:7] for name in point.settings.connectivity.estimators]
         title = point.titled("The recording against spatial networks")
-        return comparison.trust_map(_compared(point), title, "", short)
+        return trust_map(_compared(point), title, "", short)
 
     return [
         View("measure", measure, {"measure": MEASURES, "point": list(points)}, overlays=True),

@@ -10,6 +10,8 @@ from fncore.basics.errors import InputError
 from fncore.basics.files import version_of
 from fncore.basics.keys import Section, key
 from fncore.basics.wording import count
+from fncore.chain.comparison import Comparison
+from fncore.chain.networks import working_bytes
 from fncore.graphs.hemisphere import on_dome
 from fncore.readers.layouts import read_layout
 from fncore.readers.recording_file import Recording, RecordingFile, plain_name
@@ -17,7 +19,6 @@ from fncore.signals.epochs import Epochs, Preprocessing
 from fncore.signals.estimators import Connectivity
 from fncore.signals.thresholds import Threshold
 from fncore.studies.interface.task import Cost, Settings
-from fncore.studies.shared.comparison import Comparison, working_bytes
 
 MOST_CHANNELS = 2000
 
@@ -95,8 +96,6 @@ def cost(settings: RecordingSettings) -> Cost:
     kept, channels, samples = epochs.signals.shape
     networks = kept * len(settings.connectivity.estimators)
     each = (1e-3 + 2e-9 * channels**2 * samples) * settings.threshold.estimates + 2e-9 * channels**3
-    keys = settings.connectivity, settings.threshold
-    memory = 8 * recording.signals.nbytes + working_bytes(
-        channels, samples, recording.rate_hz, *keys
-    )
+    memory = working_bytes(channels, samples, recording.rate_hz, settings)
+    memory += 8 * recording.signals.nbytes
     return Cost(0.5 + networks * each, memory, 600 * networks)

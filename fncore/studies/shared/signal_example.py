@@ -1,14 +1,16 @@
 """One set of signals and its network, kept whole so that a user can look inside."""
 
 import functools
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 import scipy
 
-from fncore.basics.arrays import Array, Arrays
+from fncore.basics.arrays import Arrays
 from fncore.basics.charts import Chart, Heatmap, Plot, Series, View, graph_series
+from fncore.basics.signals import Signals
 from fncore.signals.correlation import z_scores
 from fncore.signals.thresholds import Thresholded
 from fncore.studies.interface.results import AnyResults, PointResults
@@ -21,14 +23,14 @@ TRACE_SPACING = 5  # in SDs
 SHOWN_MS = 1000
 
 
-def keep_example(
-    signals: Array, times_ms: Array, names: list[str], places: Array, kept: Thresholded
-) -> Arrays:
+def keep_example(signals: Signals, kept: Thresholded) -> Arrays:
+    assert signals.places is not None
+    traced = signals.values[:: math.ceil(signals.channels / TRACES)]
     example = {
-        "traces": z_scores(signals[:: -(-len(signals) // TRACES)])[:, :TRACE_SAMPLES],
-        "times_ms": times_ms[:TRACE_SAMPLES],
-        "names": np.array(names),
-        "sensors": places,
+        "traces": z_scores(traced)[:, :TRACE_SAMPLES],
+        "times_ms": signals.times_ms[:TRACE_SAMPLES],
+        "names": np.array(signals.names),
+        "sensors": signals.places,
         "strengths": kept.strengths.astype(np.float32),
         "edges": np.column_stack(kept.graph.edge_list()[:2]),
     }

@@ -1,0 +1,36 @@
+"""Signals, with what is needed to make sense of them."""
+
+import dataclasses
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fncore.basics.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Signals:
+    """Channels sampled together, whether simulated or recorded."""
+
+    values: Array  # (channels, samples)
+    names: Sequence[str]
+    rate_hz: float
+    places: Array | None = None  # (channels, 3), on the unit sphere
+    start_ms: float = 0.0
+
+    @property
+    def channels(self) -> int:
+        return len(self.values)
+
+    @property
+    def samples(self) -> int:
+        return self.values.shape[1]
+
+    @property
+    def times_ms(self) -> Array:
+        return self.start_ms + np.arange(self.samples) * 1000 / self.rate_hz
+
+    def with_values(self, values: Array) -> "Signals":
+        """The same channels, holding something else."""
+        return dataclasses.replace(self, values=values)

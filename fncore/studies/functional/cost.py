@@ -1,0 +1,71 @@
+"""A rough forecast of one task's time and memory, stage by stage."""
+
+from fncore.chain.networks import working_bytes
+from fncore.dynamics.circuit import block_steps
+from fncore.studies.functional.settings import FunctionalSettings
+from fncore.studies.interface.task import Cost
+
+TYPICAL_FIRING_HZ = 17  # as in the paper
+
+# Seconds on one core.
+START = 0.01
+WIRING_AN_ARC = 4e-8
+DELIVERING_A_SPIKE = 1.2e-9
+STEPPING_A_NEURON = 1e-9
+PROJECTING_TO_A_SENSOR = 2e-11  # one neuron, one step
+ESTIMATING_A_PAIR = 2e-10  # one step
+MEASURING = 1e-9  # times sensors cubed
+BRIAN2_START, BRIAN2_STEP, BRIAN2_DELIVERY = 1, 2e-4, 3e-8
+
+FLOAT32_BYTES = 4
+
+
+def cost(settings: FunctionalSettings) -> Cost:
+    networks = len(settings.connectivity.estimators) * _copies(settings)
+    result_bytes = 100 + 700 * len(settings.counts()) * networks
+    return Cost(_seconds(settings), _memory_bytes(settings), result_bytes)
+
+
+def _copies(settings: FunctionalSettings) -> int:
+    """The geometry control hears and analyses everything a second time."""
+    return 2 if settings.controls.geometry else 1
+
+
+def _seconds(settings: FunctionalSettings) -> float:
+    nodes, arcs = settings.network.expected_size()
+    counts, steps = settings.counts(), settings.simulation.steps
+    deliveries = arcs * TYPICAL_FIRING_HZ * settings.simulation.duration_ms / 1000
+    networks = len(settings.connectivity.estimators) * _copies(settings)
+    estimates = networks * settings.threshold.estimates
+    stages = [
+        START,
+        WIRING_AN_ARC * arcs,
+        DELIVERING_A_SPIKE * deliveries + STEPPING_A_NEURON * nodes * steps,
+        PROJECTING_TO_A_SENSOR * nodes * steps * sum(counts) * _copies(settings),
+        ESTIMATING_A_PAIR * sum(count**2 for count in counts) * steps * estimates,
+        MEASURING * sum(count**3 for count in counts) * networks,
+    ]
+    if settings.simulation.engine == "brian2":
+        stages.append(BRIAN2_START + BRIAN2_STEP * steps + BRIAN2_DELIVERY * deliveries)
+    return sum(stages)
+
+
+def _memory_bytes(settings: FunctionalSettings) -> float:
+    nodes, arcs = settings.network.expected_size()
+    counts, steps, drive = settings.counts(), settings.simulation.steps, settings.drive
+    input_spikes = nodes * drive.fraction * drive.rate_hz * steps / settings.rate_hz
+    parts = {
+        "synapses": (settings.network.bytes_per_arc + 8) * arcs,
+        "neurons": nodes * (200 + (FLOAT32_BYTES + 1) * block_steps(nodes)),
+        "inputs": 24 * input_spikes,
+        "gains": FLOAT32_BYTES * nodes * sum(counts),
+        "signals": FLOAT32_BYTES * steps * sum(counts) * _copies(settings),
+        "chain": working_bytes(max(counts), steps, settings.rate_hz, settings),
+    }
+    if settings.controls.recovery or settings.lesion.fraction:
+        parts["a copy of the synapses"] = 20 * arcs
+    if settings.controls.geometry:
+        parts["potentials"] = FLOAT32_BYTES * nodes * steps
+    if settings.simulation.engine == "brian2":
+        parts["brian2"] = 1e8 + 100 * arcs
+    return sum(parts.values())
