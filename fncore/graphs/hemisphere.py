@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from fncore.basics.arrays import Array
+from fncore.basics.kernel import kernel
 from fncore.graphs.graph import Graph
 
 LEAF_NODES = 16
@@ -34,12 +35,26 @@ def sort_into_tree(positions: Array) -> tuple[Array, Array]:
     for box in range(1, boxes):
         start, stop = spans[box].tolist()
         points = positions[start:stop]
-        corners[box] = low, high = points.min(axis=0), points.max(axis=0)
+        longest_axis = _enclose(points, corners[box])
         if 2 * box < boxes:
-            points[:] = points[points[:, (high - low).argmax()].argsort()]
+            points[:] = points.take(points[:, longest_axis].argsort(), axis=0)
             middle = (start + stop) // 2
             spans[2 * box : 2 * box + 2] = (start, middle), (middle, stop)
     return spans, corners
+
+
+@kernel
+def _enclose(points: Array, corners: Array) -> int:
+    """Write the two corners of the box around `points`, and return its longest axis."""
+    longest = 0
+    for axis in range(3):
+        low = high = points[0, axis]
+        for row in range(len(points)):
+            low, high = min(low, points[row, axis]), max(high, points[row, axis])
+        corners[0, axis], corners[1, axis] = low, high
+        if high - low > corners[1, longest] - corners[0, longest]:
+            longest = axis
+    return longest
 
 
 def place_in_hemisphere(graph: Graph, by_index: bool, rng: np.random.Generator) -> Array:

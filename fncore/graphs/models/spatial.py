@@ -14,6 +14,7 @@ from fncore.graphs.hemisphere import on_dome, sort_into_tree, uniform_in_hemisph
 from fncore.graphs.models.model import NetworkModel, nodes_key
 
 FEW_CANDIDATES = 24.0  # below this, splitting a box costs more than the rejections that it saves
+DRAWN_AHEAD = 1024  # a loop of nothing but draws is several times as fast as one draw at a time
 
 
 class Spatial(NetworkModel):
@@ -98,38 +99,73 @@ def _wire(
     nodes = len(positions)
     offsets = np.zeros(nodes + 1, np.int64)
     heads = np.empty(room, np.uint32)
-    pending = np.empty(64, np.int64)
+    split_within = np.log(beta * (spans[:, 1] - spans[:, 0]) / FEW_CANDIDATES) / alpha
+    split_within[len(spans) // 2 :] = -1  # the leaves of the tree
+    boxes, nearest = np.empty(len(spans), np.int64), np.empty(len(spans))
+    mean_skips = np.empty(len(spans))
+    draws, used = rng.standard_exponential(DRAWN_AHEAD), 0
     arcs = 0
     for tail in range(nodes):
         if arcs + nodes > len(heads):
             heads = np.concatenate((heads, np.empty(arcs // 4 + nodes, np.uint32)))
         x, y, z = positions[tail, 0], positions[tail, 1], positions[tail, 2]
-        pending[0], depth = 1, 1
-        while depth:
-            depth -= 1
-            box = pending[depth]
-            start, stop = spans[box, 0], spans[box, 1]
-            dx = max(corners[box, 0, 0] - x, x - corners[box, 1, 0], 0.0)
-            dy = max(corners[box, 0, 1] - y, y - corners[box, 1, 1], 0.0)
-            dz = max(corners[box, 0, 2] - z, z - corners[box, 1, 2], 0.0)
-            nearest = math.sqrt(dx * dx + dy * dy + dz * dz)
-            bound = beta * math.exp(-alpha * nearest)
-            if bound * (stop - start) > FEW_CANDIDATES and 2 * box < len(spans):
-                pending[depth], pending[depth + 1] = 2 * box + 1, 2 * box
-                depth += 2
-                continue
-            mean_skip = abs(1 / math.log1p(-bound))
-            head = start
+        count = _choose_boxes((x, y, z), corners, split_within, boxes, nearest)
+        for box in range(count):
+            mean_skips[box] = beta * math.exp(-alpha * nearest[box])
+        for box in range(count):
+            mean_skips[box] = abs(1 / math.log1p(-mean_skips[box]))
+        for box in range(count):
+            head, stop = spans[boxes[box], 0], spans[boxes[box], 1]
             while True:
-                skip = rng.standard_exponential() * mean_skip
+                if used + 2 > len(draws):
+                    used = _draw_more(draws, used, rng)
+                skip = draws[used] * mean_skips[box]
+                used += 1
                 if not skip < stop - head:
                     break
                 head += int(skip)
                 dx, dy, dz = positions[head, 0] - x, positions[head, 1] - y, positions[head, 2] - z
-                beyond = math.sqrt(dx * dx + dy * dy + dz * dz) - nearest
+                beyond = math.sqrt(dx * dx + dy * dy + dz * dz) - nearest[box]
                 # An exponential draw exceeds u with probability exp(-u).
                 heads[arcs] = head
-                arcs += (rng.standard_exponential() > alpha * beyond) & (head != tail)
+                arcs += (draws[used] > alpha * beyond) & (head != tail)
+                used += 1
                 head += 1
         offsets[tail + 1] = arcs
     return offsets, heads[:arcs]
+
+
+@kernel
+def _choose_boxes(
+    point: tuple[float, float, float],
+    corners: Array,
+    split_within: Array,
+    boxes: Array,
+    nearest: Array,
+) -> int:
+    """List boxes that hold every node once, in order, with their distances. Returns how many."""
+    x, y, z = point
+    box, count = 1, 0
+    while box:
+        dx = max(corners[box, 0, 0] - x, x - corners[box, 1, 0], 0.0)
+        dy = max(corners[box, 0, 1] - y, y - corners[box, 1, 1], 0.0)
+        dz = max(corners[box, 0, 2] - z, z - corners[box, 1, 2], 0.0)
+        distance = math.sqrt(dx * dx + dy * dy + dz * dz)
+        if distance < split_within[box]:
+            box *= 2
+            continue
+        boxes[count], nearest[count] = box, distance
+        count += 1
+        while box % 2:  # climb out of second halves, and go on to the next box
+            box //= 2
+        box = box + 1 if box else 0
+    return count
+
+
+@kernel
+def _draw_more(draws: Array, used: int, rng: np.random.Generator) -> int:
+    """Move the unused draws to the front, and fill the rest. Returns how many are now used: 0."""
+    left = len(draws) - used
+    for index in range(len(draws)):
+        draws[index] = draws[used + index] if index < left else rng.standard_exponential()
+    return 0
