@@ -1,12 +1,15 @@
 """Lagged cross-correlation between all pairs of signals."""
 
 import functools
+import math
 
 import numpy as np
 
 from fncore.basics.arrays import Array, ratio
+from fncore.basics.kernel import kernel
 
 WORKING_VALUES = 2**21  # bounds the cross-spectra held at once
+CACHED_ROWS = 48  # few enough that their cross-spectra stay in a core's own cache
 SEGMENTS_AT_ONCE = 64  # so that a longer signal takes no more working memory
 SHORTEST_SEGMENT = 16
 
@@ -38,51 +41,84 @@ def lagged_correlation(signals: Array, max_lag: int) -> Array:
     length = max(SHORTEST_SEGMENT, max_lag)
     forward, inverse = _transforms(length, scores.dtype)
     terms = samples - np.arange(max_lag + 1, dtype=inverse.dtype)
-    to_lags = inverse[: max_lag + 1] / terms[:, None]
+    to_lags = np.ascontiguousarray(inverse[: max_lag + 1] / terms[:, None])
 
     @functools.lru_cache(maxsize=1)
-    def spectra(start: int) -> tuple[Array, Array]:
+    def spectra(start: int) -> Array:
         return _spectra(scores[:, start:], forward)
 
     peaks = np.empty((sensors, sensors))
     rows = max(1, WORKING_VALUES // (2 * length * sensors))
+    if samples <= SEGMENTS_AT_ONCE * length:  # else each block of rows makes the spectra again
+        rows = min(rows, CACHED_ROWS)
     for first in range(0, sensors, rows):
-        stretches = map(spectra, range(0, samples, SEGMENTS_AT_ONCE * length))
-        parts = (_cross_spectra(a[..., first : first + rows], b) for a, b in stretches)
-        by_lag = to_lags @ functools.reduce(np.add, parts).reshape(2 * (length + 1), -1)
-        peaks[first : first + rows] = np.abs(by_lag, out=by_lag).max(axis=0).reshape(-1, sensors)
+        cross = np.zeros((min(rows, sensors - first), len(forward), sensors), scores.dtype)
+        for start in range(0, samples, SEGMENTS_AT_ONCE * length):
+            _add_cross_spectra(spectra(start), first, cross)
+        peaks[first : first + rows] = _largest_over_lags(to_lags, cross)
     return np.maximum(peaks, peaks.T)
 
 
-def _spectra(scores: Array, forward: Array) -> tuple[Array, Array]:
-    """Of the first segments: each joined to the next, since a lag reaches into it, and each alone.
-
-    Both are (frequency, real or imaginary, segment, sensor).
-    """
+def _spectra(scores: Array, forward: Array) -> Array:
+    """(frequency, real or imaginary, segment, sensor) of the first segments, and of one more."""
     (sensors, samples), length = scores.shape, forward.shape[1]
-    count = min(SEGMENTS_AT_ONCE, -(-samples // length)) + 1
+    count = min(SEGMENTS_AT_ONCE, math.ceil(samples / length)) + 1
     whole, rest = divmod(min(samples, count * length), length)
-    segments = np.zeros((length, count, sensors), scores.dtype)
-    segments[:, :whole] = scores[:, : whole * length].reshape(sensors, whole, length).T
+    segments = scores[:, : whole * length].reshape(sensors, whole, length).transpose(1, 2, 0)
+    spectra = np.empty((len(forward), count, sensors), scores.dtype)
+    np.matmul(forward, segments, out=spectra[:, :whole].swapaxes(0, 1))
+    spectra[:, whole:] = 0
     if rest:
-        segments[:rest, whole] = scores[:, whole * length :].T
-    spectra = (forward @ segments.reshape(length, -1)).reshape(length + 1, 2, count, sensors)
-    alone, following = spectra[:, :, :-1], spectra[:, :, 1:]
-    joined = np.empty_like(alone)
-    # The delay of the following segment flips the sign of each odd frequency.
-    np.add(alone[0::2], following[0::2], out=joined[0::2])
-    np.subtract(alone[1::2], following[1::2], out=joined[1::2])
-    return joined, alone
+        spectra[:, whole] = forward[:, :rest] @ scores[:, whole * length :].T
+    return spectra.reshape(length + 1, 2, count, sensors)
 
 
-def _cross_spectra(a: Array, b: Array) -> Array:
-    """The sum over segments of a × conj(b): (frequency, real or imaginary, a's sensor, b's)."""
-    a = a.swapaxes(2, 3)
-    cross: Array = a @ b[:, :1]
-    rest = a @ b[:, 1:]
-    cross[:, 0] += rest[:, 1]
-    cross[:, 1] -= rest[:, 0]
-    return cross
+@kernel
+def _add_cross_spectra(spectra: Array, first: int, cross: Array) -> None:
+    """Add the sum over segments of a × conj(b) to `cross`, (a's sensor, frequency and part, b's).
+
+    b is a segment alone. a is that segment joined to the next, into which a lag reaches, for the
+    sensors from `first` on. By Gauss's trick, three real products do the work of four.
+    """
+    count, (rows, _, sensors) = spectra.shape[2] - 1, cross.shape
+    a = np.empty((3, count, rows), spectra.dtype)  # real, imaginary, and their sum
+    b_difference = np.empty((count, sensors), spectra.dtype)
+    products = np.empty((3, rows, sensors), spectra.dtype)
+    for frequency in range(len(spectra)):
+        b = spectra[frequency]
+        delay = np.float32(-1 if frequency % 2 else 1)  # of the next segment, as a factor
+        for segment in range(count):
+            for part in range(2):
+                own, following = b[part, segment, first:], b[part, segment + 1, first:]
+                for i in range(rows):
+                    a[part, segment, i] = own[i] + delay * following[i]
+            for i in range(rows):
+                a[2, segment, i] = a[0, segment, i] + a[1, segment, i]
+            for j in range(sensors):
+                b_difference[segment, j] = b[0, segment, j] - b[1, segment, j]
+        np.dot(a[0].T, b[0, :count], products[0])
+        np.dot(a[1].T, b[1, :count], products[1])
+        np.dot(a[2].T, b_difference, products[2])
+        for i in range(rows):
+            real, imaginary = cross[i, 2 * frequency], cross[i, 2 * frequency + 1]
+            for j in range(sensors):
+                real[j] += products[0, i, j] + products[1, i, j]
+                imaginary[j] += products[2, i, j] - products[0, i, j] + products[1, i, j]
+
+
+@kernel
+def _largest_over_lags(to_lags: Array, cross: Array) -> Array:
+    """A sensor at a time, so that its correlations never leave the cache."""
+    rows, _, sensors = cross.shape
+    peaks = np.zeros((rows, sensors), cross.dtype)
+    by_lag = np.empty((len(to_lags), sensors), cross.dtype)
+    for i in range(rows):
+        np.dot(to_lags, cross[i], by_lag)
+        for lag in range(len(by_lag)):
+            for j in range(sensors):
+                size = abs(by_lag[lag, j])
+                peaks[i, j] = peaks[i, j] if peaks[i, j] >= size else size  # which keeps NaN
+    return peaks
 
 
 @functools.lru_cache(maxsize=2)
