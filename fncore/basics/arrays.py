@@ -12,11 +12,9 @@ Arrays = dict[str, Array]
 
 def ratio(numerator: ArrayLike, denominator: ArrayLike, empty: float = np.nan) -> Array:
     """Divide, giving `empty` where the denominator is 0."""
-    top, bottom = np.broadcast_arrays(np.asarray(numerator, float), np.asarray(denominator, float))
-    quotient: Array = np.divide(
-        top, bottom, out=np.full(top.shape, float(empty)), where=bottom != 0
-    )
-    return quotient
+    top, bottom = np.asarray(numerator, float), np.asarray(denominator, float)
+    quotient = np.full(np.broadcast(top, bottom).shape, float(empty))
+    return np.divide(top, bottom, out=quotient, where=bottom != 0)
 
 
 def concatenate_padded(parts: Sequence[Array]) -> Array:

@@ -28,10 +28,11 @@ def concentric_measures(graph: Graph) -> dict[str, float]:
         "neighbor_out_degree": ratio(counts[OUT_DEGREE], nodes, empty=0),
         "concentric_clustering": ratio(counts[WITHIN], nodes * (nodes - 1), empty=0),
     }
+    means = np.mean(list(by_centre.values()), axis=2).tolist()
     values = {
         f"{name}_{level}": mean
-        for name, value in by_centre.items()
-        for level, mean in enumerate(value.mean(axis=1).tolist(), start=1)
+        for name, by_level in zip(by_centre, means, strict=True)
+        for level, mean in enumerate(by_level, start=1)
     }
     return values | {"clustering": values["concentric_clustering_1"]}
 

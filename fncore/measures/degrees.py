@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fncore.basics.arrays import Array
+from fncore.basics.arrays import Array, ratio
 from fncore.graphs.graph import Graph
 
 
@@ -14,20 +14,19 @@ def degree_measures(graph: Graph) -> dict[str, float]:
     Assortativity is Pearson's correlation over arcs (Newman 2002). It is undefined where either
     degree is the same on every arc, as in any regular graph.
     """
-    degrees = {"in": graph.in_degrees, "out": graph.out_degrees}
-    values = {f"max_{way}_degree": float(degree.max()) for way, degree in degrees.items()}
-    tails = graph.tails
-    at_tail = {way: _standardized(degree[tails]) for way, degree in degrees.items()}
-    at_head = {way: _standardized(degree[graph.heads]) for way, degree in degrees.items()}
-    for tail_way, x in at_tail.items():
-        for head_way, y in at_head.items():
-            correlation = math.nan if x is None or y is None else float(np.sum(x * y))
-            values[f"assortativity_{tail_way}_{head_way}"] = correlation
+    degrees, ways = np.array([graph.in_degrees, graph.out_degrees]), ("in", "out")
+    at_tail = _standardized(degrees.take(graph.tails, axis=1))
+    at_head = _standardized(degrees.take(graph.heads, axis=1))
+    values = {}
+    for way, own, x in zip(ways, degrees, at_tail, strict=True):
+        values[f"max_{way}_degree"] = float(own.max())
+        for head_way, y in zip(ways, at_head, strict=True):
+            correlation = float((x * y).sum()) if graph.arcs else math.nan
+            values[f"assortativity_{way}_{head_way}"] = correlation
     return values
 
 
-def _standardized(values: Array) -> Array | None:
-    """Centred and of unit length, or None if constant."""
-    centred = values - values.sum() / max(len(values), 1)
-    length = math.sqrt(np.sum(centred * centred))
-    return centred / length if length else None
+def _standardized(rows: Array) -> Array:
+    """Each row centred and of unit length, or NaN if it is constant."""
+    centred = rows - rows.sum(axis=1, keepdims=True) / max(rows.shape[1], 1)
+    return ratio(centred, np.sqrt((centred * centred).sum(axis=1, keepdims=True)))

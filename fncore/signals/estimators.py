@@ -110,7 +110,8 @@ def estimate(signals: Signals, keys: Connectivity) -> list[Array]:
 
     They are all NaN if any channel is flat.
     """
-    if not np.ptp(signals.values, axis=1).all():
+    ends_alike = signals.values[signals.values[:, 0] == signals.values[:, -1]]  # seldom any
+    if not np.ptp(ends_alike, axis=1).all():
         return [np.full((signals.channels, signals.channels), np.nan) for _ in keys.estimators]
     steps = _Steps(signals, keys)
     return [np.abs(ESTIMATORS[name](steps)) for name in keys.estimators]

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
-import scipy
 
 from fncore.basics.arrays import Array
+from fncore.basics.kernel import kernel
 from fncore.basics.keys import Section, key
 from fncore.graphs.hemisphere import on_dome
 
@@ -68,10 +68,24 @@ def gains(places: Array, neurons: Array, sensors: Sensors) -> Array:
 
     Both sets of positions are in units of the radius, and d is in mm.
     """
-    matrix = np.empty((len(places), len(neurons)), np.float32)
     scale = 1 / (len(neurons) * sensors.radius_mm**sensors.falloff)
-    rows = max(1, 2**16 // len(neurons))  # keeps the float64 distances small
-    for start in range(0, len(places), rows):
-        squared = scipy.spatial.distance.cdist(places[start : start + rows], neurons, "sqeuclidean")
-        matrix[start : start + rows] = scale * squared ** (-sensors.falloff / 2)
+    return _fading(places, np.ascontiguousarray(neurons.T), scale, sensors.falloff)
+
+
+@kernel
+def _fading(places: Array, coordinates: Array, scale: float, falloff: float) -> Array:
+    """`coordinates` is (3, neurons), which is the order that vector instructions need."""
+    xs, ys, zs = coordinates[0], coordinates[1], coordinates[2]
+    matrix = np.empty((len(places), len(xs)), np.float32)
+    squared = np.empty(len(xs))
+    for row in range(len(places)):
+        x, y, z = places[row, 0], places[row, 1], places[row, 2]
+        for i in range(len(xs)):
+            squared[i] = (x - xs[i]) ** 2 + (y - ys[i]) ** 2 + (z - zs[i]) ** 2
+        if falloff == 2:  # the paper's, for which no slow power is needed
+            for i in range(len(xs)):
+                matrix[row, i] = scale * (1 / squared[i])
+        else:
+            for i in range(len(xs)):
+                matrix[row, i] = scale * squared[i] ** (-falloff / 2)
     return matrix

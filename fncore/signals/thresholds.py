@@ -104,10 +104,13 @@ def strongest(values: Array, density: float) -> tuple[Array, bool]:
 
     Ties go to the lower index.
     """
-    order = np.argsort(-values, kind="stable")
     wanted = math.floor(density * len(values) + 0.5)
-    tied = 0 < wanted < len(values) and bool(values[order[wanted]] == values[order[wanted - 1]])
-    return order[:wanted], tied
+    if not wanted:
+        return np.empty(0, int), False
+    weakest = np.partition(values, -wanted)[-wanted]
+    candidates = np.flatnonzero(values >= weakest)
+    order = candidates[np.argsort(-values[candidates], kind="stable")]
+    return order[:wanted], len(candidates) > wanted
 
 
 def strongest_pairs(strengths: Array, density: float) -> Thresholded:
