@@ -12,8 +12,11 @@ import numpy as np
 
 from fncore.basics.arrays import Array
 from fncore.basics.kernel import kernel
+from fncore.dynamics.clamps import Clamps
 from fncore.dynamics.settings import Drive, Neurons, Plasticity, Simulation, Synapses
 from fncore.graphs.graph import Graph
+
+BLOCK_VALUES = 6_000_000  # neurons × steps
 
 
 @dataclass(frozen=True)
@@ -47,14 +50,15 @@ class Block:
     start: int
     depolarization_mv: Array  # (steps, neurons) float32: V - rest at the start of each step
     fired: Array  # (steps, neurons) bool
+    clamps: Clamps | None = None  # if asked of the native engine
 
 
 Observer = Callable[[Block], None]
 
 
 def block_steps(neurons: int) -> int:
-    """Long enough for matrix products to run at full speed, short enough to stay small."""
-    return min(512, max(64, 2**21 // neurons))
+    """Simulating and listening each refill the cache, so they should seldom take turns."""
+    return min(4096, max(64, BLOCK_VALUES // neurons))
 
 
 def draw_weights(graph: Graph, synapses: Synapses, rng: np.random.Generator) -> Array:

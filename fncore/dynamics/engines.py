@@ -4,13 +4,13 @@ from fncore.basics.arrays import Array
 from fncore.dynamics import brian2_engine, native_engine
 from fncore.dynamics.circuit import Circuit, Observer
 
-ENGINES = {"native": native_engine.simulate, "brian2": brian2_engine.simulate}
 
-
-def simulate(circuit: Circuit, observe: Observer) -> Array:
+def simulate(circuit: Circuit, observe: Observer, with_clamps: bool = False) -> Array:
     """Run `circuit` from rest, handing its activity to `observe` a block at a time.
 
     Each step records V, integrates, tests V > threshold, delivers spikes, and resets. Returns
-    the weights at the end.
+    the weights at the end. Only the native engine can add clamps to its blocks.
     """
-    return ENGINES[circuit.simulation.engine](circuit, observe)
+    if circuit.simulation.engine == "brian2":
+        return brian2_engine.simulate(circuit, observe)
+    return native_engine.simulate(circuit, observe, with_clamps)

@@ -16,11 +16,12 @@ import scipy
 from fncore.basics.arrays import Array
 from fncore.basics.kernel import kernel
 from fncore.dynamics.circuit import Block, Circuit, Observer, block_steps
+from fncore.dynamics.clamps import Clamps, carry_over, empty_clamps, record_clamps
 
 NEGLIGIBLE = 1e-200  # decay stops here, short of the subnormal numbers that stall a CPU
 
 
-def simulate(circuit: Circuit, observe: Observer) -> Array:
+def simulate(circuit: Circuit, observe: Observer, with_clamps: bool = False) -> Array:
     graph, neurons, inputs = circuit.graph, circuit.neurons, circuit.inputs
     steps, length = circuit.simulation.steps, block_steps(graph.nodes)
     matrix = propagator(circuit)
@@ -28,8 +29,11 @@ def simulate(circuit: Circuit, observe: Observer) -> Array:
     free_at = np.zeros(graph.nodes, np.int64)
     depolarization = np.empty((length, graph.nodes), np.float32)
     fired = np.empty((length, graph.nodes), np.bool_)
+    clamps = empty_clamps(graph.nodes, length, circuit.refractory_steps if with_clamps else 0)
     for start in range(0, steps, length):
-        block = Block(start, depolarization[: steps - start], fired[: steps - start])
+        if with_clamps and start:
+            carry_over(clamps)
+        rows = slice(steps - start)
         input_offsets = np.searchsorted(inputs.steps, np.arange(start, start + length + 1))
         _advance(
             (state[0], state[1], state[2], free_at),
@@ -38,10 +42,10 @@ def simulate(circuit: Circuit, observe: Observer) -> Array:
             circuit.refractory_steps,
             (graph.offsets, graph.heads, circuit.weights_na),
             (input_offsets, inputs.neurons, inputs.weight_na),
-            (start, block.depolarization_mv, block.fired),
+            (start, depolarization[rows], fired[rows], clamps),
         )
         state[np.abs(state) < NEGLIGIBLE] = 0
-        observe(block)
+        observe(Block(start, depolarization[rows], fired[rows], clamps if with_clamps else None))
     return circuit.weights_na
 
 
@@ -66,30 +70,64 @@ def _advance(
     refractory_steps: int,
     synapses: tuple[Array, Array, Array],
     inputs: tuple[Array, Array, float],
-    block: tuple[int, Array, Array],
+    block: tuple[int, Array, Array, Clamps],
 ) -> None:
-    u, current, x, free_at = state
-    threshold, reset = levels
+    _, _, x, free_at = state
     offsets, heads, weights = synapses
     input_offsets, input_neurons, input_weight = inputs
-    start, depolarization, fired = block
-    uu, ui, ux = matrix[0, 0], matrix[0, 1], matrix[0, 2]
-    ii, ix, xx = matrix[1, 1], matrix[1, 2], matrix[2, 2]
+    start, depolarization, fired, clamps = block
+    spiking, clamped = np.empty(len(x) + 1, np.uint32), np.empty(len(x), np.float32)
 
     for row in range(len(fired)):
         step = start + row
-        for i in range(len(u)):  # free of branches, so that it runs in vector instructions
-            depolarization[row, i] = u[i]
-            free = step >= free_at[i]
-            u[i] = uu * u[i] + ui * current[i] + ux * x[i] if free else u[i]
-            current[i] = ii * current[i] + ix * x[i]
-            x[i] *= xx
-            fired[row, i] = free & (u[i] > threshold)
-        for i in range(len(u)):
-            if fired[row, i]:
-                for arc in range(np.uint64(offsets[i]), np.uint64(offsets[i + 1])):
-                    x[heads[arc]] += weights[arc]
-                u[i] = reset
-                free_at[i] = step + refractory_steps
+        _integrate(state, matrix, levels, step, (depolarization[row], fired[row], clamped))
+        spikes = spiking[: _list_spikes(fired[row], spiking)]
+        if clamps.steps:
+            record_clamps(clamps, row, spikes, clamped)
+        for neuron in spikes:
+            for arc in range(np.uint64(offsets[neuron]), np.uint64(offsets[neuron + 1])):
+                x[heads[arc]] += weights[arc]
+            free_at[neuron] = step + refractory_steps
         for spike in range(input_offsets[row], input_offsets[row + 1]):
             x[input_neurons[spike]] += input_weight
+
+
+@kernel
+def _integrate(
+    state: tuple[Array, Array, Array, Array],
+    matrix: Array,
+    levels: tuple[float, float],
+    step: int,
+    record: tuple[Array, Array, Array],
+) -> None:
+    """Advance, test and reset every neuron. With no branches, it runs in vector instructions."""
+    u, current, x, free_at = state
+    threshold, reset = levels
+    depolarization, fired, clamped = record
+    uu, ui, ux = matrix[0, 0], matrix[0, 1], matrix[0, 2]
+    ii, ix, xx = matrix[1, 1], matrix[1, 2], matrix[2, 2]
+    for i in range(len(u)):
+        old_u, old_current, old_x, free = u[i], current[i], x[i], step >= free_at[i]
+        linear_u = uu * old_u + ui * old_current + ux * old_x
+        fires = free & (linear_u > threshold)
+        new_u = linear_u if free & ~fires else reset
+        depolarization[i], fired[i], clamped[i] = old_u, fires, new_u - linear_u
+        u[i] = new_u
+        current[i] = ii * old_current + ix * old_x
+        x[i] = xx * old_x
+
+
+@kernel
+def _list_spikes(fired: Array, spiking: Array) -> int:
+    """Write the neurons that fired into `spiking`, in order, and return how many they are.
+
+    Few fire in one step, so the flags are tested eight at a time, as one word.
+    """
+    words = fired[: len(fired) // 8 * 8].view(np.uint64)
+    count = 0
+    for word in range(len(words) + 1):
+        if word == len(words) or words[word]:
+            for neuron in range(8 * word, min(8 * word + 8, len(fired))):
+                spiking[count] = neuron
+                count += fired[neuron]
+    return count

@@ -5,6 +5,7 @@ import pytest
 import scipy
 
 import fncore
+from fncore.dynamics import native_engine
 from fncore.dynamics.engines import simulate
 from fncore.signals import recovery
 from fncore.signals.estimators import Connectivity, estimate
@@ -34,11 +35,13 @@ def test_sensors_are_nearly_equidistant_on_the_dome():
     assert nearest.std() < 0.06 * nearest.mean()
 
 
-def test_blockwise_signals_are_equation_6_without_the_transient():
+@pytest.mark.parametrize("sensors", [5, 130])
+def test_blockwise_signals_are_equation_6_without_the_transient(sensors, monkeypatch):
+    monkeypatch.setattr(native_engine, "block_steps", lambda neurons: 64)
     circuit = build_circuit(Task(fncore.load_spec("functional-quick").points[0].settings, 0))
-    places, neurons, blocks = fibonacci_dome(5), circuit.graph.positions, []
+    places, neurons, blocks = fibonacci_dome(sensors), circuit.graph.positions, []
     recorder = Recorder(circuit, gains(places, neurons, Sensors()))
-    simulate(circuit, recorder.observe)
+    recorder.listen()
     simulate(
         circuit, lambda block: blocks.append((block.depolarization_mv.copy(), block.fired.copy()))
     )
@@ -47,6 +50,8 @@ def test_blockwise_signals_are_equation_6_without_the_transient():
         (potentials / ((200 * (neurons - p)) ** 2).sum(axis=1)).mean(axis=1) for p in places
     ]
     assert recorder.signals == pytest.approx(np.array(expected), rel=1e-4)
+    assert recorder.activity()["potential_min_mv"] == pytest.approx(potentials.min() - 70)
+    assert recorder.activity()["potential_max_mv"] == pytest.approx(potentials.max() - 70)
     assert recorder.activity()["firing_rate_hz"] == pytest.approx(fired.mean() * 1000)
     assert recorder.activity()["potential_mean_mv"] == pytest.approx(
         potentials.mean() - 70, rel=1e-4
@@ -123,3 +128,10 @@ def test_regressing_out_distance_leaves_only_real_knowledge():
     assert recovery.score(blind, truth, 0.1)[2] > 0.9
     assert abs(recovery.score_beyond_distance(blind, truth, distance, 0.1)[2]) < 0.06
     assert recovery.score_beyond_distance(informed, truth, distance, 0.1)[2] > 0.9
+
+
+@pytest.mark.parametrize("falloff", [0, 1.5, 2])
+def test_gains_fade_with_distance_to_the_falloff(falloff):
+    places, neurons = fibonacci_dome(7), 0.9 * fibonacci_dome(21)
+    expected = (200 * scipy.spatial.distance.cdist(places, neurons)) ** -falloff / 21
+    assert gains(places, neurons, Sensors(falloff=falloff)) == pytest.approx(expected, rel=1e-6)

@@ -2,6 +2,7 @@
 
 from fncore.chain.networks import working_bytes
 from fncore.dynamics.circuit import block_steps
+from fncore.dynamics.projection import MOST_GAINS
 from fncore.studies.functional.settings import FunctionalSettings
 from fncore.studies.interface.task import Cost
 
@@ -54,14 +55,18 @@ def _memory_bytes(settings: FunctionalSettings) -> float:
     nodes, arcs = settings.network.expected_size()
     counts, steps, drive = settings.counts(), settings.simulation.steps, settings.drive
     input_spikes = nodes * drive.fraction * drive.rate_hz * steps / settings.rate_hz
+    block = min(steps, block_steps(nodes))
     parts = {
         "synapses": (settings.network.bytes_per_arc + 8) * arcs,
-        "neurons": nodes * (200 + (FLOAT32_BYTES + 1) * block_steps(nodes)),
+        "neurons": nodes * (200 + (FLOAT32_BYTES + 1) * block),
         "inputs": 24 * input_spikes,
         "gains": FLOAT32_BYTES * nodes * sum(counts),
         "signals": FLOAT32_BYTES * steps * sum(counts) * _copies(settings),
         "chain": working_bytes(max(counts), steps, settings.rate_hz, settings),
     }
+    if nodes * sum(counts) <= MOST_GAINS:
+        by_sensor = 2 * sum(counts) * (nodes + block)
+        parts["projecting by spikes"] = FLOAT32_BYTES * (by_sensor + nodes * block)
     if settings.controls.recovery or settings.lesion.fraction:
         parts["a copy of the synapses"] = 20 * arcs
     if settings.controls.geometry:

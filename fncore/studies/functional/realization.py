@@ -8,7 +8,6 @@ from fncore.basics.arrays import Array, Arrays, ratio, stack_named
 from fncore.basics.signals import Signals
 from fncore.chain.networks import FunctionalNetwork, Pair, beside_twins, functional_networks
 from fncore.dynamics.circuit import Circuit, draw_inputs, draw_weights
-from fncore.dynamics.engines import simulate
 from fncore.dynamics.lesions import lesioned
 from fncore.graphs.graph import Graph
 from fncore.graphs.hemisphere import place_in_hemisphere
@@ -31,7 +30,7 @@ def run(task: FunctionalTask) -> Arrays:
     recorder = Recorder(
         circuit, gains(places, brain.positions, keys.sensors), keys.controls.geometry
     )
-    final_weights = simulate(circuit, recorder.observe)
+    final_weights = recorder.listen()
     decoupled = None
     if keys.controls.geometry:
         decoupled = recorder.decoupled_signals(task.stream("control"))

@@ -3,10 +3,15 @@
 Only the geometry control makes it hold neurons × time.
 """
 
+import math
+
 import numpy as np
 
 from fncore.basics.arrays import Array, Arrays
+from fncore.basics.kernel import kernel
 from fncore.dynamics.circuit import Block, Circuit
+from fncore.dynamics.engines import simulate
+from fncore.dynamics.projection import projection
 
 RASTER_NEURONS = 200
 RASTER_STEPS = 3000
@@ -15,40 +20,43 @@ RASTER_STEPS = 3000
 class Recorder:
     def __init__(self, circuit: Circuit, gains: Array, keep_potentials: bool = False) -> None:
         self._circuit = circuit
-        self._gains = gains
-        simulation, nodes = circuit.simulation, circuit.graph.nodes
+        self._gains, self._project = gains, projection(circuit, gains)
+        samples, nodes = circuit.simulation.recorded_steps, circuit.graph.nodes
+        self._heard = np.empty((len(gains), circuit.simulation.steps), np.float32)
         # (sensors, samples). Measured from rest, which z-scores ignore and float32 resolves better.
-        self.signals = np.empty((len(gains), simulation.recorded_steps), np.float32)
+        self.signals = self._heard[:, circuit.simulation.transient_steps :]
         self._spikes = np.zeros(nodes, np.int64)
-        self._lowest, self._highest, self._sum = np.inf, -np.inf, 0.0
-        self._in_raster = slice(None, None, -(-nodes // RASTER_NEURONS))
+        self._lowest = np.full(nodes, np.inf, np.float32)
+        self._highest = np.full(nodes, -np.inf, np.float32)
+        self._sum = 0.0
+        self._in_raster = slice(None, None, math.ceil(nodes / RASTER_NEURONS))
         self._raster: list[Array] = []
-        self._potentials = np.empty(
-            (nodes * keep_potentials, simulation.recorded_steps), np.float32
-        )
+        self._potentials = np.empty((nodes, samples), np.float32) if keep_potentials else None
 
-    def observe(self, block: Block) -> None:
+    def listen(self) -> Array:
+        """Simulate the circuit. Returns its weights at the end."""
+        return simulate(self._circuit, self._observe, self._project.needs_clamps)
+
+    def _observe(self, block: Block) -> None:
+        self._project(block, self._heard[:, block.start : block.start + len(block.fired)])
         start = block.start - self._circuit.simulation.transient_steps
         transient = max(0, -start)
         potentials, fired = block.depolarization_mv[transient:], block.fired[transient:]
         if not len(potentials):
             return
         start += transient
-        np.matmul(self._gains, potentials.T, out=self.signals[:, start : start + len(potentials)])
-        if len(self._potentials):
+        self._sum += _tally(potentials, fired, self._lowest, self._highest, self._spikes)
+        if self._potentials is not None:
             self._potentials[:, start : start + len(potentials)] = potentials.T
-        self._spikes += fired.sum(axis=0, dtype=np.uint16)
-        self._lowest = min(self._lowest, float(potentials.min()))
-        self._highest = max(self._highest, float(potentials.max()))
-        self._sum += float(potentials.sum(axis=0).sum(dtype=float))
         if start < RASTER_STEPS:
             self._raster.append(fired[: RASTER_STEPS - start, self._in_raster].copy())
 
     def decoupled_signals(self, rng: np.random.Generator) -> Array:
         """What the sensors hear once each neuron is shifted round in time by its own offset."""
+        assert self._potentials is not None, "the recorder must be made with keep_potentials"
         for potential in self._potentials:
             potential[:] = np.roll(potential, rng.integers(len(potential)))
-        return np.asarray(self._gains @ self._potentials)
+        return self._gains @ self._potentials
 
     def activity(self) -> Arrays:
         """Firing and potentials after the transient."""
@@ -58,9 +66,9 @@ class Recorder:
         return {
             "firing_rate_hz": np.array(self._spikes.mean() / seconds),
             "active_fraction": np.array(np.mean(self._spikes > 0)),
-            "potential_min_mv": np.array(rest + self._lowest),
+            "potential_min_mv": np.array(rest + float(self._lowest.min())),
             "potential_mean_mv": np.array(rest + mean),
-            "potential_max_mv": np.array(rest + self._highest),
+            "potential_max_mv": np.array(rest + float(self._highest.max())),
         }
 
     def raster(self) -> Array:
@@ -69,3 +77,21 @@ class Recorder:
         step, neuron = np.nonzero(np.concatenate(self._raster))
         time = (step + simulation.transient_steps) * simulation.step_ms
         return np.column_stack([time, neuron * self._in_raster.step]).astype(np.float32)
+
+
+@kernel
+def _tally(potentials: Array, fired: Array, lowest: Array, highest: Array, spikes: Array) -> float:
+    """Update each neuron's extremes and spike count in one pass, and return the potentials' sum."""
+    sums = np.zeros(len(spikes))
+    counts = np.zeros(len(spikes), np.uint16)  # narrow, so that more fit in one instruction
+    for row in range(len(potentials)):
+        for neuron in range(len(spikes)):
+            potential, low, high = potentials[row, neuron], lowest[neuron], highest[neuron]
+            lowest[neuron] = potential if potential < low else low
+            highest[neuron] = potential if potential > high else high
+            sums[neuron] += potential
+        for neuron in range(len(spikes)):
+            counts[neuron] += fired[row, neuron]
+    for neuron in range(len(spikes)):
+        spikes[neuron] += counts[neuron]
+    return sums.sum()

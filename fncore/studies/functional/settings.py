@@ -8,6 +8,7 @@ from pydantic import model_validator
 from fncore.basics.keys import Section, key
 from fncore.chain.comparison import Comparison
 from fncore.dynamics.lesions import Lesion
+from fncore.dynamics.projection import LEAST_SENSORS
 from fncore.dynamics.settings import Drive, Neurons, Plasticity, Simulation, Synapses
 from fncore.graphs.models import NetworkModel
 from fncore.readers.layouts import read_layout
@@ -109,9 +110,11 @@ def check(settings: FunctionalSettings) -> list[str]:
 
 def miniature(settings: FunctionalSettings) -> FunctionalSettings:
     sections = {name: type(value)() for name, value in settings if name not in ("seed", "network")}
+    # Many sensors are projected to by other kernels than few are.
+    sensors = LEAST_SENSORS if sum(settings.counts()) >= LEAST_SENSORS else 8
     small = {
         "network": settings.network.miniature(),
         "simulation": Simulation(duration_ms=300),
-        "sensors": Sensors(counts=(8,)),
+        "sensors": Sensors(counts=(sensors,)),
     }
     return FunctionalSettings.model_validate(sections | small)

@@ -1,0 +1,47 @@
+"""What sensors hear: at each step, the gains times the neurons' potentials."""
+
+from typing import Protocol
+
+import numpy as np
+
+from fncore.basics.arrays import Array
+from fncore.dynamics.circuit import Block, Circuit
+
+# Outside these limits, the plain product is as fast or takes less memory.
+LEAST_SENSORS = 128
+REFRACTORY_STEPS = range(10, 257)
+LEAST_STEPS_PER_DEGREE = 8
+MOST_GAINS = 2**21
+
+
+class Projection(Protocol):
+    needs_clamps: bool  # in the blocks that it is given
+
+    def __call__(self, block: Block, heard: Array) -> None:
+        """Write the block's (sensors, steps). Call it for every block, in order."""
+
+
+class PlainProduct:
+    needs_clamps = False
+
+    def __init__(self, gains: Array) -> None:
+        self._gains = gains
+
+    def __call__(self, block: Block, heard: Array) -> None:
+        np.matmul(self._gains, block.depolarization_mv.T, out=heard)
+
+
+def projection(circuit: Circuit, gains: Array) -> Projection:
+    """The faster of two ways that differ only in rounding. `gains` is (sensors, neurons)."""
+    mean_degree = circuit.graph.arcs / circuit.graph.nodes
+    if (
+        circuit.simulation.engine == "native"
+        and len(gains) >= LEAST_SENSORS
+        and circuit.refractory_steps in REFRACTORY_STEPS
+        and circuit.simulation.steps >= LEAST_STEPS_PER_DEGREE * mean_degree
+        and gains.size <= MOST_GAINS
+    ):
+        from fncore.dynamics.spike_projection import SpikeProjection  # which loads Numba
+
+        return SpikeProjection(circuit, gains)
+    return PlainProduct(gains)

@@ -1,0 +1,86 @@
+"""Products with chosen rows of a matrix, a tile at a time, in vector registers.
+
+BLAS would need the rows copied together first, and Numba's own loops keep no sums in registers.
+Either way takes twice as long. This module imports Numba, so import it late.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from fncore.basics.arrays import Array
+
+LANES = 16  # float32 values in a vector; LLVM splits it on a CPU whose vectors are shorter
+_VECTOR = ir.VectorType(ir.FloatType(), LANES)
+_FIRST_LANE = ir.VectorType(cgutils.int32_t, LANES)(None)
+_FUSED = ["contract"]  # lets a multiplication and an addition become one instruction
+
+
+def aligned_zeros(*shape: int) -> Array:
+    """float32, starting on a cache line, since a vector that straddles two loads at half speed."""
+    spare = np.zeros(math.prod(shape) + LANES, np.float32)
+    start = -spare.ctypes.data // spare.itemsize % LANES
+    return spare[start : start + math.prod(shape)].reshape(shape)
+
+
+def tile_product(height: int, width: int) -> Any:
+    """A function for kernels, `add(total, dense, values, picks, entries, place)`, that does
+
+        first, last = entries
+        top, down = place
+        rows = slice(down, down + height)
+        total[top:][rows] += values[first:last, rows].T @ dense[picks[first:last]]
+
+    `total` and `dense` are `width` wide. The arrays are contiguous; `picks` is uint32, and the
+    others float32. No bounds are checked.
+    """
+    cells = [(row, column) for row in range(height) for column in range(0, width, LANES)]
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        total, dense, values, picks = zip(signature.args[:4], arguments[:4], strict=True)
+        first, last = cgutils.unpack_tuple(builder, arguments[4])
+        top, down = cgutils.unpack_tuple(builder, arguments[5])
+
+        def address(array: Any, *indices: Any) -> Any:
+            kind, value = array
+            fields = context.make_array(kind)(context, builder, value)
+            return cgutils.get_item_pointer(context, builder, kind, fields, indices)
+
+        def plus(index: Any, offset: int) -> Any:
+            return builder.add(index, cgutils.intp_t(offset))
+
+        def vector_address(array: Any, row: Any, column: int) -> Any:
+            return builder.bitcast(
+                address(array, row, cgutils.intp_t(column)), _VECTOR.as_pointer()
+            )
+
+        def in_every_lane(scalar: Any) -> Any:
+            vector = builder.insert_element(_VECTOR(None), scalar, cgutils.int32_t(0))
+            return builder.shuffle_vector(vector, vector, _FIRST_LANE)
+
+        sums = {cell: cgutils.alloca_once_value(builder, _VECTOR(None)) for cell in cells}
+        with cgutils.for_range(builder, last, start=first) as loop:
+            pick = builder.zext(builder.load(address(picks, loop.index)), cgutils.intp_t)
+            for (row, column), running in sums.items():
+                value = builder.load(address(values, loop.index, plus(down, row)))
+                vector = builder.load(vector_address(dense, pick, column), align=4)
+                term = builder.fmul(in_every_lane(value), vector, flags=_FUSED)
+                builder.store(builder.fadd(builder.load(running), term, flags=_FUSED), running)
+        for (row, column), running in sums.items():
+            target = vector_address(total, plus(builder.add(top, down), row), column)
+            added = builder.fadd(builder.load(target, align=4), builder.load(running))
+            builder.store(added, target, align=4)
+
+    def add(
+        _: Any, total: Any, dense: Any, values: Any, picks: Any, entries: Any, place: Any
+    ) -> Any:
+        table = types.float32[:, ::1]
+        pair = types.UniTuple(types.intp, 2)
+        return types.void(table, table, table, types.uint32[::1], pair, pair), generate
+
+    return intrinsic(add)
