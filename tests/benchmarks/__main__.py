@@ -5,11 +5,14 @@ import os
 import sys
 import tempfile
 
+from fncore.runs.execution.pool import WORKER_ENVIRONMENT
+
 GROUPS = ("functional", "app", "generators", "subsampling", "attractors", "scale")
 
 if __name__ == "__main__":
-    for library in ("OMP", "OPENBLAS", "MKL"):
-        os.environ[f"{library}_NUM_THREADS"] = "1"
+    # Ours and the peers' both run as a worker does. These settings are read as a process starts.
+    if not WORKER_ENVIRONMENT.items() <= os.environ.items():
+        os.execve(sys.executable, sys.orig_argv, os.environ | WORKER_ENVIRONMENT)
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     for group in sys.argv[1:] or GROUPS:
         if group not in GROUPS:

@@ -6,13 +6,15 @@ import subprocess
 import sys
 import tempfile
 
+import numpy as np
+
 from fncore import load_spec
 from fncore.dynamics.brian2_model import build_network, import_brian2
 from fncore.dynamics.engines import simulate
 from fncore.studies.functional.realization import build_circuit, run
 from fncore.studies.interface.task import Task
 from tests.benchmarks import functional_peers as peers
-from tests.benchmarks.timing import race, report, seconds, shown, working_seconds
+from tests.benchmarks.timing import medians, race, report, seconds, shown, working_seconds
 
 
 def main():
@@ -35,14 +37,25 @@ def main():
     with tempfile.TemporaryDirectory() as cache:
         import_brian2().prefs.codegen.runtime.cython.cache_dir = cache
         report("Brian2's Cython compilation", shown(seconds(fast_stack) - seconds(fast_stack)))
-        race("realization, against Brian2 + BLAS + igraph", lambda: run(task), fast_stack, 6, 9)
-        race("realization, against the paper's stack", lambda: run(task), paper_stack, 45, 3)
+        race("realization, against Brian2 + BLAS + igraph", lambda: run(task), fast_stack, 10, 21)
+        race("realization, against the paper's stack", lambda: run(task), paper_stack, 55, 3)
+    against_the_product(task)
     against_standalone(build_circuit(task))
 
     times = [[working_seconds(spec, workers) for workers in (1, 2)] for _ in range(3)]
     one, two = (statistics.median(column) for column in zip(*times, strict=True))
     figure = f"{shown(two)} against {shown(one)}, {one / two:.2f}x"
     report("paper preset, 2 workers against 1", figure, "1.7x", one / two >= 1.7)
+
+
+def against_the_product(task):
+    """The gains times the potentials, which a realization done as written cannot avoid."""
+    keys, rng = task.settings, np.random.default_rng(0)
+    gains = rng.random((sum(keys.sensors.counts), keys.network.nodes), np.float32)
+    potentials = rng.random((keys.network.nodes, keys.simulation.recorded_steps), np.float32)
+    whole, bare = medians(lambda: run(task), lambda: gains @ potentials, rounds=21)
+    figure = f"{shown(whole)} against {shown(bare)}, {whole / bare:.1f} times as long"
+    report("realization, against its bare matrix product", figure)
 
 
 def compile_seconds():

@@ -39,14 +39,18 @@ def report(what, figure, goal="", met=None):
     print(f"  {what}: {figure}{verdict}", flush=True)
 
 
-def race(what, ours, peer, goal, rounds=5, peer_times_itself=False):
-    """Medians over alternating rounds, after one untimed call of each to compile."""
+def medians(ours, peer, rounds, peer_times_itself=False):
+    """Over alternating rounds, after one untimed call of each to compile."""
     time_peer = peer if peer_times_itself else lambda: seconds(peer)
     with one_core():
         ours()
         peer()
         times = [(seconds(ours), time_peer()) for _ in range(rounds)]
-    own, other = (statistics.median(column) for column in zip(*times, strict=True))
+    return [statistics.median(column) for column in zip(*times, strict=True)]
+
+
+def race(what, ours, peer, goal, rounds=5, peer_times_itself=False):
+    own, other = medians(ours, peer, rounds, peer_times_itself)
     figure = f"{shown(own)} against {shown(other)}, {other / own:.1f}x"
     report(what, figure, f"{goal}x", other / own >= goal)
 
