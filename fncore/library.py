@@ -1,4 +1,6 @@
-"""What `fncore` exports."""
+"""The public face. `fncore.__all__` says which of these names it is."""
+
+# ruff: noqa: F401
 
 import os
 from typing import Any
@@ -19,23 +21,6 @@ from fncore.specs.schema import validated
 from fncore.specs.spec import Spec, load_spec
 from fncore.studies.interface.networks import find_model
 from fncore.studies.interface.task import Settings, Task
-
-__all__ = [
-    "Graph",
-    "InputError",
-    "Run",
-    "RunError",
-    "Spec",
-    "Table",
-    "from_networkx",
-    "generate",
-    "load_spec",
-    "measure",
-    "open_run",
-    "read_graph",
-    "run",
-    "to_networkx",
-]
 
 
 class RunError(RuntimeError):

@@ -24,8 +24,9 @@ def version_of(path: Path | None) -> tuple[object, ...]:
         return ()
     status = path.stat()
     # Two writes in quick succession can share a time stamp, so a new file matches nothing.
-    is_new = abs(time.time() - status.st_mtime) < 0.1
-    return path.absolute(), status.st_size, status.st_mtime_ns, is_new and object()
+    if abs(time.time() - status.st_mtime) < 0.1:
+        return (object(),)
+    return path.absolute(), status.st_size, status.st_mtime_ns
 
 
 @contextlib.contextmanager

@@ -125,19 +125,3 @@ def _compress(nodes: int, tails: Array, heads: Array, directed: bool) -> tuple[A
             arcs += head != tail and (arc == start or head != by_tail[arc - 1, 0])
         start, offsets[tail + 1] = offsets[tail + 1], arcs
     return offsets[:-1], kept_heads[:arcs], kept_edges[:arcs]
-
-
-def from_matrix(matrix: ArrayLike, *, directed: bool | None = None, **node_data: Any) -> Graph:
-    """Build a graph from a square matrix whose rows are sources. The diagonal is ignored.
-
-    Unless told, the graph is undirected if the matrix is symmetric. It is weighted if an entry is
-    neither 0 nor 1.
-    """
-    values = np.array(matrix, float)
-    np.fill_diagonal(values, 0)
-    if directed is None:
-        directed = not np.array_equal(values, values.T)
-    tails, heads = np.nonzero(values)
-    weights = values[tails, heads]
-    weighted = None if (weights == 1).all() else weights
-    return from_edges(len(values), tails, heads, directed=directed, weights=weighted, **node_data)

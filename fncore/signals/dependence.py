@@ -11,7 +11,7 @@ RANK_CUT = 1e-10  # relative; an average reference leaves one eigenvalue at roun
 
 def pearson(signals: Array) -> Array:
     scores = z_scores(signals)
-    return np.asarray(scores @ scores.T / signals.shape[1])
+    return scores @ scores.T / signals.shape[1]
 
 
 def partial_correlation(correlations: Array) -> Array:
@@ -31,4 +31,4 @@ def mutual_information(signals: Array, bins: int) -> Array:
         together = (members[:, level] @ members.reshape(-1, samples).T).astype(float)
         joint_entropy += scipy.special.entr(together / samples).reshape(sensors, sensors, -1).sum(2)
     entropy = joint_entropy.diagonal()
-    return np.asarray((entropy[:, None] + entropy - joint_entropy) / np.log(2))
+    return (entropy[:, None] + entropy - joint_entropy) / np.log(2)

@@ -23,16 +23,14 @@ def segment_count(samples: int, length: int) -> int:
 def in_band(length: int, rate_hz: float, band: Band) -> Array:
     """The frequencies of a segment that count. At the Nyquist frequency there is no phase."""
     frequencies = np.fft.rfftfreq(length, 1 / rate_hz).round(9)
-    return np.asarray(
-        (frequencies >= band[0]) & (frequencies <= band[1]) & (frequencies < rate_hz / 2)
-    )
+    return (frequencies >= band[0]) & (frequencies <= band[1]) & (frequencies < rate_hz / 2)
 
 
 def band_spectra(signals: Array, length: int, rate_hz: float, band: Band) -> Array:
     """(frequencies, sensors, segments), complex."""
     segments = sliding_window_view(signals, length, axis=1)[:, :: length // 2]
     tapered = (segments - segments.mean(axis=2, keepdims=True)) * np.hanning(length)
-    return np.asarray(np.fft.rfft(tapered)[..., in_band(length, rate_hz, band)].transpose(2, 0, 1))
+    return np.fft.rfft(tapered)[..., in_band(length, rate_hz, band)].transpose(2, 0, 1)
 
 
 @dataclass(frozen=True)
@@ -78,8 +76,8 @@ def band_pass(signals: Array, rate_hz: float, band: Band) -> Array:
     """A fourth-order Butterworth filter, run both ways so that it shifts no phase."""
     sections = scipy.signal.butter(4, band, "bandpass", fs=rate_hz, output="sos")
     padding = min(signals.shape[-1] - 1, round(3 * rate_hz / band[0]))
-    return np.asarray(scipy.signal.sosfiltfilt(sections, signals, padlen=padding))
+    return scipy.signal.sosfiltfilt(sections, signals, padlen=padding)
 
 
 def envelopes(signals: Array, rate_hz: float, band: Band) -> Array:
-    return np.asarray(np.abs(scipy.signal.hilbert(band_pass(signals, rate_hz, band))))
+    return np.abs(scipy.signal.hilbert(band_pass(signals, rate_hz, band)))

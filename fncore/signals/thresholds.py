@@ -144,4 +144,4 @@ def pooled_p(observed: Array, nulls: Array) -> Array:
     spread = (centred**2).sum(axis=0) - centred**2 * (others + 1) / others
     scores = ratio(centred, np.sqrt(np.maximum(spread, 0)), empty=0)
     pool = np.sort(scores[1:], axis=None)
-    return np.asarray((1 + len(pool) - np.searchsorted(pool, scores[0])) / (1 + len(pool)))
+    return (1 + len(pool) - np.searchsorted(pool, scores[0])) / (1 + len(pool))

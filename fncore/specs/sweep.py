@@ -57,7 +57,7 @@ def _shorten_paths(points: list[Point[Any]]) -> None:
     """A swept file goes by its name, and by its folder's too only if another shares the name."""
     paths = {value for point in points for value in point.swept.values() if isinstance(value, Path)}
     parts = 1 if len({path.name for path in paths}) == len(paths) else 2
-    for point in points if paths else ():
+    for point in points:
         for key, value in point.swept.items():
             if isinstance(value, Path):
                 point.swept[key] = "/".join(value.parts[-parts:])

@@ -27,7 +27,9 @@ def parse_value(text: str, key: Key) -> Any:
     numeric = key.kind in (int, float)
     values = [value for piece in pieces for value in _expand(piece, numeric)]
     is_list = key.takes_list or "," in text or text[0] == "[" or (numeric and ":" in text)
-    return values if is_list else values[0] if values else text
+    if is_list:
+        return values
+    return values[0] if values else text
 
 
 def format_value(value: Any, key: Key) -> str:

@@ -10,7 +10,7 @@ def holm(p: Array) -> Array:
     order = _rising(p)
     adjusted = np.full(len(p), np.nan)
     adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(order), 0, -1))
-    return np.asarray(np.minimum(adjusted, 1))
+    return np.minimum(adjusted, 1)
 
 
 def benjamini_hochberg(p: Array) -> Array:

@@ -105,4 +105,4 @@ def _standard_errors(best: Fit, x: Array, y: Array) -> Array:
         return np.full(len(values), np.nan)
     variance = np.sum((best(x) - y) ** 2) / (len(x) - len(values))
     inverse = np.linalg.pinv(slopes / lengths)
-    return np.asarray(np.sqrt(variance) * np.linalg.norm(inverse, axis=1) / lengths)
+    return np.sqrt(variance) * np.linalg.norm(inverse, axis=1) / lengths

@@ -23,7 +23,7 @@ def correlations(variables: Array) -> Array:
     usable = np.array([why_unusable(column) is None for column in variables.T])
     centred = np.where(usable, variables - variables.mean(axis=0), np.nan)
     unit = centred / np.linalg.norm(centred, axis=0)
-    return np.asarray(np.clip(unit.T @ unit, -1, 1))
+    return np.clip(unit.T @ unit, -1, 1)
 
 
 @dataclass(frozen=True)

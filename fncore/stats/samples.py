@@ -33,14 +33,14 @@ def summarize(values: Array) -> Summary:
 def welch_p(a: Summary, b: Summary) -> Array:
     """The two-sided p of Welch's t-test. Undefined if neither sample varies, or one has n < 2."""
     t = ratio(a.mean - b.mean, np.sqrt(a.variance_of_mean + b.variance_of_mean))
-    return np.asarray(2 * scipy.special.stdtr(_degrees_of_freedom(a, b), -np.abs(t)))
+    return 2 * scipy.special.stdtr(_degrees_of_freedom(a, b), -np.abs(t))
 
 
 def paired_p(a: Array, b: Array) -> Array:
     """The two-sided p of a t-test on differences, along the first axis."""
     gaps = summarize(a - b)
     t = ratio(gaps.mean, np.sqrt(gaps.variance_of_mean))
-    return np.asarray(2 * scipy.special.stdtr(np.maximum(gaps.n - 1, 1), -np.abs(t)))
+    return 2 * scipy.special.stdtr(np.maximum(gaps.n - 1, 1), -np.abs(t))
 
 
 def relative_difference(a: Summary, b: Summary, confidence: float) -> tuple[Array, Array, Array]:

@@ -68,10 +68,8 @@ def test_spikes_are_used_for_the_paper_and_not_where_they_cannot_serve():
     paper, gains = circuit_of({}, "functional-paper"), np.ones((490, 2000), np.float32)
     assert isinstance(projection(paper, gains), SpikeProjection)
     assert isinstance(projection(paper, gains[:40]), PlainProduct)
-    for section, change in (
-        ("simulation", {"engine": "brian2"}),
-        ("neurons", {"refractory_ms": 0}),
-    ):
+    changes = {"simulation": {"engine": "brian2"}, "neurons": {"refractory_ms": 0}}
+    for section, change in changes.items():
         changed = getattr(paper, section).model_copy(update=change)
         other = dataclasses.replace(paper, **{section: changed})
         assert isinstance(projection(other, gains), PlainProduct)

@@ -127,8 +127,8 @@ class _Pen:
             self._scatter(x, y[0], fine, color)
         elif series.style != "points":
             self._join(x, y[0], fine, color)
-        for place, low, high in zip(x, y[1], y[2], strict=True) if series.error is not None else ():
-            if high > low:
+        for place, low, high in zip(x, y[1], y[2], strict=True):
+            if high > low:  # only a point with an error bar
                 self._join(np.array([place, place]), np.array([low, high]), "│", color)
 
     def marks(self, series: Series, shade: int, x: Array, y: Array) -> None:

@@ -57,7 +57,10 @@ class Attempt:
         with self._lease.held():
             try:
                 self._work()
-                self._end("failed" if self._failures else "done", "".join(self._failures[:1]))
+                if self._failures:
+                    self._end("failed", self._failures[0])
+                else:
+                    self._end("done")
             except _StopError as stop:
                 self._end(stop.status, stop.error)
             except KeyboardInterrupt:

@@ -94,7 +94,8 @@ class Estimate:
         return f"{wording.count(self.tasks, 'task')} on {cluster}: {time} of CPU, {memory} a worker"
 
     def refuse_if_too_large(self, local: bool = True) -> None:
-        needed, room = self.result_bytes + local * self.worker_bytes, usable_memory()
+        needed = self.result_bytes + self.worker_bytes if local else self.result_bytes
+        room = usable_memory()
         if needed <= room:
             return
         if local and self.worker_bytes > self.result_bytes:

@@ -84,9 +84,10 @@ def _attempt(run: Run, should_stop: Callable[[], Status | None]) -> bool:
     if run.status != "queued":
         claim.release()
         return True
-    return Attempt(run, claim, should_stop=should_stop).execute().status == "done" or (
-        run.status != "queued"
-    )
+    state = Attempt(run, claim, should_stop=should_stop).execute()
+    if state.status == "done":  # if it is queued again by now, that is a new request
+        return True
+    return run.status != "queued"  # it still is, if its state could not be written
 
 
 def _yield_to_interactive_work() -> None:

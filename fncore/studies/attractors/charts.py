@@ -7,7 +7,6 @@ import numpy as np
 from fncore.basics.charts import Heatmap, Plot, Series, View, graph_series
 from fncore.studies.attractors.realization import MEASURES
 from fncore.studies.attractors.tables import VARIABLES, Point, Run, correlation_matrix
-from fncore.studies.interface.task import EXAMPLE
 from fncore.studies.shared.scalars import numeric_keys
 
 BINS = 20
@@ -17,7 +16,7 @@ SHOWN = ("separation", *(name for name in MEASURES.names if name != "separation"
 def views(results: Run) -> list[View]:
     points, keys = results.labelled(), numeric_keys(results)
     groups = {label or "all": group for label, group in results.along("network.model").items()}
-    drawn = {k: p for k, p in points.items() if f"{EXAMPLE}{p.index}/cells" in results.arrays}
+    drawn = results.labelled(with_example="cells")
 
     def histogram(chosen: Mapping[str, str]) -> Plot:
         return _histogram(groups[chosen["point"]], chosen["measure"])

@@ -13,6 +13,11 @@ from fncore.readers.network_file import NetworkFile
 from fncore.studies.interface.task import Cost, Settings
 
 PAPER_NODES, PAPER_DEGREE, PAPER_COMPONENT = 100, 6, 0.9
+# Seconds on one core: for a task, and then for each arc.
+START = 1.5e-4
+WALKING = 2e-7
+SEARCHING = 3e-10  # from each node, for the diameter
+SEARCHING_FROM_A_PROTOTYPE = 1e-8
 
 
 class Attractors(Section):
@@ -77,11 +82,10 @@ def check(settings: AttractorSettings) -> list[str]:
 
 def cost(settings: AttractorSettings) -> Cost:
     nodes, arcs = settings.network.expected_size()
-    seconds = 1.5e-4 + arcs * (2e-7 + 3e-10 * nodes + 1e-8 * settings.attractors.prototypes)
+    prototypes = settings.attractors.prototypes
+    seconds = START + arcs * (WALKING + SEARCHING * nodes + SEARCHING_FROM_A_PROTOTYPE * prototypes)
     memory = (settings.network.bytes_per_arc + 30) * arcs
-    memory += (
-        nodes * (200 + 4 * settings.attractors.prototypes) + 16 * settings.attractors.prototypes**2
-    )
+    memory += nodes * (200 + 4 * prototypes) + 16 * prototypes**2
     return Cost(seconds, memory, 120)
 
 

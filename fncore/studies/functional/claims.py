@@ -71,9 +71,8 @@ def growing_apart(sign: int, measures: tuple[str, ...], grid: Grid) -> Finding:
     ordered, measured = always(sign, measures, grid)
     curves = (cells.functional, cells.structural, np.abs(cells.excess))
     apart = np.all([curve[..., -1] > curve[..., 0] for curve in curves], axis=0)
-    return ordered and bool(
-        apart.all()
-    ), f"{measured}; {tally(apart, 'pairs of curves')} grow apart"
+    holds = ordered and bool(apart.all())
+    return holds, f"{measured}; {tally(apart, 'pairs of curves')} grow apart"
 
 
 for _beta, _name, _percent in ((LOW, "low", 6.5), (MIDDLE, "middle", 8.6), (HIGH, "high", 10.8)):

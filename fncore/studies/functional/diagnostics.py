@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fncore.basics.arrays import Array
 from fncore.basics.table import Table
 from fncore.basics.wording import count
 from fncore.studies.functional.settings import FunctionalSettings
@@ -55,23 +56,32 @@ def _warnings(point: Point) -> list[str]:
     settings, rates = point.settings, point["firing_rate_hz"]
     simulation = settings.simulation
     interval = max(1, simulation.steps_in(settings.neurons.refractory_ms)) * simulation.step_ms
-    problems = {
-        f"The network is silent (under {SILENT_HZ} Hz) in {{}}, so the sensors hear no coupling. "
-        "Raise drive.rate_hz, drive.fraction or synapses.excitatory_mean_na, or make the network "
-        "denser.": rates < SILENT_HZ,
-        "The network is saturated in {}: neurons fire as fast as the refractory time allows. "
-        "Raise synapses.inhibitory_fraction, or lower synapses.excitatory_mean_na or the "
-        "drive.": rates > SATURATED_SHARE * 1000 / interval,
-        "The signals are flat in {}, which have no functional network.": np.isnan(
-            by_network(point, "isolated_sensors")
-        ),
-        "Equal strengths straddle the threshold in {}, so sensor order chose among them. This "
-        "happens when few neurons are active or all sensors hear the same.": point["tied"] == 1,
-    }
-    where = f" ({point.label})" if point.label else ""
-    hits = {text: hit.reshape(len(rates), -1).any(axis=1).sum() for text, hit in problems.items()}
-    return [
-        text.format(f"{hit} of {count(len(rates), 'realization')}{where}")
-        for text, hit in hits.items()
-        if hit
-    ]
+    highest_rate = 1000 / interval
+
+    def among(hits: Array) -> str:
+        """For example "2 of 20 realizations (beta 0.3)"; empty if there are none."""
+        number = hits.reshape(len(rates), -1).any(axis=1).sum()
+        where = f" ({point.label})" if point.label else ""
+        return f"{number} of {count(len(rates), 'realization')}{where}" if number else ""
+
+    warnings = []
+    if silent := among(rates < SILENT_HZ):
+        warnings.append(
+            f"The network is silent (under {SILENT_HZ} Hz) in {silent}, so the sensors hear no "
+            "coupling. Raise drive.rate_hz, drive.fraction or synapses.excitatory_mean_na, or make "
+            "the network denser."
+        )
+    if saturated := among(rates > SATURATED_SHARE * highest_rate):
+        warnings.append(
+            f"The network is saturated in {saturated}: neurons fire as fast as the refractory time "
+            "allows. Raise synapses.inhibitory_fraction, or lower synapses.excitatory_mean_na or "
+            "the drive."
+        )
+    if flat := among(np.isnan(by_network(point, "isolated_sensors"))):
+        warnings.append(f"The signals are flat in {flat}, which have no functional network.")
+    if tied := among(point["tied"] == 1):
+        warnings.append(
+            f"Equal strengths straddle the threshold in {tied}, so sensor order chose among them. "
+            "This happens when few neurons are active or all sensors hear the same."
+        )
+    return warnings

@@ -13,7 +13,7 @@ Run = Results[FunctionalSettings]
 
 def counts_of(point: Point) -> Array:
     counts = point["sensors"][0]
-    return np.asarray(counts[~np.isnan(counts)], int)
+    return counts[~np.isnan(counts)].astype(int)
 
 
 def by_network(point: Point, name: str) -> Array:

@@ -17,11 +17,8 @@ RANDOMNESS = {"watts-strogatz": "network.rewiring", "klemm-eguiluz": "network.mi
 
 
 def views(results: Results[GeneratorSettings]) -> list[View]:
-    points, drawn, keys = (
-        results.labelled(),
-        results.labelled(with_example=True),
-        numeric_keys(results),
-    )
+    points, keys = results.labelled(), numeric_keys(results)
+    drawn = results.labelled(with_example="edges")
     found = []
     if rewiring_curves(results):
         found.append(View("rewiring", lambda chosen: _rewiring(results), overlays=True))

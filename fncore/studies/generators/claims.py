@@ -30,9 +30,8 @@ def select(results: Run, model: str, *free: str, directed: bool = False) -> list
         and not changed_keys(point.settings, allowed)
     ]
     if not points:
-        raise NotTestedError(
-            f"the run has no {'directed ' * directed}{model} with the paper's keys"
-        )
+        kind = f"directed {model}" if directed else model
+        raise NotTestedError(f"the run has no {kind} with the paper's keys")
     return sorted(points, key=size)
 
 
@@ -199,7 +198,7 @@ def by_randomness(results: Run) -> list[list[Point]]:
 
 def normalized(points: list[Point], measure: str) -> np.ndarray:
     means = np.array([MEASURES.mean(point, measure) for point in points])
-    return np.asarray(means / means[0])
+    return means / means[0]
 
 
 @CLAIMS.add(

@@ -7,6 +7,12 @@ from fncore.graphs.models import NetworkModel
 from fncore.measures.paths import Unreachable
 from fncore.studies.interface.task import Cost, Settings
 
+# Seconds on one core: for a task, and then for each node and arc.
+START = 5e-4
+GENERATING = 2e-7
+SEARCHING = 2e-8  # from 64 nodes at once
+TRIANGLES = 2e-9  # for each neighbour
+
 
 class Statistics(Section):
     """How each graph is measured."""
@@ -35,7 +41,9 @@ class GeneratorSettings(Settings):
 def cost(settings: GeneratorSettings) -> Cost:
     nodes, arcs = settings.network.expected_size()
     searches = settings.statistics.sources_in(nodes) / 64
-    seconds = 5e-4 + (nodes + arcs) * (2e-7 + 2e-8 * searches + 2e-9 * arcs / nodes)
+    seconds = START + (nodes + arcs) * (
+        GENERATING + SEARCHING * searches + TRIANGLES * arcs / nodes
+    )
     memory = 150 * nodes + (settings.network.bytes_per_arc + 15) * arcs
     return Cost(seconds, memory, 200 + 16 * min(nodes, 10 * (arcs + 1) ** 0.5))
 

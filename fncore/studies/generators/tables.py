@@ -59,12 +59,21 @@ def theory(results: Results[GeneratorSettings]) -> Table:
 
     def rows(point: Point) -> Table:
         columns = ["network.model", "measure", "equation", "theory_kind", "theory", "mean", "sd"]
-        cells = [
-            (point.settings.network.name, f.measure, f.equation, f.kind, f.value, of.mean, of.sd)
-            for f in predicted[point.index]
-            for of in [MEASURES.summarize(point, f.measure)]
-        ]
-        return from_rows([dict(zip(columns, row, strict=True)) for row in cells], columns)
+        found = []
+        for formula in predicted[point.index]:
+            measured = MEASURES.summarize(point, formula.measure)
+            found.append(
+                {
+                    **model_column(point),
+                    "measure": formula.measure,
+                    "equation": formula.equation,
+                    "theory_kind": formula.kind,
+                    "theory": formula.value,
+                    "mean": measured.mean,
+                    "sd": measured.sd,
+                }
+            )
+        return from_rows(found, columns)
 
     return results.tabulate(rows)
 

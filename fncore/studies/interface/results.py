@@ -9,7 +9,7 @@ import numpy as np
 
 from fncore.basics.arrays import Array, Arrays
 from fncore.basics.table import Table, columns_of, stack
-from fncore.studies.interface.task import EXAMPLE, S, keeps_example
+from fncore.studies.interface.task import EXAMPLE, S
 
 
 @dataclass(frozen=True)
@@ -29,18 +29,19 @@ class Point(Generic[S]):
         return f"{title}, {self.label}" if self.label else title
 
     def label_without(self, *keys: str) -> str:
-        short = [key.rpartition(".")[2] for key in self.swept]
-        parts = [
-            (name if short.count(name) == 1 else key, value)
-            for name, (key, value) in zip(short, self.swept.items(), strict=True)
-            if value is not None and key not in keys
-        ]
-        worded = [
-            value if name == "model" else name if value is True else f"{name} {value}"
-            for name, value in parts
-            if value is not False
-        ]
-        return ", ".join(worded) or ", ".join(f"not {name}" for name, _ in parts)
+        leaves = [key.rpartition(".")[2] for key in self.swept]
+        words, switched_off = [], []
+        for leaf, (key, value) in zip(leaves, self.swept.items(), strict=True):
+            name = leaf if leaves.count(leaf) == 1 else key
+            if value is None or key in keys:
+                continue
+            if value is False:
+                switched_off.append(f"not {name}")
+            elif value is True:
+                words.append(name)
+            else:
+                words.append(value if name == "model" else f"{name} {value}")
+        return ", ".join(words or switched_off)
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,9 @@ class PointResults(Point[S]):
 
     def __getitem__(self, name: str) -> Array:
         return self.arrays[name][self.rows]
+
+    def has_example(self, name: str) -> bool:
+        return f"{EXAMPLE}{self.index}/{name}" in self.arrays
 
     def example(self, name: str) -> Array:
         return self.arrays[f"{EXAMPLE}{self.index}/{name}"]
@@ -81,12 +85,12 @@ class Results(Generic[S]):
             if start < stop
         ]
 
-    def labelled(self, with_example: bool = False) -> dict[str, PointResults[S]]:
-        """Points by label, as the options of a chart's choice."""
+    def labelled(self, with_example: str | None = None) -> dict[str, PointResults[S]]:
+        """Points by label, as the options of a chart's choice; or those that kept this example."""
         return {
             point.label or "all": point
             for point in self.by_point
-            if not with_example or keeps_example(point.index, point["realization"][0])
+            if with_example is None or point.has_example(with_example)
         }
 
     def along(self, *keys: str) -> dict[str, list[PointResults[S]]]:

@@ -28,7 +28,7 @@ KINDS = ("functional", "structural")
 
 def _kept(point: Point) -> Array:
     kept = point["epoch_kept"][0]
-    return np.asarray(kept[~np.isnan(kept)], bool)
+    return kept[~np.isnan(kept)].astype(bool)
 
 
 def _channels(point: Point) -> dict[str, Array]:
@@ -49,7 +49,7 @@ def _compared(point: Point) -> Compared:
 def _starts_s(point: Point) -> Array:
     rate = point["rate_hz"][0]
     length = round(point.settings.preprocessing.epoch_ms * rate / 1000)
-    return np.asarray(np.arange(len(_kept(point))) * length / rate)
+    return np.arange(len(_kept(point))) * length / rate
 
 
 def summary(results: Run) -> Table:

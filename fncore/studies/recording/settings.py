@@ -21,6 +21,11 @@ from fncore.signals.thresholds import Threshold
 from fncore.studies.interface.task import Cost, Settings
 
 MOST_CHANNELS = 2000
+# Seconds on one core.
+READING = 0.5
+STARTING_AN_ESTIMATE = 1e-3
+ESTIMATING_A_PAIR = 2e-9  # one sample
+MEASURING = 2e-9  # times channels cubed
 
 
 class RecordingThreshold(Threshold):
@@ -95,7 +100,8 @@ def cost(settings: RecordingSettings) -> Cost:
     recording, epochs = settings.load()
     kept, channels, samples = epochs.signals.shape
     networks = kept * len(settings.connectivity.estimators)
-    each = (1e-3 + 2e-9 * channels**2 * samples) * settings.threshold.estimates + 2e-9 * channels**3
+    estimating = STARTING_AN_ESTIMATE + ESTIMATING_A_PAIR * channels**2 * samples
+    each = estimating * settings.threshold.estimates + MEASURING * channels**3
     memory = working_bytes(channels, samples, recording.rate_hz, settings)
     memory += 8 * recording.signals.nbytes
-    return Cost(0.5 + networks * each, memory, 600 * networks)
+    return Cost(READING + networks * each, memory, 600 * networks)

@@ -38,7 +38,7 @@ def keep_example(signals: Signals, kept: Thresholded) -> Arrays:
 
 
 def example_views(results: AnyResults, **more: Callable[[Point], Chart]) -> list[View]:
-    points = results.labelled(with_example=True)
+    points = results.labelled(with_example="traces")
 
     def draw(chart: Callable[[Point], Chart], chosen: Mapping[str, str]) -> Chart:
         return chart(points[chosen["point"]])

@@ -9,7 +9,6 @@ from fncore.basics.wording import number
 from fncore.measures.small_world import GRAPHS
 from fncore.stats.fits import fit
 from fncore.stats.samples import summarize
-from fncore.studies.interface.task import EXAMPLE
 from fncore.studies.subsampling import scaling
 from fncore.studies.subsampling.accuracy import error_table
 from fncore.studies.subsampling.observations import (
@@ -28,7 +27,7 @@ def views(results: Run) -> list[View]:
     measures = list(dict.fromkeys(name for point in points.values() for name in measures_of(point)))
     laws = [f"{quantity}, {graph}" for quantity, graph in scaling.FORMS]
     laws += [f"{name}, {GRAPHS[0]}" for name in scaling.OTHER_FORMS if name in measures]
-    drawn = {k: p for k, p in points.items() if f"{EXAMPLE}{p.index}/members" in results.arrays}
+    drawn = results.labelled(with_example="members")
 
     def ratios(chosen: Mapping[str, str]) -> Plot:
         return _ratios(points[chosen["point"]], chosen["measure"])
@@ -77,7 +76,7 @@ def _scaling(seen: Observations, quantity: str, graph: str) -> Plot:
             Series(label, smooth, curve(smooth), "line"),
         ]
     summed = (quantity, graph) in scaling.FORMS and (quantity, graph) != ("clustering", "random")
-    title = f"{'summed ' * summed}{quantity}, {graph} graph"
+    title = f"summed {quantity}, {graph} graph" if summed else f"{quantity}, {graph} graph"
     return Plot(title, "node fraction", "window / whole", series)
 
 

@@ -12,6 +12,15 @@ from fncore.measures.weighted_paths import require_positive_weights
 from fncore.readers.network_file import NetworkFile
 from fncore.studies.interface.task import Cost, Settings
 
+# Seconds on one core: for a window, and then for each of its arcs.
+START = 1e-3
+READING_AN_ARC = 1e-7
+SEARCHING = 3e-10  # from each node
+TRIANGLES = 1e-9  # for each neighbour
+SWAPPING = 3e-8
+CHECKING_A_SWAP = 4e-9  # for each neighbour
+FINDING_MODULES = 1e-5
+
 
 class Measures(Section):
     """Measures that are slow enough to be optional."""
@@ -49,24 +58,30 @@ def check(settings: SubsamplingSettings) -> list[str]:
     if isinstance(network, NetworkFile):
         require_positive_weights(network.graph)
         directed = network.graph.directed
-    return [*notes, *(["This study ignores direction, taking (W + W') / 2."] if directed else [])]
+    if directed:
+        return [*notes, "This study ignores direction, taking (W + W') / 2."]
+    return notes
 
 
 def cost(settings: SubsamplingSettings) -> Cost:
     nodes, arcs = settings.network.expected_size()
-    sampling, nulls = settings.sampling, settings.nulls
-    windows = sampling.windows_in(nodes)
+    nulls, windows = settings.nulls, settings.sampling.windows_in(nodes)
+    swaps = nulls.swaps_per_edge if nulls.family == "degree-keeping" else 0
 
     def seconds(fraction: float) -> float:
-        n, own = nodes * fraction, arcs * fraction**1.5
-        measuring = own * (1e-7 + 3e-10 * n + 1e-9 * own / n)
-        swapping = own * nulls.swaps_per_edge * (3e-8 + 4e-9 * own / n)
-        draw = 2 * measuring + swapping * (nulls.family == "degree-keeping")
-        return 1e-3 + measuring + nulls.draws * draw + 1e-5 * own * settings.measures.modularity
+        own_nodes, own_arcs = nodes * fraction, arcs * fraction**1.5
+        degree = own_arcs / own_nodes
+        measuring = own_arcs * (READING_AN_ARC + SEARCHING * own_nodes + TRIANGLES * degree)
+        swapping = own_arcs * swaps * (SWAPPING + CHECKING_A_SWAP * degree)
+        modules = FINDING_MODULES * own_arcs if settings.measures.modularity else 0
+        return START + measuring + nulls.draws * (2 * measuring + swapping) + modules
 
     fractions = [min(1, size) for size in settings.sizes]
-    memory = 200 * arcs + nodes**2 / 8 * (nulls.family == "degree-keeping")
-    memory += 500 * arcs * settings.measures.modularity
+    memory = 200 * arcs
+    if swaps:
+        memory += nodes**2 / 8  # a bit for each pair
+    if settings.measures.modularity:
+        memory += 500 * arcs  # a NetworkX graph
     total = seconds(1) + windows * sum(map(seconds, fractions))
     return Cost(total, memory, 100 * (windows * len(fractions) + 1))
 

@@ -35,11 +35,11 @@ def measures_of(point: Point) -> list[str]:
 
 def _by_pool(results: Run, rows_for: Callable[[list[Point]], Table]) -> Table:
     """The column of a swept key is empty where the rows pool its values."""
-    return stack(
-        Table(points[0].swept | pooled | columns_of(rows_for(points)))
-        for points in pools(results).values()
-        for pooled in [{key: None for key in POOLED_KEYS if key in points[0].swept}]
-    )
+    tables = []
+    for points in pools(results).values():
+        swept = {key: None if key in POOLED_KEYS else v for key, v in points[0].swept.items()}
+        tables.append(Table(swept | columns_of(rows_for(points))))
+    return stack(tables)
 
 
 def _fit_rows(quantity: str, graph: str, found: Fit) -> Iterator[dict[str, Any]]:

@@ -131,7 +131,7 @@ class FilePicker(Picker):
     def matching(self, typed: str) -> Iterable[str]:
         folder, start = self._split(typed)
         try:
-            names = sorted(entry.name + "/" * entry.is_dir() for entry in os.scandir(folder))
+            names = sorted(f"{e.name}/" if e.is_dir() else e.name for e in os.scandir(folder))
         except (OSError, ValueError):
             return []
         shown = [name for name in names if not name.startswith(".") or start.startswith(".")]

@@ -45,9 +45,10 @@ class ChartPane(Vertical):
         for index, choice in enumerate(self._open_choices()):
             active, option = index == self._turning, picks[choice]
             line.append(f"{choice} ", "dim")
-            line.append(
-                ("‹ {} ›" if active else "  {}  ").format(one_line(option)), "bold" * active
-            )
+            if active:
+                line.append(f"‹ {one_line(option)} ›", "bold")
+            else:
+                line.append(f"  {one_line(option)}  ")
             line.append("  ")
         show_text(self._line, line)
         self._builder.submit(

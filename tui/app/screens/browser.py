@@ -86,7 +86,7 @@ class Browser(MainScreen):
         strip = Text()
         for index, own in enumerate(self._content.tabs):
             if index in (0, len(self._content.tables)):
-                strip.append("\n" * bool(index) + f"{own[0]}s ", "dim")
+                strip.append(f"\n{own[0]}s " if index else f"{own[0]}s ", "dim")
             strip += tab(own[1], own == wanted, f"screen.jump({index})")
         show_text(self._tabs, strip)
         self._table.display = self._detail.display = kind == "table"

@@ -24,15 +24,18 @@ class CompareScreen(Browser):
         self.load(functools.partial(_content, runs), tuple(runs))
 
 
+def _title(run: Run) -> str:
+    title = f"{run.id} {one_line(run.name)}"
+    return f"{title} (partial)" if run.report().partial else title
+
+
 def _content(runs: list[Run]) -> Content:
     if len(runs) < 2:
         return Content(
             Text("Mark two or more runs with space, in the queue on screen 1.", "yellow")
         )
     comparison = Comparison(runs)
-    names = [
-        f"{run.id} {one_line(run.name)}" + " (partial)" * bool(run.report().partial) for run in runs
-    ]
+    names = [_title(run) for run in runs]
     heading = Text.assemble((names[0], "bold"), " against ", (", ".join(names[1:]), "bold"))
     tables = {"parameters": comparison.parameters, "values": comparison.values}
     return Content(

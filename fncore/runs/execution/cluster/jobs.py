@@ -177,7 +177,8 @@ class Jobs:
         job = self._jobs.pop(name)
         self._client.sync(job.close)  # in case the batch system merely failed to answer
         self._log(f"Job {job.job_id} has ended.")
-        self._stillborn += name not in self._have_worked
+        if name not in self._have_worked:
+            self._stillborn += 1
         if self._stillborn >= MOST_STILLBORN * self._wanted:
             raise InputError(
                 f"{self._stillborn} jobs in a row ended before their workers connected. Check the "
