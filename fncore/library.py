@@ -24,13 +24,26 @@ from fncore.studies.interface.task import Settings, Task
 
 
 class RunError(RuntimeError):
-    """A run ended before it was done. What it finished is kept, and `fn-tui resume` goes on."""
+    """A run ended before it was done. What it finished is kept, and `fn-tui resume` goes on.
+
+    >>> sparse = {"network.model": "geographic", "network.mean_degree": 0.5}
+    >>> fncore.run(fncore.load_spec("attractors-quick", sparse), workers=1)
+    Traceback (most recent call last):
+    fncore.library.RunError: Run ... is failed. Realization 0: None of 1000 geographic graphs ...
+    """
 
 
 def run(
     spec: Spec | str | os.PathLike[str], *, workers: int | None = None, home: Home = None
 ) -> Run:
-    """Run a spec, a preset or a TOML file to its end, and store it in the workspace."""
+    """Run a spec, a preset or a TOML file to its end, and store it in the workspace.
+
+    `workers` is how many processes compute it; by default, one a core. `home` is the workspace.
+    Raises `InputError` for a spec that cannot run, and `RunError` if a task fails.
+
+    >>> fncore.run("generators-quick", workers=1).status
+    'done'
+    """
     if workers is not None and workers < 1:
         raise InputError(f"workers = {workers} is not allowed: it must be at least 1.")
     checked = spec if isinstance(spec, Spec) else load_spec(spec, home=home)
@@ -43,7 +56,12 @@ def run(
 
 
 def open_run(reference: str = "last", *, home: Home = None) -> Run:
-    """The run with this id or unique prefix, or the newest."""
+    """The run with this id or unique prefix, or the newest.
+
+    >>> made = fncore.run("generators-quick", workers=1)
+    >>> fncore.open_run(made.id).name
+    'generators-quick'
+    """
     return Workspace(home).find(reference)
 
 
@@ -51,13 +69,22 @@ def generate(model: str, *, seed: int = 1, realization: int = 0, **keys: Any) ->
     """A graph from a model, given the keys of a `[network]` table.
 
     It is the graph that a run with the same seed and keys uses for that realization.
+
+    >>> fncore.generate("watts-strogatz", nodes=100, mean_degree=4, rewiring=0.1)
+    <Graph of 100 nodes and 200 undirected edges>
     """
     network = _network(model, keys)
     return Task(validated(Settings, {"seed": seed}), realization).generate(network)
 
 
 def read_graph(path: str | os.PathLike[str], **keys: Any) -> Graph:
-    """Read a network file, given the keys of a `[network]` table whose model is "file"."""
+    """Read a network file, given the keys of a `[network]` table whose model is "file".
+
+    >>> _ = Path("chain.csv").write_text("source,target\\nA,B\\nB,C\\n")
+    >>> graph = fncore.read_graph("chain.csv", directed=True)
+    >>> graph.labels, graph.out_degrees.tolist()
+    (('A', 'B', 'C'), [1, 1, 0])
+    """
     return generate("file", path=path, **keys)
 
 

@@ -1,9 +1,13 @@
 """The docs say what the code does."""
 
+import doctest
+import inspect
+import operator
 import re
 import runpy
 import shutil
 import tomllib
+from pathlib import Path
 
 import pytest
 
@@ -57,3 +61,16 @@ def test_the_example_study_works_as_one_new_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(copy))
     assert "largest_degree" in cli("run", "hubs-quick").stdout
     assert "network.nodes" in cli("chart", "last").stdout
+
+
+PUBLIC_METHODS = ["Graph.to_matrix", "Run.arrays", "Run.table", "Spec.to_toml", "Table.to_csv"]
+
+
+@pytest.mark.parametrize("name", [*sorted(set(fncore.__all__) - {"__version__"}), *PUBLIC_METHODS])
+def test_each_public_name_has_an_example_that_works(name):
+    text = inspect.getdoc(operator.attrgetter(name)(fncore))
+    example = doctest.DocTestParser().get_doctest(
+        text, {"fncore": fncore, "Path": Path}, name, "", 0
+    )
+    result = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(example)
+    assert result.attempted and not result.failed

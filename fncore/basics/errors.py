@@ -7,7 +7,12 @@ from types import ModuleType
 
 
 class InputError(ValueError):
-    """A spec, file or argument cannot be used. The message names the cause."""
+    """A spec, file or argument cannot be used. The message names the cause.
+
+    >>> fncore.generate("watts-strogatz", rewiring=2)
+    Traceback (most recent call last):
+    fncore.basics.errors.InputError: rewiring = 2 is not allowed: it must be a number ...
+    """
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:

@@ -18,6 +18,10 @@ class Table:
 
     `table["mean"]` is a column, and iterating gives each row as a dict, so
     `pandas.DataFrame(table)` works.
+
+    >>> table = fncore.Table({"measure": ["a", "b"], "mean": [0.5, float("nan")]})
+    >>> table["mean"], next(iter(table))
+    ([0.5, None], {'measure': 'a', 'mean': 0.5})
     """
 
     def __init__(self, columns: Mapping[str, Any]) -> None:
@@ -51,7 +55,13 @@ class Table:
         return f"<Table of {len(self)} rows: {', '.join(self._columns)}>"
 
     def to_csv(self) -> str:
-        """CSV at full precision, with undefined values empty."""
+        """CSV at full precision, with undefined values empty.
+
+        >>> print(fncore.Table({"measure": ["a", "b"], "mean": [0.5, None]}).to_csv(), end="")
+        measure,mean
+        a,0.5
+        b,
+        """
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
         writer.writerow(map(_inert, self._columns))

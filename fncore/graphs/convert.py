@@ -12,6 +12,10 @@ def to_networkx(graph: Graph) -> Any:
     """A NetworkX graph on nodes 0 to n - 1.
 
     Edges carry `weight`, and nodes `pos`, `label` and `inhibitory`, where the graph has them.
+
+    >>> converted = fncore.to_networkx(fncore.generate("spatial", nodes=30))
+    >>> converted.is_directed(), len(converted.nodes[0]["pos"])
+    (True, 3)
     """
     import networkx as nx
 
@@ -30,7 +34,12 @@ def to_networkx(graph: Graph) -> Any:
 
 
 def from_networkx(graph: Any) -> Graph:
-    """The inverse of `to_networkx`. Nodes keep their order; self-loops are dropped."""
+    """The inverse of `to_networkx`. Nodes keep their order; self-loops are dropped.
+
+    >>> import networkx as nx
+    >>> fncore.from_networkx(nx.karate_club_graph())
+    <Graph of 34 nodes and 78 undirected edges>
+    """
     if graph.is_multigraph():
         raise InputError("A multigraph has repeated edges: merge them into a Graph or DiGraph.")
     index = {node: place for place, node in enumerate(graph)}

@@ -16,6 +16,10 @@ class Graph:
 
     Node i sends arcs to `heads[offsets[i]:offsets[i + 1]]`, in rising order. An undirected edge
     is stored as two arcs, so that one kernel serves both kinds.
+
+    >>> graph = fncore.generate("watts-strogatz", nodes=5, mean_degree=2, rewiring=0)
+    >>> graph.nodes, graph.edges, graph.density, graph.in_degrees.tolist()
+    (5, 5, 0.5, [2, 2, 2, 2, 2])
     """
 
     offsets: Array  # (nodes + 1,) int64
@@ -63,7 +67,12 @@ class Graph:
         return tails[kept], self.heads[kept], None if self.weights is None else self.weights[kept]
 
     def to_matrix(self) -> Array:
-        """The dense matrix of weights, or of ones. Rows are sources."""
+        """The dense matrix of weights, or of ones. Rows are sources.
+
+        >>> import networkx as nx
+        >>> fncore.from_networkx(nx.DiGraph([(0, 1, {"weight": 2.5})])).to_matrix().tolist()
+        [[0.0, 2.5], [0.0, 0.0]]
+        """
         matrix = np.zeros((self.nodes, self.nodes))
         matrix[self.tails, self.heads] = 1 if self.weights is None else self.weights
         return matrix

@@ -32,6 +32,13 @@ def measure(
     `unreachable` is how path lengths treat a pair with no path: leave it out ("skip"), or count
     it as the number of nodes ("size") or as 0 ("zero"). `swp` adds small-world propensity, against
     `nulls` drawn from `seed`. It and weighted clustering ignore direction.
+
+    Every node of a ring has the same degree, so its assortativity is undefined:
+
+    >>> ring = fncore.generate("watts-strogatz", nodes=20, mean_degree=4, rewiring=0)
+    >>> values = fncore.measure(ring)
+    >>> values["clustering"], values["assortativity_in_in"]
+    (0.5, None)
     """
     for name, value, kind in (("unreachable", unreachable, Unreachable), ("nulls", nulls, Family)):
         if value not in typing.get_args(kind):

@@ -34,7 +34,12 @@ from fncore.studies.interface.study import Study
 
 @dataclass(frozen=True, repr=False)
 class Spec:
-    """What to run. `name`, `tasks` and `to_toml` are public; the rest is internal."""
+    """What to run. `name`, `tasks` and `to_toml` are public; the rest is internal.
+
+    >>> spec = fncore.load_spec("functional-paper")
+    >>> spec.name, spec.tasks
+    ('functional-paper', 60)
+    """
 
     study: Study[Any]
     header: Header
@@ -51,7 +56,11 @@ class Spec:
         return len(self.points) * self.header.realizations
 
     def to_toml(self) -> str:
-        """The spec with every default filled in."""
+        """The spec with every default filled in.
+
+        >>> "refractory_ms = 15.0" in fncore.load_spec("functional-quick").to_toml()
+        True
+        """
         return to_toml(self.document)
 
     def report(self, arrays: Arrays) -> Report:
@@ -70,7 +79,8 @@ def load_spec(
 ) -> Spec:
     """Load a preset by name or a TOML file, changing dotted keys as `--set` does.
 
-    >>> load_spec("functional-quick", {"network.beta": [0.3, 0.5], "realizations": 5}).tasks
+    >>> changes = {"network.beta": [0.3, 0.5], "realizations": 5}
+    >>> fncore.load_spec("functional-quick", changes).tasks
     10
     """
     path = locate(source, home)

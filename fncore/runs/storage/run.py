@@ -57,7 +57,12 @@ def fingerprint(document: Document) -> str:
 
 
 class Run:
-    """A stored run. `id`, `name`, `status`, `folder`, `spec`, `table` and `arrays` are public."""
+    """A stored run. `id`, `name`, `status`, `folder`, `spec`, `table` and `arrays` are public.
+
+    >>> run = fncore.run("generators-quick", workers=1)
+    >>> run.name, run.status, (run.folder / "results.npz").exists()
+    ('generators-quick', 'done', True)
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -92,7 +97,12 @@ class Run:
         return build_spec(load_document(path))
 
     def arrays(self) -> Arrays:
-        """The arrays of `results.npz`, or of as many tasks as have finished."""
+        """The arrays of `results.npz`, or of as many tasks as have finished.
+
+        >>> arrays = fncore.run("generators-quick", workers=1).arrays()
+        >>> arrays["values"].shape, str(arrays["labels/measure"][0])
+        ((60, 10), 'path_length')
+        """
         finished = self.status == "done"
         arrays = self._store.load()
         if finished and (RESULTS in self._store.damaged or not len(arrays["point"])):
@@ -103,7 +113,11 @@ class Run:
         return arrays
 
     def table(self, name: str | None = None) -> Table:
-        """One of the study's tables; by default, its first."""
+        """One of the study's tables; by default, its first.
+
+        >>> fncore.run("generators-quick", workers=1).table("summary").columns[:5]
+        ['network.model', 'network.nodes', 'measure', 'n', 'mean']
+        """
         return self.report().table(name)
 
     def report(self) -> Report:
