@@ -119,14 +119,7 @@ def processes_of(home):
             ours = process.environ().get("FN_TUI_HOME") == str(home)
             if ours and process.status() != psutil.STATUS_ZOMBIE and process != psutil.Process():
                 found.append(process)
-    # loky's bookkeeper lives as long as the process that once had a pool: this one.
-    return [p for p in found if not (is_tracker(p) and p in psutil.Process().children())]
-
-
-def is_tracker(process):
-    with contextlib.suppress(psutil.Error):
-        return "resource_tracker" in " ".join(process.cmdline())
-    return True
+    return found
 
 
 @st.composite

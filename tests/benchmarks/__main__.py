@@ -5,7 +5,7 @@ import os
 import sys
 import tempfile
 
-from fncore.runs.execution.pool import WORKER_ENVIRONMENT
+from fncore.runs.execution.helper import WORKER_ENVIRONMENT
 
 GROUPS = ("functional", "app", "generators", "subsampling", "attractors", "scale")
 

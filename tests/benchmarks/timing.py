@@ -8,7 +8,7 @@ import sys
 import time
 
 from fncore.runs.execution.attempt import Attempt
-from fncore.runs.execution.pool import WORKER_ENVIRONMENT
+from fncore.runs.execution.helper import WORKER_ENVIRONMENT
 from fncore.runs.storage.records import Placement
 from fncore.runs.storage.workspace import Workspace
 from fncore.studies.interface.task import Task

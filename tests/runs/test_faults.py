@@ -1,27 +1,31 @@
 """Real processes, really killed."""
 
+import contextlib
 import errno
 import json
 import os
 import shutil
 import signal
 import subprocess
+import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import psutil
 import pytest
 
 import fncore
-from fncore.runs.execution import actions, runner
+from fncore.runs.execution import actions, helper, runner
 from fncore.runs.storage import lease
 from fncore.runs.storage.records import Placement
 from fncore.runs.storage.workspace import Workspace
 from tests.support import (
     COMMAND,
+    ROOT,
     assert_same_arrays,
     cli,
-    is_tracker,
     processes_of,
     public,
     report,
@@ -38,9 +42,9 @@ def undisturbed():
     return report("functional-quick", LONG).results.arrays
 
 
-def detach(preset="functional-quick", changes=LONG):
+def detach(preset="functional-quick", changes=LONG, workers=2):
     return fncore.open_run(
-        cli("run", preset, *sets(changes), "--workers", 2, "--detach").stdout.strip()
+        cli("run", preset, *sets(changes), "--workers", workers, "--detach").stdout.strip()
     )
 
 
@@ -60,12 +64,34 @@ def under_way(run):
     assert run.status == "running"
 
 
-def workers(home):
-    return [
-        p
-        for p in processes_of(home)
-        if not is_tracker(p) and "LokyProcess" in " ".join(p.cmdline())
-    ]
+def running(module, home):
+    found = []
+    for process in processes_of(home):
+        with contextlib.suppress(psutil.Error):  # it may end as we look
+            if module.__name__ in process.cmdline():
+                found.append(process)
+    return found
+
+
+def kill_the_worker(run, home):
+    """Of a run that has only one, so that there is no doubt which has the task."""
+
+    def deaths():
+        return run.read_log().count("go back in the queue")
+
+    before, killed = deaths(), set()
+
+    def kill_once_more():
+        # A worker killed between tasks is replaced without a word, and its successor has the task.
+        new = set(running(helper, home)) - killed
+        if deaths() > before:
+            return True
+        for worker in new:
+            worker.kill()
+            killed.add(worker)
+        return False
+
+    wait_for(kill_once_more)
 
 
 def assert_as_undisturbed(run, undisturbed):
@@ -80,28 +106,58 @@ def attempts(run):
 def test_a_killed_worker_costs_nothing(home, undisturbed):
     run = detach()
     under_way(run)
-    workers(home)[0].kill()
+    for worker in running(helper, home):  # both, since one may be between tasks
+        worker.kill()
     wait_for(lambda: run.status != "running")
     assert run.status == "done"
-    assert "A worker died" in run.read_log()
+    assert "It got signal 9" in run.read_log()
     assert_as_undisturbed(run, undisturbed)
     wait_for(lambda: not processes_of(home))
 
 
 def test_a_task_that_keeps_killing_its_worker_fails_the_run_with_the_cause(home):
-    run = detach("generators-quick", ENDLESS)
+    run = detach("generators-quick", ENDLESS, workers=1)
     under_way(run)
-    for deaths in range(1, 4):
-        wait_for(lambda: workers(home))[0].kill()
-        wait_for(lambda deaths=deaths: run.read_log().count("go back in the queue") == deaths)
+    for _ in range(3):
+        assert run.status == "running"
+        kill_the_worker(run, home)
     wait_for(lambda: run.status == "failed")
     assert "died 3 times" in run.listing.state.error
+
+
+def die_halfway_through_answering():
+    """Called in a worker. Its parent is held still, so the pipe fills and the writing stalls."""
+    parent = os.getppid()
+    os.kill(parent, signal.SIGSTOP)
+
+    def die():
+        os.kill(parent, signal.SIGCONT)
+        os.kill(os.getpid(), signal.SIGKILL)
+
+    threading.Timer(0.5, die).start()
+    return bytes(50_000_000)
+
+
+def test_a_worker_killed_halfway_through_its_answer_is_missed_and_replaced():
+    script = f"""
+import os, pytest
+from concurrent.futures import BrokenExecutor
+from {helper.__name__} import Helper
+from tests.runs.test_faults import die_halfway_through_answering
+worker = Helper()
+with pytest.raises(BrokenExecutor, match="signal 9"):
+    worker.call(die_halfway_through_answering)
+with pytest.raises(ValueError, match="invalid literal"):
+    worker.call(int, "x")
+assert worker.call(print, "noise") is None and worker.call(os.getppid) == os.getpid()
+"""
+    subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=True, timeout=90)
 
 
 def test_a_killed_runner_leaves_an_interrupted_run_that_resumes_identically(home, undisturbed):
     run = detach()
     under_way(run)
-    next(p for p in processes_of(home) if "fncore.runs.execution.runner" in p.cmdline()).kill()
+    running(runner, home)[0].kill()
     wait_for(lambda: not processes_of(home))
     assert run.status == "interrupted"
     assert "partial" in run.table().columns
@@ -118,7 +174,7 @@ def test_cancel_stops_a_long_task_and_keeps_the_finished_one(home):
     cli("cancel", queued.id)
     assert "is running: cancel it first" in cli("rm", run.id, code=2).stderr
     cli("cancel", run.id)
-    assert (run.status, queued.status, workers(home)) == ("cancelled", "cancelled", [])
+    assert (run.status, queued.status, running(helper, home)) == ("cancelled", "cancelled", [])
     assert set(run.table()["partial"]) == {"1 of 2 tasks"}
 
 

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from fncore.runs.execution.attempt import Attempt
-from fncore.runs.execution.pool import start_module
+from fncore.runs.execution.helper import start_module
 from fncore.runs.storage import lease
 from fncore.runs.storage.records import Status
 from fncore.runs.storage.run import Run

@@ -16,7 +16,7 @@ from typing import Any
 from fncore.basics.errors import InputError, import_extra
 from fncore.basics.wording import size
 from fncore.runs.execution.cluster.profiles import Profile
-from fncore.runs.execution.pool import WORKER_ENVIRONMENT
+from fncore.runs.execution.helper import WORKER_ENVIRONMENT
 from fncore.runs.execution.resources import Estimate
 
 ASK_SECONDS = 5  # between questions to the batch system, which others share
