@@ -3,6 +3,7 @@
 import contextlib
 import io
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -42,6 +43,14 @@ def cli(*arguments, code=0):
     assert done.returncode == code, done.stderr
     assert "Traceback" not in done.stderr, done.stderr
     return done
+
+
+def copy_of_the_product(folder, monkeypatch):
+    """Source to change. From now on, `cli` runs it."""
+    for package in ("fncore", "tui", "presets"):
+        shutil.copytree(ROOT / package, folder / package)
+    monkeypatch.setenv("PYTHONPATH", str(folder))
+    return folder
 
 
 def command(*arguments, code=0):

@@ -5,7 +5,6 @@ import inspect
 import operator
 import re
 import runpy
-import shutil
 import tomllib
 from pathlib import Path
 
@@ -15,7 +14,7 @@ import fncore
 from fncore.specs.presets import list_presets
 from fncore.specs.spec import build_spec
 from fncore.studies import find_study, study_names
-from tests.support import ROOT, cli
+from tests.support import ROOT, cli, copy_of_the_product
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -52,13 +51,11 @@ def test_the_library_page_runs_and_names_the_whole_public_face():
 
 
 def test_the_example_study_works_as_one_new_folder(tmp_path, monkeypatch):
-    page, copy = ROOT / "docs/adding-a-study.md", tmp_path / "copy"
-    for package in ("fncore", "tui", "presets"):
-        shutil.copytree(ROOT / package, copy / package)
+    page = ROOT / "docs/adding-a-study.md"
+    copy = copy_of_the_product(tmp_path / "copy", monkeypatch)
     (copy / "fncore/studies/hubs").mkdir()
     (copy / "fncore/studies/hubs/__init__.py").write_text(blocks(page, "python")[0])
     (copy / "presets/hubs-quick.toml").write_text(blocks(page, "ini")[0])
-    monkeypatch.setenv("PYTHONPATH", str(copy))
     assert "largest_degree" in cli("run", "hubs-quick").stdout
     assert "network.nodes" in cli("chart", "last").stdout
 

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import fncore
+from fncore.studies.interface.revisions import REVISION
 from tests.release.pinned import RELEASES
 from tests.support import command
 from tui.drawing import draw
@@ -50,6 +51,8 @@ def is_same(old, new, tolerance):
 
 def assert_same_numbers(old, new):
     for name, values in old.items():
+        if name == REVISION:  # it says which code made the numbers
+            continue
         if values.dtype.kind == "f":
             np.testing.assert_allclose(new[name], values, **FLOAT32, err_msg=name, strict=True)
         else:

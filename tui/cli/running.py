@@ -10,7 +10,7 @@ from fncore.basics.table import from_rows
 from fncore.basics.text import read_text
 from fncore.basics.wording import duration
 from fncore.runs.execution import actions
-from fncore.runs.execution.attempt import Attempt
+from fncore.runs.execution.attempt import Attempt, recomputing
 from fncore.runs.execution.placement import anchored
 from fncore.runs.execution.runner import ensure_runner, stopping_on
 from fncore.runs.storage.lease import Lease
@@ -97,6 +97,8 @@ def resume(
     placement = anchored(Placement(workers, cluster, scheduler, tls_ca, tls_cert, tls_key))
     found = workspace.find(reference)
     claim = actions.reopen(found, None if placement == Placement() else placement)
+    if claim and (message := recomputing(found.report())):
+        say(wrapped(f"Note: {message}"))
     _proceed(workspace, found, claim, detach)
 
 

@@ -10,6 +10,7 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from typing import Any
 
 from fncore.basics.errors import InputError, explain
+from fncore.basics.wording import count
 from fncore.runs.execution.backlog import MOST_TRIES, Backlog
 from fncore.runs.execution.placement import open_pool
 from fncore.runs.execution.pool import Pool
@@ -20,6 +21,7 @@ from fncore.runs.storage.lease import Lease
 from fncore.runs.storage.records import Placement, State, Status, announce, write_record
 from fncore.runs.storage.run import CANCEL, Run
 from fncore.runs.storage.store import Store
+from fncore.studies.interface.report import Report
 
 POLL_SECONDS = 0.1
 WRITE_SECONDS = 0.25  # between writes of the state, while only its numbers change
@@ -33,6 +35,14 @@ DEAD_WORKER = (
 class _StopError(Exception):
     def __init__(self, status: Status, error: str = "") -> None:
         self.status, self.error = status, error
+
+
+def recomputing(report: Report) -> str:
+    """What to tell whoever resumes a run with outdated tasks; empty if it has none."""
+    tasks, reasons = int(report.outdated.tasks.sum()), " ".join(report.outdated.reasons)
+    if not tasks:
+        return ""
+    return f"{reasons} So {count(tasks, 'finished task')} will be computed again."
 
 
 class Attempt:
@@ -81,6 +91,11 @@ class Attempt:
         spec, finished = self._run.spec, self._store.load()
         for name in self._store.damaged:
             self._run.log(f"{name} is damaged, so its tasks will run again.")
+        report = spec.report(finished)
+        if message := recomputing(report):
+            kept_in = self._store.set_aside(report.outdated.tasks, spec)
+            self._run.log(f"{message} The old ones are kept in {kept_in}.")
+            finished = self._store.load()
         self._update(done=len(finished["point"]), total=spec.tasks)
         needs = estimate(spec)
         backlog = Backlog(spec, needs.task_seconds, finished)

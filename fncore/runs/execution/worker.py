@@ -13,6 +13,7 @@ from fncore.basics.arrays import Arrays
 from fncore.basics.errors import explain
 from fncore.runs.storage.store import merge
 from fncore.studies import find_study
+from fncore.studies.interface.revisions import REVISION
 from fncore.studies.interface.task import EXAMPLE, Settings, Task, keeps_example
 
 
@@ -50,6 +51,7 @@ def compile_kernels(study_name: str, settings: Sequence[Settings]) -> None:
 
 def run_batch(study_name: str, batch: Sequence[Slice]) -> Outcome:
     study, start = find_study(study_name), time.perf_counter()
+    revision = {REVISION: np.array(len(study.corrections), float)}
     parts: list[Arrays] = []
     failures: list[Failure] = []
     # More BLAS threads would fight other workers for cores, and could change the last digits.
@@ -58,7 +60,8 @@ def run_batch(study_name: str, batch: Sequence[Slice]) -> Outcome:
             for realization in piece.realizations:
                 task = Task(piece.settings, realization, keeps_example(piece.point, realization))
                 try:
-                    parts.append(_as_part(study.run(task), piece.point, realization))
+                    arrays = study.run(task) | revision
+                    parts.append(_as_part(arrays, piece.point, realization))
                 except Exception as error:
                     details = traceback.format_exc()
                     failures.append(Failure(piece.point, realization, explain(error), details))

@@ -12,9 +12,10 @@ from pathlib import Path
 
 import numpy as np
 
-from fncore.basics.arrays import Arrays, concatenate_padded
+from fncore.basics.arrays import Array, Arrays, concatenate_padded
 from fncore.basics.files import replacing
 from fncore.specs.spec import Spec
+from fncore.studies.interface.task import EXAMPLE
 
 RESULTS = "results.npz"
 PARTS = "parts"
@@ -46,10 +47,14 @@ class Store:
         self._folder = folder
         self._arrays = merge([])
         self._seen: set[tuple[str, int]] = set()
+        self._results_version: tuple[int, int] | None = None
         self.damaged: list[str] = []
 
     def load(self) -> Arrays:
         """Every finished task. A damaged file is listed in `damaged`, and its tasks are missing."""
+        if (version := _version(self._folder / RESULTS)) != self._results_version:
+            # Tasks may have been taken out of it, so what was read before no longer counts.
+            self._arrays, self._seen, self._results_version = merge([]), set(), version
         # Parts first: one that vanishes meanwhile is then found in the results.
         paths = [*sorted((self._folder / PARTS).glob("*.npz")), self._folder / RESULTS]
         if new := [part for path in paths if (part := self._read_if_new(path))]:
@@ -66,9 +71,17 @@ class Store:
         arrays = self.load()
         if not (self._folder / PARTS).exists():
             return
-        with replacing(self._folder / RESULTS, durable=True) as file:
-            np.savez(file, allow_pickle=False, **dict(sorted((arrays | _labels(spec)).items())))
+        _save(self._folder / RESULTS, arrays | _labels(spec))
         shutil.rmtree(self._folder / PARTS, ignore_errors=True)
+
+    def set_aside(self, tasks: Array, spec: Spec) -> str:
+        """Take the flagged rows of `load` out of the run. Returns the file that keeps them."""
+        self.consolidate(spec)
+        arrays = self.load()
+        name = f"outdated-{len(list(self._folder.glob('outdated-*.npz'))) + 1}.npz"
+        _save(self._folder / name, _select(arrays, tasks))
+        _save(self._folder / RESULTS, _select(arrays, ~tasks))
+        return name
 
     def _read_if_new(self, path: Path) -> Arrays | None:
         try:
@@ -84,6 +97,30 @@ class Store:
         except (OSError, *_DAMAGE):
             self.damaged.append(path.name)
             return None
+
+
+def _version(path: Path) -> tuple[int, int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size
+
+
+def _save(path: Path, arrays: Arrays) -> None:
+    with replacing(path, durable=True) as file:
+        np.savez(file, allow_pickle=False, **dict(sorted(arrays.items())))
+
+
+def _select(arrays: Arrays, tasks: Array) -> Arrays:
+    """The flagged rows, and the examples that came from them."""
+    other_examples = arrays["point"][~tasks & (arrays["realization"] == 0)]
+    prefixes = tuple(f"{EXAMPLE}{point}/" for point in other_examples)
+    return {
+        name: values if "/" in name else values[tasks]
+        for name, values in arrays.items()
+        if not name.startswith(prefixes)
+    }
 
 
 def _labels(spec: Spec) -> Arrays:

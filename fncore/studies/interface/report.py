@@ -9,6 +9,7 @@ from fncore.basics.errors import InputError, unknown
 from fncore.basics.table import Table, columns_of
 from fncore.studies.interface.claims import claims_table
 from fncore.studies.interface.results import AnyResults
+from fncore.studies.interface.revisions import Outdated, outdated
 from fncore.studies.interface.study import Diagnostics, Study
 
 
@@ -59,5 +60,14 @@ class Report:
         return {view.name: view for view in views}
 
     @functools.cached_property
+    def outdated(self) -> Outdated:
+        return outdated(self.study.corrections, self.results)
+
+    @functools.cached_property
     def diagnostics(self) -> Diagnostics:
-        return self.study.diagnose(self.results) if self.results.done else Diagnostics()
+        found = self.study.diagnose(self.results) if self.results.done else Diagnostics()
+        found.warnings[:0] = [
+            f"This run was computed before a correction, so run its spec again. {reason}"
+            for reason in self.outdated.reasons
+        ]
+        return found

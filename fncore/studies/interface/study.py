@@ -20,6 +20,14 @@ class Diagnostics:
 
 
 @dataclass(frozen=True)
+class Correction(Generic[S]):
+    """A change, since some release, in what tasks compute."""
+
+    what: str  # a sentence for users
+    affects: Callable[[S], bool]
+
+
+@dataclass(frozen=True)
 class Study(Generic[S]):
     """spec → tasks → arrays → tables → charts."""
 
@@ -43,3 +51,5 @@ class Study(Generic[S]):
     """Whether a table has anything to say for a spec with these points."""
     check: Callable[[S], list[str]] = lambda settings: []
     """Look at what lies outside the spec, before any work. Raise `InputError`, or return notes."""
+    corrections: Sequence[Correction[S]] = ()
+    """Oldest first, and never shortened: each task stores how many it was computed with."""
