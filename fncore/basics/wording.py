@@ -1,6 +1,7 @@
 """Numbers and durations as people read them."""
 
 import math
+from collections.abc import Sequence
 
 UNDEFINED = "undefined"
 
@@ -15,6 +16,29 @@ def number(value: float | None, digits: int = 4) -> str:
 
 def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def listed(items: Sequence[str], last: str = "and", most: int | None = None) -> str:
+    """For example "a, b and c"; or with `most` of 2, "a, b and 1 more"."""
+    if most and len(items) > most + 1:
+        items = [*items[:most], f"{len(items) - most} more"]
+    return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def percent(share: float) -> str:
+    """For example "8.6 %" or "120 %"."""
+    if math.isnan(share):
+        return UNDEFINED
+    return f"{100 * share:,.0f} %" if abs(share) >= 0.0995 else f"{100 * share:.2g} %"
+
+
+def span(low: str, high: str) -> str:
+    """For example "20 % to 30 %"; or one of them, if they read the same."""
+    return low if low == high else f"{low} to {high}"
+
+
+def sentence(text: str) -> str:
+    return f"{text[:1].upper()}{text[1:]}"
 
 
 def duration(seconds: float) -> str:

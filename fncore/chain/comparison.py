@@ -2,10 +2,25 @@
 
 from dataclasses import dataclass
 
-from fncore.basics.arrays import Array
+import numpy as np
+import scipy
+
+from fncore.basics.arrays import Array, ratio
 from fncore.basics.keys import Section, key
+from fncore.measures.catalog import MEASURES
 from fncore.measures.paths import Unreachable
-from fncore.stats.samples import Summary, relative_difference, summarize, welch_p
+from fncore.stats.samples import (
+    Interval,
+    Summary,
+    difference,
+    relative_difference,
+    summarize,
+    welch_p,
+)
+
+EQUIVALENT, BIASED, INCONCLUSIVE = "equivalent", "biased", "inconclusive"
+# These are correlations, near 0 in most networks, so a share of them would mean little.
+NEAR_ZERO = np.array([name.startswith("assortativity") for name in MEASURES])
 
 
 class Comparison(Section):
@@ -18,8 +33,15 @@ class Comparison(Section):
         0.01, "Means differ if Welch's p is below this.", unit="probability", above=0, below=1
     )
     confidence: float = key(
-        0.95, "Level of the relative difference's interval.", unit="probability", above=0, below=1
+        0.95, "Level of the difference's interval.", unit="probability", above=0, below=1
     )
+    margin: float = key(
+        0.1,
+        "Means are equivalent if the whole interval is within this share of the structural one.",
+        unit="fraction",
+        above=0,
+    )
+    absolute_margin: float = key(0.05, "The margin for assortativity, which lies near 0.", above=0)
 
 
 @dataclass(frozen=True)
@@ -29,15 +51,56 @@ class Compared:
     functional: Summary
     structural: Summary
     p_value: Array
-    difference: Array  # relative to the structural mean
-    low: Array
-    high: Array
+    absolute: Interval  # functional minus structural
+    relative: Interval  # the same, as a share of the structural mean
     keys: Comparison
     repeats: int
+
+    @property
+    def verdicts(self) -> Array:
+        """Finding no difference is not enough for EQUIVALENT: a large one must be ruled out."""
+        within = np.where(
+            NEAR_ZERO,
+            self.absolute.within(self.keys.absolute_margin),
+            self.relative.within(self.keys.margin),
+        )
+        differs = self.p_value < self.keys.significance
+        return np.select([within, differs], [EQUIVALENT, BIASED], INCONCLUSIVE)
+
+    @property
+    def repeats_needed(self) -> Array:
+        """About how many would settle an inconclusive verdict, if the means and SDs stayed.
+
+        Standard errors shrink with the root of the repeats. The verdict is settled once the
+        interval fits inside the margin or the test is passed, whichever comes first.
+        """
+        keys, gap = self.keys, np.abs(self.absolute.estimate)
+        n = np.minimum(self.functional.n, self.structural.n)
+        error = np.sqrt(self.functional.variance_of_mean + self.structural.variance_of_mean)
+        relative_margin = keys.margin * np.abs(self.structural.mean)
+        room = np.where(NEAR_ZERO, keys.absolute_margin, relative_margin) - gap
+
+        def repeats_to_span(distance: Array, level: float) -> Array:
+            z = scipy.special.ndtri((1 + level) / 2)
+            # The last term turns the normal distribution into Student's (Guenther 1981).
+            return n * ratio(z * error, np.maximum(distance, 0)) ** 2 + z**2 / 4
+
+        needed = np.fmin(
+            repeats_to_span(room, keys.confidence), repeats_to_span(gap, 1 - keys.significance)
+        )
+        is_open = (self.verdicts == INCONCLUSIVE) & (error > 0)
+        return np.where(is_open, _round_up(np.maximum(needed, n + 1)), np.nan)
 
 
 def compare(functional: Array, structural: Array, keys: Comparison) -> Compared:
     """The first axis of both runs over repeats."""
     a, b = summarize(functional), summarize(structural)
-    difference, low, high = relative_difference(a, b, keys.confidence)
-    return Compared(a, b, welch_p(a, b), difference, low, high, keys, len(functional))
+    absolute = difference(a, b, keys.confidence)
+    relative = relative_difference(a, b, keys.confidence)
+    return Compared(a, b, welch_p(a, b), absolute, relative, keys, len(functional))
+
+
+def _round_up(counts: Array) -> Array:
+    """To two significant figures."""
+    step = 10 ** np.maximum(np.floor(np.log10(counts)) - 1, 0)
+    return np.ceil(counts / step) * step

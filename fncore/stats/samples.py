@@ -1,6 +1,7 @@
 """Comparing the means of two samples."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -17,6 +18,16 @@ class Summary:
     @property
     def variance_of_mean(self) -> Array:
         return ratio(self.sd**2, self.n)
+
+
+class Interval(NamedTuple):
+    estimate: Array
+    low: Array
+    high: Array
+
+    def within(self, margin: float) -> Array:
+        """False where the interval is undefined."""
+        return (self.low >= -margin) & (self.high <= margin)
 
 
 def summarize(values: Array) -> Summary:
@@ -43,7 +54,14 @@ def paired_p(a: Array, b: Array) -> Array:
     return 2 * scipy.special.stdtr(np.maximum(gaps.n - 1, 1), -np.abs(t))
 
 
-def relative_difference(a: Summary, b: Summary, confidence: float) -> tuple[Array, Array, Array]:
+def difference(a: Summary, b: Summary, confidence: float) -> Interval:
+    """Mean a - mean b, with Welch's confidence interval."""
+    t = scipy.special.stdtrit(_degrees_of_freedom(a, b), (1 + confidence) / 2)
+    gap, half = a.mean - b.mean, t * np.sqrt(a.variance_of_mean + b.variance_of_mean)
+    return Interval(gap, gap - half, gap + half)
+
+
+def relative_difference(a: Summary, b: Summary, confidence: float) -> Interval:
     """(mean a - mean b) / |mean b|, and the two ends of its confidence interval.
 
     The interval is Fieller's (1954), with Welch's degrees of freedom. It has no ends, and is
@@ -54,7 +72,7 @@ def relative_difference(a: Summary, b: Summary, confidence: float) -> tuple[Arra
     lead = np.where(lead > 0, lead, np.nan)
     centre = np.sign(b.mean) * (a.mean * b.mean / lead - 1)
     half = np.sqrt(t_squared * (a.mean**2 * b.variance_of_mean + lead * a.variance_of_mean)) / lead
-    return ratio(a.mean - b.mean, np.abs(b.mean)), centre - half, centre + half
+    return Interval(ratio(a.mean - b.mean, np.abs(b.mean)), centre - half, centre + half)
 
 
 def _degrees_of_freedom(a: Summary, b: Summary) -> Array:
