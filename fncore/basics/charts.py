@@ -14,15 +14,16 @@ from fncore.basics.errors import unknown
 class Series:
     """One set of marks. A point with NaN in it is not drawn.
 
-    Styles: "curve" is a line through marks, "line" a bare line, "points" marks alone, "dots" the
-    smallest marks (for thousands of them), "steps" outline a histogram, and "segments" join the
-    points in pairs. A series with no label stays out of the legend.
+    Styles: "curve" is a line through marks, "line" a bare line, "theory" a dashed one for what was
+    calculated and not measured, "points" marks alone, "dots" the smallest marks (for thousands of
+    them), "steps" outline a histogram, and "segments" join the points in pairs, faintly. A series
+    with no label stays out of the legend.
     """
 
     label: str
     x: Array
     y: Array
-    style: Literal["curve", "line", "points", "dots", "steps", "segments"] = "curve"
+    style: Literal["curve", "line", "theory", "points", "dots", "steps", "segments"] = "curve"
     error: Array | None = None  # half the height of each error bar
     filled: Array | None = None  # which marks are filled; all of them if None
     shade: int | None = None  # series of one shade look alike; by default each has its own
@@ -36,7 +37,19 @@ class Plot:
     series: Sequence[Series]
     log_x: bool = False
     log_y: bool = False
-    spatial: bool = False  # both axes are space, so they should share one scale
+    spatial: bool = False  # a drawing: both axes share one scale, and need no numbers
+    caption: str = ""
+    y_ticks: Sequence[tuple[float, str]] = ()  # names in place of numbers
+    names: Sequence[tuple[float, float, str]] = ()  # beside points, where there is room for them
+
+
+@dataclass(frozen=True)
+class Panels:
+    """Plots side by side, row by row. They have the same series, and so share a legend."""
+
+    title: str
+    plots: Sequence[Plot]
+    columns: int
     caption: str = ""
 
 
@@ -53,6 +66,7 @@ class Heatmap:
     limits: tuple[float, float] | None = None  # limits either side of 0 give a two-sided scale
     text: Sequence[Sequence[str]] | None = None  # written in the cells, in the shape of `values`
     caption: str = ""
+    value_label: str = ""
 
     @property
     def scale(self) -> tuple[float, float]:
@@ -64,7 +78,32 @@ class Heatmap:
         return self.limits is not None and self.limits[0] < 0 < self.limits[1]
 
 
-Chart = Plot | Heatmap
+Sign = Literal["within", "high", "low", "unknown"]
+
+
+@dataclass(frozen=True)
+class Group:
+    """Neighbouring columns of a verdict map."""
+
+    label: str
+    columns: Sequence[str]
+
+
+@dataclass(frozen=True)
+class VerdictMap:
+    """A sign in each cell. Rows that have "within" come first."""
+
+    title: str
+    x_label: str
+    groups: Sequence[Group]
+    rows: Sequence[str]
+    signs: Array  # (rows, the columns of all groups) of Sign
+    legend: Mapping[Sign, str]
+    text: Sequence[Sequence[str]] | None = None  # beside each sign, if there is room
+    caption: str = ""
+
+
+Chart = Plot | Panels | Heatmap | VerdictMap
 
 
 @dataclass(frozen=True)
@@ -93,5 +132,15 @@ def graph_series(positions: Array, edges: Array) -> list[Series]:
     ends = positions[edges.ravel().astype(int)]
     return [
         Series("", ends[:, 0], ends[:, 1], "segments"),
-        Series("", positions[:, 0], positions[:, 1], "points"),
+        Series("", positions[:, 0], positions[:, 1], "points", shade=0),
     ]
+
+
+def head_outline() -> Series:
+    """The unit circle from above, with a nose towards +y and two ears."""
+    turn = np.linspace(0, 2 * np.pi, 73)
+    nose = [(-0.14, 0.99), (0, 1.14), (0.14, 0.99)]
+    ear = np.array([(0.99, 0.14), (1.07, 0.16), (1.09, 0), (1.06, -0.16), (0.99, -0.14)])
+    lines = [np.column_stack([np.cos(turn), np.sin(turn)]), np.array(nose), ear, ear * (-1, 1)]
+    ends = np.concatenate([np.repeat(line, 2, axis=0)[1:-1] for line in lines])
+    return Series("", ends[:, 0], ends[:, 1], "segments")

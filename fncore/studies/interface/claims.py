@@ -11,8 +11,8 @@ from fncore.basics.table import Table, from_rows
 from fncore.studies.interface.results import Results
 from fncore.studies.interface.task import S
 
-Finding = tuple[bool | np.bool_, str]  # whether the rule holds, and what was measured
-Check = Callable[[Results[S]], Finding]
+Outcome = tuple[bool | np.bool_, str]  # whether the rule holds, and what was measured
+Check = Callable[[Results[S]], Outcome]
 
 
 class NotTestedError(Exception):
@@ -38,7 +38,7 @@ class ClaimList(list[Claim[S]]):
         return register
 
 
-def all_of(findings: Iterable[Finding]) -> Finding:
+def all_of(findings: Iterable[Outcome]) -> Outcome:
     holds, measured = zip(*findings, strict=True)
     return all(holds), "; ".join(measured)
 

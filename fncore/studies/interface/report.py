@@ -1,4 +1,4 @@
-"""The tables, charts and diagnostics of a run's finished tasks."""
+"""The findings, tables, charts and diagnostics of a run's finished tasks."""
 
 import functools
 from collections.abc import Sequence
@@ -6,11 +6,15 @@ from typing import Any
 
 from fncore.basics.charts import View
 from fncore.basics.errors import InputError, unknown
+from fncore.basics.keys import keys_of
 from fncore.basics.table import Table, columns_of
+from fncore.basics.wording import count
 from fncore.studies.interface.claims import claims_table
+from fncore.studies.interface.findings import Finding, findings_table
 from fncore.studies.interface.results import AnyResults
 from fncore.studies.interface.revisions import Outdated, outdated
 from fncore.studies.interface.study import Diagnostics, Study
+from fncore.studies.interface.terms import Term, Terms
 
 
 class Report:
@@ -18,7 +22,7 @@ class Report:
         """`claims` names those of the study's claims that the spec asks to check."""
         self.study = study
         self.results = results
-        self._claims = claims
+        self._claims, self._terms = claims, Terms(study.name)
         self._tables: dict[str, Table] = {}
 
     @functools.cached_property
@@ -26,7 +30,7 @@ class Report:
         names = [name for name in self.study.tables if self.study.offers(name, self.results.points)]
         if self._claims:
             names.insert(1, "claims")
-        return names
+        return [*names, "findings"]
 
     @property
     def partial(self) -> str:
@@ -52,7 +56,51 @@ class Report:
             return claims_table([known[name] for name in self._claims], self.results)
         if not self.results.done:
             raise InputError("No task of this run has finished, so it has no tables yet.")
+        if name == "findings":
+            return findings_table([*self._caveats(), *self.study.findings(self.results)])
         return self.study.tables[name](self.results)
+
+    def _caveats(self) -> list[Finding]:
+        parts = []
+        if self.partial:
+            parts.append(f"Only {self.partial} are done, so what follows may change.")
+        if self.outdated.reasons:
+            parts.append("This run is older than a correction, so run its spec again.")
+        return [Finding("caveat", " ".join(parts), self.table_names[0])] if parts else []
+
+    @property
+    def claims_line(self) -> str:
+        """For example "25 of the paper's 28 claims hold."; empty if none was tested."""
+        verdicts = self.table("claims")["verdict"] if self._claims else []
+        held, tested = (
+            verdicts.count("reproduced"),
+            len(verdicts) - verdicts.count("not applicable"),
+        )
+        if not tested:
+            return ""
+        if tested == len(verdicts):
+            verb = "holds" if held == 1 else "hold"
+            return f"{held} of the paper's {count(tested, 'claim')} {verb}."
+        return f"{tested} of the paper's {len(verdicts)} claims tested, {held} upheld."
+
+    @property
+    def main_view(self) -> View | None:
+        return self.views.get(self.study.main_view) or next(iter(self.views.values()), None)
+
+    def term(self, name: str) -> Term | None:
+        """What a column, or a word in a cell, means. A swept key is explained by its own help."""
+        if name in self._terms:
+            return self._terms[name]
+        if name == "network.model":
+            return Term("network model", "The kind of network.")
+        section, _, leaf = name.rpartition(".")
+        if name not in self.results.points[0].swept:
+            return None
+        for point in self.results.points:
+            owner = getattr(point.settings, section) if section else point.settings
+            if key := keys_of(type(owner)).get(leaf):
+                return Term(leaf.replace("_", " "), key.help, key.unit)
+        return None
 
     @functools.cached_property
     def views(self) -> dict[str, View]:

@@ -8,6 +8,8 @@ from fncore.basics.arrays import Arrays
 from fncore.basics.charts import View
 from fncore.basics.table import Table
 from fncore.studies.interface.claims import Claim
+from fncore.studies.interface.findings import Finding
+from fncore.studies.interface.methods import Values
 from fncore.studies.interface.results import Point, Results
 from fncore.studies.interface.task import Cost, S, Task
 
@@ -29,7 +31,7 @@ class Correction(Generic[S]):
 
 @dataclass(frozen=True)
 class Study(Generic[S]):
-    """spec → tasks → arrays → tables → charts."""
+    """spec → tasks → arrays → tables → findings and charts."""
 
     name: str
     settings: type[S]
@@ -44,6 +46,13 @@ class Study(Generic[S]):
     diagnose: Callable[[Results[S]], Diagnostics]
     warm_up: Callable[[S], object]
     """An instant piece of work that calls the same kernels as a task, to compile them."""
+    findings: Callable[[Results[S]], Sequence[Finding]] = lambda results: ()
+    """Three or more, and true of any tasks: one alone, or those of a silent network."""
+    main_view: str = ""
+    """The chart that stands beside the findings; by default, the first."""
+    methods: Callable[[Values], str] = lambda values: ""
+    """A paragraph for a paper's methods section."""
+    references: Sequence[str] = ()
     claims: Sequence[Claim[S]] = ()
     labels: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """Names along fixed axes of the arrays, stored with them."""
