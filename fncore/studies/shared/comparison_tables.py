@@ -1,12 +1,11 @@
-"""The columns and the map that set functional networks against structural ones."""
+"""The columns that set functional networks against structural ones."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from fncore.basics.charts import Heatmap
-from fncore.basics.table import Table, columns_of
+from fncore.basics.table import Table, columns_of, stack
 from fncore.chain.comparison import Compared
 from fncore.measures.catalog import MEASURES, why_undefined
 from fncore.stats.corrections import benjamini_hochberg, holm
@@ -27,13 +26,30 @@ def summary_columns(compared: Compared) -> dict[str, Any]:
             None if np.isnan(p) else bool(p < compared.keys.significance)
             for p in compared.p_value.flat
         ],
-        "relative_difference": compared.difference,
-        "relative_difference_low": compared.low,
-        "relative_difference_high": compared.high,
+        "relative_difference": compared.relative.estimate,
+        "relative_difference_low": compared.relative.low,
+        "relative_difference_high": compared.relative.high,
         "functional_n": functional.n,
         "structural_n": structural.n,
         "note": [_note(compared, cell) for cell in np.ndindex(functional.n.shape)],
     }
+
+
+def verdict_columns(compared: Compared) -> dict[str, Any]:
+    needed = compared.repeats_needed.flat
+    return {
+        "verdict": compared.verdicts,
+        "realizations_needed": [None if np.isnan(n) else int(n) for n in needed],
+        "difference": compared.absolute.estimate,
+        "difference_low": compared.absolute.low,
+        "difference_high": compared.absolute.high,
+    }
+
+
+def with_verdicts(table: Table, parts: Iterable[Compared]) -> Table:
+    """They go last, so that every other column stays where programs have always found it."""
+    verdicts = stack(Table(verdict_columns(compared)) for compared in parts)
+    return Table(columns_of(table) | columns_of(verdicts))
 
 
 def _note(compared: Compared, cell: tuple[int, ...]) -> str | None:
@@ -47,7 +63,7 @@ def _note(compared: Compared, cell: tuple[int, ...]) -> str | None:
         return "an SD or a test needs 2 networks"
     if np.isnan(compared.p_value[cell]):
         return "no test: neither kind varies"
-    if np.isnan(compared.low[cell]):
+    if np.isnan(compared.relative.low[cell]):
         return "no interval: the structural mean cannot be told from 0"
     return None
 
@@ -60,30 +76,3 @@ def with_corrections(table: Table) -> Table:
     if "note" in columns:  # long, so it goes after the numbers
         columns["note"] = columns.pop("note")
     return Table(columns)
-
-
-def trust_map(compared: Compared, title: str, x_label: str, columns: Sequence[str]) -> Heatmap:
-    """`compared` is (columns, measures)."""
-    significance = compared.keys.significance
-
-    def verdict(p: float, difference: float, low: float) -> str:
-        if np.isnan(p):
-            return "?"
-        if p >= significance:
-            return "="
-        return "!=" if np.isnan(low) else f"{100 * difference:+.0f}"
-
-    shades = np.where(compared.p_value >= significance, 0, 100 * compared.difference)
-    text = np.vectorize(verdict)(compared.p_value, compared.difference, compared.low)
-    return Heatmap(
-        title,
-        x_label,
-        "measure",
-        columns,
-        MEASURES,
-        np.where(np.isnan(compared.p_value), np.nan, shades).T,
-        limits=(-100, 100),
-        text=text.T.tolist(),
-        caption=f"% off structural. =: not distinguishable (p >= {significance:g}). "
-        "!=: differs from about 0. ?: undefined.",
-    )

@@ -27,6 +27,12 @@ class Scalars:
     def mean(self, point: PointResults[Any], name: str) -> float:
         return float(self.summarize(point, name).mean)
 
+    def ranked(self, results: AnyResults, name: str) -> list[PointResults[Any]]:
+        """The points at which the measure is defined, in rising order of its mean."""
+        means = {point.index: self.mean(point, name) for point in results.by_point}
+        defined = [point for point in results.by_point if not np.isnan(means[point.index])]
+        return sorted(defined, key=lambda point: means[point.index])
+
     def summary_rows(self, point: PointResults[Any], why_undefined: Callable[[str], str]) -> Table:
         found, realizations = summarize(point["values"]), len(point["values"])
         notes = [
@@ -52,8 +58,16 @@ class Scalars:
             found = [self.summarize(point, name) for point in points]
             x = np.array([point.swept[key] for point in points], float)
             means, sds = np.array([[one.mean, one.sd] for one in found]).T
-            series.append(Series(label or name, x, means, error=sds, shade=len(series)))
+            series.append(
+                Series(
+                    label or points[0].settings.network.name, x, means, error=sds, shade=len(series)
+                )
+            )
         return series
+
+
+def name_of(point: PointResults[Any]) -> str:
+    return point.label or point.settings.network.name
 
 
 def model_column(point: PointResults[Any]) -> dict[str, str]:

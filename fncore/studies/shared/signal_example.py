@@ -8,19 +8,22 @@ from typing import Any
 import numpy as np
 import scipy
 
-from fncore.basics.arrays import Arrays
-from fncore.basics.charts import Chart, Heatmap, Plot, Series, View, graph_series
+from fncore.basics.arrays import Array, Arrays
+from fncore.basics.charts import Chart, Heatmap, Plot, Series, View, graph_series, head_outline
 from fncore.basics.signals import Signals
+from fncore.basics.wording import sentence
 from fncore.signals.correlation import z_scores
 from fncore.signals.thresholds import Thresholded
 from fncore.studies.interface.results import AnyResults, PointResults
 from fncore.studies.interface.task import EXAMPLE
+from fncore.studies.interface.terms import Terms
 
 Point = PointResults[Any]
 TRACES = 8
 TRACE_SAMPLES = 3000
 TRACE_SPACING = 5  # in SDs
 SHOWN_MS = 1000
+MOST_NAMED = 64
 
 
 def keep_example(signals: Signals, kept: Thresholded) -> Arrays:
@@ -52,13 +55,17 @@ def example_views(results: AnyResults, **more: Callable[[Point], Chart]) -> list
 
 
 def _traces(point: Point) -> Plot:
-    time = point.example("times_ms")
+    time, names = point.example("times_ms"), point.example("names")
     shown = time < time[0] + SHOWN_MS
-    series = [
-        Series("", time[shown], scores[shown] + TRACE_SPACING * row, "line")
-        for row, scores in enumerate(point.example("traces")[::2])
-    ]
-    return Plot(point.titled("Signals"), "time (ms)", "z-score, offset", series)
+    traced = names[:: math.ceil(len(names) / TRACES)].tolist()
+    series, ticks = [], []
+    for row, (name, scores) in enumerate(zip(traced, point.example("traces"), strict=True)):
+        level = -TRACE_SPACING * row
+        series.append(Series("", time[shown], scores[shown] + level, "line", shade=0))
+        ticks.append((level, name))
+    caption = f"Each signal is in its own SDs, and lies {TRACE_SPACING} of them from the next."
+    title = point.titled("Signals")
+    return Plot(title, "time (ms)", "sensor", series, caption=caption, y_ticks=ticks)
 
 
 def _spectrum(point: Point) -> Plot:
@@ -78,10 +85,26 @@ def _spectrum(point: Point) -> Plot:
 def _matrix(point: Point) -> Heatmap:
     strengths, names = point.example("strengths").astype(float), point.example("names").tolist()
     np.fill_diagonal(strengths, np.nan)
-    title = point.titled(point.settings.connectivity.estimators[0])
-    return Heatmap(title, "sensor", "sensor", names, names, strengths)
+    estimator = Terms()[point.settings.connectivity.estimators[0]]
+    title = point.titled(sentence(estimator.name))
+    return Heatmap(title, "sensor", "sensor", names, names, strengths, value_label=estimator.axis)
 
 
 def _graph(point: Point) -> Plot:
-    series = graph_series(point.example("sensors"), point.example("edges"))
-    return Plot(point.titled("Sensor graph from above"), "x", "y", series, spatial=True)
+    sensors, title = point.example("sensors"), point.titled("The functional network")
+    places, names = _from_above(sensors), point.example("names").tolist()
+    series = graph_series(places, point.example("edges"))
+    caption = "No positions are known, so the channels stand in a circle, in order."
+    if sensors[:, 2].any():
+        series.insert(0, head_outline())
+        caption = "The head from above, with the nose at the top."
+    named = [(x, y, name) for (x, y), name in zip(places, names, strict=True)]
+    shown = named if len(named) <= MOST_NAMED else []
+    return Plot(title, "", "", series, spatial=True, caption=caption, names=shown)
+
+
+def _from_above(places: Array) -> Array:
+    """As scalp maps are drawn: the radius is the angle from the top, so no sensor hides another."""
+    radius = np.arccos(np.clip(places[:, 2], -1, 1)) / (np.pi / 2)
+    azimuth = np.arctan2(places[:, 1], places[:, 0])
+    return radius[:, None] * np.column_stack([np.cos(azimuth), np.sin(azimuth)])

@@ -1,0 +1,58 @@
+"""The measuring chain's part of a methods paragraph."""
+
+from fncore.basics.wording import listed, percent
+from fncore.signals.estimators import FROM_SPECTRA
+from fncore.studies.interface.methods import Values
+from fncore.studies.interface.terms import Terms
+
+TERMS = Terms()
+MAIN_PAPER = (
+    "Antiqueira L, Zhao L (2014). Spatial neural networks and their functional samples: "
+    "similarities and differences."
+)
+
+
+def chain_methods(values: Values) -> str:
+    return f"{_estimators(values)} {_threshold(values)} {_comparison(values)}"
+
+
+def _estimators(values: Values) -> str:
+    used = dict.fromkeys(name for names in values.of("connectivity.estimators") for name in names)
+    details = []
+    if "lagged-correlation" in used:
+        details.append(f"lags of up to {values['connectivity.max_lag_ms']} ms")
+    if used.keys() & {*FROM_SPECTRA, "envelope-correlation"}:
+        details.append(f"the band {values.band('connectivity.band_hz')}")
+    if used.keys() & set(FROM_SPECTRA):
+        details.append(f"Hann segments of {values['connectivity.segment_ms']} ms")
+    if "mutual-information" in used:
+        details.append(f"{values['connectivity.bins']} bins")
+    names = listed([TERMS[name].name for name in used])
+    return f"Connection strength was {names}{f', with {listed(details)}' if details else ''}."
+
+
+def _threshold(values: Values) -> str:
+    rules = {
+        "matched-density": "the strongest, up to the density of the neurons' network",
+        "fixed-density": f"the strongest, up to a density of {values['threshold.density']}",
+        "absolute": f"those stronger than {values['threshold.value']}",
+        "significance": f"those stronger than in {values['threshold.surrogates']} surrogates, at a "
+        f"false discovery rate of {values['threshold.false_discovery_rate']}",
+    }
+    used = " or ".join(rules[rule] for rule in values.of("threshold.rule"))
+    return f"The pairs that became links were {used}."
+
+
+def _comparison(values: Values) -> str:
+    level, margin = (
+        listed([percent(share) for share in values.of(f"comparison.{key}")], "or")
+        for key in ("confidence", "margin")
+    )
+    return (
+        "Each of 32 graph measures was compared with structural networks of the same size and "
+        f"density. It was called equivalent if the {level} interval of the relative difference "
+        f"(Fieller's) lay within ±{margin}; for assortativity, if Welch's "
+        f"interval lay within ±{values['comparison.absolute_margin']}. Otherwise it was "
+        f"called biased if Welch's test gave p < {values['comparison.significance']}, without "
+        "correction for multiple tests, and else inconclusive."
+    )
