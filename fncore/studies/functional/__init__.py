@@ -2,12 +2,13 @@
 
 from fncore.measures.catalog import MEASURES
 from fncore.signals.recovery import SCORES
-from fncore.studies.functional import charts, claims, diagnostics, realization, tables
+from fncore.studies.functional import charts, claims, diagnostics, findings, realization, tables
 from fncore.studies.functional.controls import PREDICTORS
 from fncore.studies.functional.cost import cost
 from fncore.studies.functional.settings import FunctionalSettings, check, miniature
 from fncore.studies.interface.study import Study
 from fncore.studies.interface.task import Task
+from fncore.studies.shared.chain_methods import MAIN_PAPER
 
 STUDY = Study(
     name="functional",
@@ -26,6 +27,10 @@ STUDY = Study(
     diagnose=diagnostics.diagnose,
     warm_up=lambda settings: realization.run(Task(miniature(settings), 0)),
     claims=claims.CLAIMS,
+    findings=findings.findings,
+    main_view="overview",
+    methods=findings.methods,
+    references=[MAIN_PAPER],
     labels={"measure": MEASURES, "score": SCORES, "predictor": PREDICTORS},
     offers=tables.offers,
     check=check,

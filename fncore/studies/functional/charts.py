@@ -1,5 +1,6 @@
 """The functional study's charts."""
 
+import dataclasses
 import functools
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -7,32 +8,43 @@ from typing import Any
 import numpy as np
 
 from fncore.basics.arrays import Array
-from fncore.basics.charts import Chart, Heatmap, Plot, Series, View
+from fncore.basics.charts import Chart, Group, Heatmap, Panels, Plot, Series, VerdictMap, View
+from fncore.basics.wording import percent, sentence
+from fncore.chain.comparison import EQUIVALENT
 from fncore.measures.catalog import MEASURES
 from fncore.signals.recovery import SCORES
 from fncore.stats.samples import summarize
 from fncore.studies.functional.controls import predictors
 from fncore.studies.functional.stored import (
+    TERMS,
     Point,
     Run,
     by_network,
     compared,
     counts_of,
     estimator_index,
+    estimators_of,
     kinds_of,
 )
-from fncore.studies.shared.comparison_tables import trust_map
 from fncore.studies.shared.signal_example import SHOWN_MS, example_views
+from fncore.studies.shared.trust import Cells, trust_map
 
 MOST_CURVES = 12
+MOST_PANEL_COLUMNS = 4
+PAPER_FIGURES = {
+    "3": ("closeness_vitality", "neighbor_in_degree_3", "concentric_clustering_3"),
+    "4": ("node_betweenness", "edge_betweenness", "concentric_in_degree_3"),
+    "5": ("concentric_in_degree_2", "neighbor_in_degree_1"),
+    "6": ("clustering", "efficiency"),
+}
+PREDICTOR_NAMES = {"residual": "beyond distance", "control_residual": "control, beyond"}
 
 
 def views(results: Run) -> list[View]:
     points = results.labelled()
-    estimators = list(
-        dict.fromkeys(e for p in points.values() for e in p.settings.connectivity.estimators)
-    )
+    estimators = estimators_of(results)
     scored = {label: point for label, point in points.items() if point.settings.controls.recovery}
+    shown = list(points.values())[:MOST_CURVES]
 
     def view(
         name: str, chart: Callable[..., Chart], overlays: bool = False, **choices: Any
@@ -42,12 +54,15 @@ def views(results: Run) -> list[View]:
 
         return View(name, draw, {k: list(options) for k, options in choices.items()}, overlays)
 
+    overview = functools.partial(_overview, list(points.values()))
+    figure = functools.partial(_figure, shown[:MOST_PANEL_COLUMNS])
     found = [
         view("measure", _measure, True, measure=MEASURES, point=points, estimator=estimators),
+        view("overview", overview, estimator=estimators),
         view("trust", _trust, point=points, estimator=estimators),
+        view("figure", figure, figure=PAPER_FIGURES, estimator=estimators),
     ]
     if len(points) > 1:
-        shown = list(points.values())[:MOST_CURVES]
         kinds = ("functional", "structural")
         across = functools.partial(_across_points, shown)
         found.append(view("sweep", across, measure=MEASURES, kind=kinds, estimator=estimators))
@@ -71,32 +86,67 @@ def _values(point: Point, kind: str, estimator: str, measure: str) -> Array:
     return by_network(point, kind)[:, estimator_index(point, estimator), :, MEASURES.index(measure)]
 
 
-def _title(point: Point, what: str, estimator: str) -> str:
+def _by(point: Point, what: str, estimator: str) -> str:
+    """`what`, with the estimator unless it is the paper's and the only one."""
     own = point.settings.connectivity.estimators
-    named = own[estimator_index(point, estimator)]
-    return point.titled(what if own == ("lagged-correlation",) else f"{what}, {named}")
+    named = TERMS[own[estimator_index(point, estimator)]].name
+    return sentence(what if own == ("lagged-correlation",) else f"{what} by {named}")
+
+
+def _curves(measure: str, point: Point, estimator: str, filled: Array, caption: str) -> Plot:
+    series = [
+        _curve(kind, point, _values(point, kind, estimator, measure), filled & (kind != "control"))
+        for kind in kinds_of(point)
+    ]
+    title = point.titled(_by(point, TERMS[measure].name, estimator))
+    return Plot(title, "sensors", TERMS[measure].axis, series, caption=f"Mean and SD. {caption}")
 
 
 def _measure(measure: str, point: Point, estimator: str) -> Plot:
-    """Figs. 3-6 of the paper."""
-    significance = point.settings.comparison.significance
-    alike = compared(point, estimator).p_value[:, MEASURES.index(measure)] >= significance
-    series = [
-        _curve(kind, point, _values(point, kind, estimator, measure), alike & (kind != "control"))
-        for kind in kinds_of(point)
-    ]
-    caption = f"Mean and SD. Filled marks: not distinguishable (p >= {significance:g})."
-    return Plot(_title(point, measure, estimator), "sensors", measure, series, caption=caption)
+    equivalent = compared(point, estimator).verdicts[:, MEASURES.index(measure)] == EQUIVALENT
+    margin = percent(point.settings.comparison.margin)
+    caption = f"Filled marks: shown to be equivalent, at a margin of {margin}."
+    return _curves(measure, point, estimator, equivalent, caption)
 
 
-def _trust(point: Point, estimator: str) -> Heatmap:
-    title = _title(point, "What a sample can be trusted for", estimator)
-    return trust_map(compared(point, estimator), title, "sensors", list(map(str, counts_of(point))))
+def _figure(points: list[Point], figure: str, estimator: str) -> Panels:
+    """Marks are filled as the paper fills them, which asks less than equivalence does."""
+    plots = []
+    for measure in PAPER_FIGURES[figure]:
+        for point in points:
+            significance = point.settings.comparison.significance
+            alike = compared(point, estimator).p_value[:, MEASURES.index(measure)] >= significance
+            caption = f"Filled marks: no difference found (p ≥ {significance:g}), as in the paper."
+            plot = _curves(measure, point, estimator, alike, caption)
+            plots.append(dataclasses.replace(plot, title=point.label))
+    title = _by(points[0], "functional and structural networks", estimator)
+    caption = f"After Fig. {figure} of Antiqueira and Zhao 2014. {plots[0].caption}"
+    return Panels(title, plots, len(points), caption)
+
+
+def _group(point: Point, label: str) -> Group:
+    return Group(label, [str(sensors) for sensors in counts_of(point)])
+
+
+def _overview(all_points: list[Point], estimator: str) -> VerdictMap:
+    having = [point for point in all_points if estimator in point.settings.connectivity.estimators]
+    points, total = having[:MOST_CURVES], len(having)
+    title = _by(points[0], "which measures survive sampling", estimator)
+    if len(points) < total:
+        title += f", at the first {len(points)} of {total:,} points"
+    cells = Cells([compared(point, estimator) for point in points])
+    return trust_map(cells, title, "sensors", [_group(point, point.label) for point in points])
+
+
+def _trust(point: Point, estimator: str) -> VerdictMap:
+    title = point.titled(_by(point, "which measures survive sampling", estimator))
+    return trust_map(Cells([compared(point, estimator)]), title, "sensors", [_group(point, "")])
 
 
 def _across_points(points: list[Point], measure: str, kind: str, estimator: str) -> Plot:
     series = [_curve(p.label, p, _values(p, kind, estimator, measure)) for p in points]
-    return Plot(f"{kind} {measure}", "sensors", measure, series, caption="Mean and SD.")
+    title = _by(points[0], f"{TERMS[measure].name} of {kind} networks", estimator)
+    return Plot(title, "sensors", TERMS[measure].axis, series, caption="Mean and SD.")
 
 
 def _recovery(score: str, point: Point) -> Heatmap:
@@ -104,26 +154,29 @@ def _recovery(score: str, point: Point) -> Heatmap:
     scores = by_network(point, "recovery")[:, :, largest, SCORES.index(score), : len(shown)]
     means = summarize(scores).mean
     chance = {"auc": 0.5, "precision": point["density"].mean()}.get(score, 0)
+    what = f"{TERMS[score].name}, {counts_of(point).max()} sensors"
     return Heatmap(
-        point.titled(f"Finding the true synapses: {score}, {counts_of(point).max()} sensors"),
+        point.titled(f"Finding the true synapses: {what}"),
         "",
         "",
-        [name.replace("control_residual", "its resid.") for name in shown],
-        point.settings.connectivity.estimators,
+        [PREDICTOR_NAMES.get(name, name) for name in shown],
+        [TERMS[name].name for name in point.settings.connectivity.estimators],
         means - chance,
         limits=(-0.5, 0.5),
         text=[["?" if np.isnan(value) else f"{value:.2f}" for value in row] for row in means],
-        caption=f"Chance is {chance:.2g}. Residual: with sensor distance regressed out.",
+        caption=f"Chance is {chance:.2g}. Beyond distance: with sensor distance regressed out.",
     )
 
 
 def _overlap(point: Point) -> Plot:
     overlap, estimators = by_network(point, "overlap"), point.settings.connectivity.estimators
-    series = [_curve(name, point, overlap[:, index]) for index, name in enumerate(estimators)]
-    series.append(_curve("chance", point, by_network(point, "functional_density")[:, 0]))
-    return Plot(
-        point.titled("Edges that need no coupling"), "sensors", "share in the control", series
-    )
+    series = [
+        _curve(TERMS[name].name, point, overlap[:, index]) for index, name in enumerate(estimators)
+    ]
+    chance = _curve("chance", point, by_network(point, "functional_density")[:, 0])
+    series.append(Series("chance", chance.x, chance.y, "theory"))
+    title = point.titled("Links that need no coupling")
+    return Plot(title, "sensors", "share also in the control", series, caption="Mean and SD.")
 
 
 def _raster(point: Point) -> Plot:

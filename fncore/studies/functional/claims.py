@@ -14,9 +14,9 @@ from fncore.measures.catalog import LOCAL_MEASURES, MEASURES
 from fncore.stats.samples import summarize, welch_p
 from fncore.studies.functional.paper_grid import HIGH, LOW, MIDDLE, SIGNIFICANCE, SIZES, Grid
 from fncore.studies.functional.settings import FunctionalSettings
-from fncore.studies.interface.claims import ClaimList, Finding
+from fncore.studies.interface.claims import ClaimList, Outcome
 
-Check = Callable[[Grid], Finding]
+Check = Callable[[Grid], Outcome]
 CLAIMS: ClaimList[FunctionalSettings] = ClaimList()
 
 
@@ -36,17 +36,17 @@ def tally(holds: Array, what: str = "cells") -> str:
     return f"{holds.sum()} of {holds.size} {what}"
 
 
-def density(beta: float, percent: float, grid: Grid) -> Finding:
+def density(beta: float, percent: float, grid: Grid) -> Outcome:
     measured = 100 * grid.point(beta, only="network.")["density"].mean()
     return abs(measured - percent) <= 0.2, f"{measured:.2f} %"
 
 
-def mostly_alike(measures: tuple[str, ...], beta: float, grid: Grid) -> Finding:
+def mostly_alike(measures: tuple[str, ...], beta: float, grid: Grid) -> Outcome:
     alike = grid.at(*measures, betas=(beta,)).alike
     return bool((alike.sum(axis=2) >= 4).all()), f"alike in {tally(alike)}"
 
 
-def alike_at(measures: tuple[str, ...], places: dict[float, int], grid: Grid) -> Finding:
+def alike_at(measures: tuple[str, ...], places: dict[float, int], grid: Grid) -> Outcome:
     cells = {beta: grid.at(*measures, betas=(beta,), sizes=(n,)) for beta, n in places.items()}
     measured = "; ".join(
         f"beta {beta}: {cell.functional.flat[0]:.4g} against {cell.structural.flat[0]:.4g}, "
@@ -56,17 +56,17 @@ def alike_at(measures: tuple[str, ...], places: dict[float, int], grid: Grid) ->
     return all(cell.alike.all() for cell in cells.values()), measured
 
 
-def closer_when_denser(measure: str, grid: Grid) -> Finding:
+def closer_when_denser(measure: str, grid: Grid) -> Outcome:
     low, high = 100 * grid.at(measure, betas=(LOW, HIGH)).gap[0].mean(axis=1)
     return high < low, f"mean gap {low:.1f} % at beta 0.3, {high:.1f} % at 0.5"
 
 
-def always(sign: int, measures: tuple[str, ...], grid: Grid) -> Finding:
+def always(sign: int, measures: tuple[str, ...], grid: Grid) -> Outcome:
     holds = sign * grid.at(*measures).excess > 0
     return bool(holds.all()), f"functional {'higher' if sign > 0 else 'lower'} in {tally(holds)}"
 
 
-def growing_apart(sign: int, measures: tuple[str, ...], grid: Grid) -> Finding:
+def growing_apart(sign: int, measures: tuple[str, ...], grid: Grid) -> Outcome:
     cells = grid.at(*measures)
     ordered, measured = always(sign, measures, grid)
     curves = (cells.functional, cells.structural, np.abs(cells.excess))
@@ -121,7 +121,7 @@ claim(
     "No local measure is among the best approximations",
     "None of the 4 measures with the least median gap is local",
 )
-def _no_local_measure(grid: Grid) -> Finding:
+def _no_local_measure(grid: Grid) -> Outcome:
     best = [MEASURES[i] for i in np.argsort(np.median(grid.at(*MEASURES).gap, axis=(1, 2)))[:4]]
     return not set(best) & set(LOCAL_MEASURES), f"best: {', '.join(best)}"
 
@@ -145,7 +145,7 @@ claim(
     "Concentric degrees at level 3 grow in functional networks, but peak in structural ones",
     "At each density the functional mean is highest at 90 or 100 sensors; the structural, below 90",
 )
-def _level_3_shape(grid: Grid) -> Finding:
+def _level_3_shape(grid: Grid) -> Outcome:
     cells = grid.at(*both("concentric_{}_degree_3"))
     grows, peaks = cells.functional.argmax(axis=2) >= 5, cells.structural.argmax(axis=2) < 5
     tops = ", ".join(str(SIZES[top]) for top in cells.structural[0].argmax(axis=1))
@@ -175,7 +175,7 @@ LEVEL_4 = (*both("concentric_{}_degree_4"), *both("neighbor_{}_degree_4"), "conc
     "For each measure and density, functional minus structural is positive at 100 sensors, and "
     "larger than at 40",
 )
-def _level_4_diverges(grid: Grid) -> Finding:
+def _level_4_diverges(grid: Grid) -> Outcome:
     excess = grid.at(*LEVEL_4, sizes=(40, 100)).excess
     holds = excess[..., 1] > np.maximum(excess[..., 0], 0)
     return bool(holds.all()), f"{tally(holds, 'pairs of curves')} diverge"
@@ -186,7 +186,7 @@ def _level_4_diverges(grid: Grid) -> Finding:
     "Those five measures agree with 40 sensors at the lowest density",
     "At least 3 of the 5 are alike there",
 )
-def _level_4_small(grid: Grid) -> Finding:
+def _level_4_small(grid: Grid) -> Outcome:
     alike = grid.at(*LEVEL_4, betas=(LOW,), sizes=(40,)).alike
     return alike.sum() >= 3, f"{tally(alike, 'measures')} alike"
 
@@ -214,7 +214,7 @@ claim(
     "The in and out forms of a measure give nearly the same values",
     "The structural means of the two forms are alike in at least 95 % of cells",
 )
-def _in_equals_out(grid: Grid) -> Finding:
+def _in_equals_out(grid: Grid) -> Outcome:
     inward = [MEASURES.index(name) for name in MEASURES if "_in_degree" in name]
     outward = [MEASURES.index(MEASURES[index].replace("_in_", "_out_")) for index in inward]
     values = grid.values("structural")
@@ -243,7 +243,7 @@ claim(
     "Efficiency is lower in functional networks, by a steady share",
     "Functional is lower in every cell, and the SD of the gap is under a quarter of its mean",
 )
-def _efficiency(grid: Grid) -> Finding:
+def _efficiency(grid: Grid) -> Outcome:
     lower, measured = always(-1, ("efficiency",), grid)
     gap = 100 * grid.at("efficiency").gap
     steady = gap.std(ddof=1) < gap.mean() / 4
@@ -255,7 +255,7 @@ def _efficiency(grid: Grid) -> Finding:
     "Paths are much longer in functional networks, most of all at low density",
     "Functional is higher in every cell, by more on average at beta 0.3 than at 0.5",
 )
-def _path_length(grid: Grid) -> Finding:
+def _path_length(grid: Grid) -> Outcome:
     longer, measured = always(1, ("path_length",), grid)
     low, _, high = grid.at("path_length").excess[0].mean(axis=1)
     return longer and low > high, f"{measured}; by {low:.1f} at beta 0.3, {high:.1f} at 0.5"
@@ -266,7 +266,7 @@ def _path_length(grid: Grid) -> Finding:
     "Isolated nodes are not uncommon in functional networks",
     "At least a tenth of the functional networks have one",
 )
-def _isolated_nodes(grid: Grid) -> Finding:
+def _isolated_nodes(grid: Grid) -> Outcome:
     isolated = grid.values("isolated_sensors")
     return np.mean(isolated > 0) >= 0.1, f"{tally(isolated > 0, 'networks')} have one"
 
@@ -276,7 +276,7 @@ def _isolated_nodes(grid: Grid) -> Finding:
     "Nodes at level 2 grow in both kinds, but differ even in the smallest samples",
     "No cell is alike, and both means are larger at 100 sensors than at 40",
 )
-def _concentric_nodes_2(grid: Grid) -> Finding:
+def _concentric_nodes_2(grid: Grid) -> Outcome:
     cells = grid.at("concentric_nodes_2")
     grows = np.array(
         [mean[..., -1] > mean[..., 0] for mean in (cells.functional, cells.structural)]
@@ -290,7 +290,7 @@ def _concentric_nodes_2(grid: Grid) -> Finding:
     "Assortativity is low in both kinds: about 0.1 in functional networks and 0 in structural",
     "Over all cells, functional is the higher, and each mean is within 0.1 of the paper's",
 )
-def _assortativity(grid: Grid) -> Finding:
+def _assortativity(grid: Grid) -> Outcome:
     cells = grid.at(*(measure for measure in MEASURES if measure.startswith("assortativity")))
     functional, structural = cells.functional.mean(), cells.structural.mean()
     holds = functional > structural and abs(functional - 0.1) <= 0.1 and abs(structural) <= 0.1

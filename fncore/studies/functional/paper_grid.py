@@ -29,6 +29,8 @@ FREE_KEYS = (
     "controls.recovery",
     "comparison.significance",
     "comparison.confidence",
+    "comparison.margin",
+    "comparison.absolute_margin",
 )
 
 
@@ -84,6 +86,6 @@ class Cells:
         self.functional = pick([one.functional.mean for one in compared])
         self.structural = pick([one.structural.mean for one in compared])
         self.p = pick([one.p_value for one in compared])
-        self.gap = np.abs(pick([one.difference for one in compared]))
+        self.gap = np.abs(pick([one.relative.estimate for one in compared]))
         self.excess = self.functional - self.structural
         self.alike = self.p >= SIGNIFICANCE

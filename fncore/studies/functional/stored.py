@@ -6,7 +6,9 @@ from fncore.basics.arrays import Array
 from fncore.chain.comparison import Compared, compare
 from fncore.studies.functional.settings import FunctionalSettings
 from fncore.studies.interface.results import PointResults, Results
+from fncore.studies.interface.terms import Terms
 
+TERMS = Terms("functional")
 Point = PointResults[FunctionalSettings]
 Run = Results[FunctionalSettings]
 
@@ -19,6 +21,11 @@ def counts_of(point: Point) -> Array:
 def by_network(point: Point, name: str) -> Array:
     """(realizations, estimators, sensor counts, ...)."""
     return point[name][:, : len(point.settings.connectivity.estimators), : len(counts_of(point))]
+
+
+def estimators_of(results: Run) -> list[str]:
+    used = (point.settings.connectivity.estimators for point in results.by_point)
+    return list(dict.fromkeys(name for names in used for name in names))
 
 
 def axes_of(point: Point) -> dict[str, Array]:

@@ -13,12 +13,19 @@ from fncore.studies.functional.settings import FunctionalSettings
 from fncore.studies.functional.stored import Point, Run, axes_of, by_network, compared, kinds_of
 from fncore.studies.interface.results import Point as SweepPoint
 from fncore.studies.interface.results import grid, long_form
-from fncore.studies.shared.comparison_tables import NETWORK_FACTS, summary_columns, with_corrections
+from fncore.studies.shared.comparison_tables import (
+    NETWORK_FACTS,
+    summary_columns,
+    with_corrections,
+    with_verdicts,
+)
 
 
 def summary(results: Run) -> Table:
+    by_point = {point.index: compared(point) for point in results.by_point}
+
     def rows(point: Point) -> Table:
-        found = compared(point)
+        found = by_point[point.index]
         columns = summary_columns(found)
         if point.settings.controls.geometry:
             control = summarize(by_network(point, "control"))
@@ -26,7 +33,8 @@ def summary(results: Run) -> Table:
             columns["control_p_value"] = welch_p(found.functional, control)
         return Table(grid(**axes_of(point), measure=MEASURES) | columns)
 
-    return with_corrections(_lone_estimator_last(results.tabulate(rows)))
+    table = with_corrections(_lone_estimator_last(results.tabulate(rows)))
+    return with_verdicts(table, by_point.values())
 
 
 def _lone_estimator_last(table: Table) -> Table:

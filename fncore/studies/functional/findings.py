@@ -1,0 +1,171 @@
+"""What a functional run shows, and how it was done."""
+
+import numpy as np
+
+from fncore.basics.wording import count, listed, percent, span
+from fncore.chain.comparison import EQUIVALENT
+from fncore.signals.recovery import SCORES
+from fncore.stats.samples import summarize
+from fncore.studies.functional import tables
+from fncore.studies.functional.controls import PREDICTORS
+from fncore.studies.functional.diagnostics import SILENT_HZ
+from fncore.studies.functional.stored import (
+    TERMS,
+    Run,
+    by_network,
+    compared,
+    counts_of,
+    estimators_of,
+)
+from fncore.studies.interface.findings import Finding
+from fncore.studies.interface.methods import Values
+from fncore.studies.shared.chain_methods import chain_methods
+from fncore.studies.shared.trust import Cells, trust_findings
+
+FAMILY_ERROR_RATE = 0.05
+
+
+def findings(results: Run) -> list[Finding]:
+    """The first three are about the first estimator, as the main chart is."""
+    estimators = estimators_of(results)
+    points = [p for p in results.by_point if estimators[0] in p.settings.connectivity.estimators]
+    counts = {int(sensors) for point in points for sensors in counts_of(point)}
+    conditions = [TERMS[estimators[0]].name] if len(estimators) > 1 else []
+    if len(counts) == 1:
+        conditions.append(f"{min(counts)} sensors")
+    opening = f"with {listed(conditions)}, " if conditions else ""
+    cells = Cells([compared(point, estimators[0]) for point in points])
+    found = [
+        _silence(results),
+        *trust_findings(cells, opening, "the structural value", "realization"),
+        _recovery(results),
+        _other_estimators(results, estimators[1:]),
+        _contrasts(results),
+        _geometry(results),
+    ]
+    return [finding for finding in found if finding]
+
+
+def _other_estimators(results: Run, others: list[str]) -> Finding | None:
+    trusted = {}
+    for name in others:
+        points = [p for p in results.by_point if name in p.settings.connectivity.estimators]
+        tally = Cells([compared(point, name) for point in points]).tally(EQUIVALENT)
+        trusted[name] = np.count_nonzero(tally)
+    if not trusted:
+        return None
+    best = max(trusted, key=trusted.__getitem__)
+    if not trusted[best]:
+        return Finding("undecided", "No other estimator is shown to keep any measure.", "summary")
+    text = (
+        f"Of the other estimators, {TERMS[best].name} keeps most: "
+        f"{count(int(trusted[best]), 'measure')} within the margin, for some setting."
+    )
+    return Finding("fact", text, "summary")
+
+
+def _silence(results: Run) -> Finding | None:
+    silent = int(np.sum(results.arrays["firing_rate_hz"] < SILENT_HZ))
+    if not silent:
+        return None
+    text = (
+        f"The neurons are silent in {silent} of {count(results.done, 'network')}, so those say "
+        "nothing about coupling. Raise drive.rate_hz, or make the network denser."
+    )
+    return Finding("caveat", text, "diagnostics")
+
+
+def _recovery(results: Run) -> Finding | None:
+    scored = []
+    for point in results.by_point:
+        if point.settings.controls.recovery:
+            aucs = summarize(by_network(point, "recovery")[..., SCORES.index("auc"), :]).mean
+            for (estimator, size), auc in np.ndenumerate(aucs[..., PREDICTORS.index("estimator")]):
+                by_distance = aucs[estimator, size, PREDICTORS.index("distance")]
+                if not np.isnan(auc):
+                    scored.append(
+                        (auc, by_distance, point.settings.connectivity.estimators[estimator])
+                    )
+    if not scored:
+        return None
+    auc, by_distance, estimator = max(scored)
+    text = (
+        f"At best, {TERMS[estimator].name} finds the true synapses with an AUC of {auc:.2f}, where "
+        f"chance gives 0.5 and sensor distance alone {by_distance:.2f}."
+    )
+    return Finding("fact", text, "recovery")
+
+
+def _contrasts(results: Run) -> Finding | None:
+    # That another seed changes nothing, or another density everything, is no news.
+    if len(results.by_point) < 2 or set(results.points[0].swept) <= {"seed", "network.beta"}:
+        return None
+    table = tables.contrasts(results)
+    tested = [p for p in (table["p_holm"] if len(table) else []) if p is not None]
+    if not tested:
+        return None
+    differing = sum(p < FAMILY_ERROR_RATE for p in tested)
+    text = (
+        f"The other points of the sweep differ from the first ({results.by_point[0].label}) in "
+        f"{differing:,} of {len(tested):,} tests, after Holm's correction."
+    )
+    return Finding("fact", text, "contrasts")
+
+
+def _geometry(results: Run) -> Finding:
+    overlaps, chances = [], []
+    for point in results.by_point:
+        if point.settings.controls.geometry:
+            overlaps += summarize(by_network(point, "overlap")).mean.ravel().tolist()
+            chances += summarize(by_network(point, "functional_density")).mean.ravel().tolist()
+    defined = np.isfinite(overlaps)
+    if not defined.any():
+        text = "Nearby sensors hear the same neurons, so any of this may be geometry, not coupling."
+        return Finding(
+            "caveat", text if overlaps else f"{text} controls.geometry tests that.", "networks"
+        )
+    shared, chance = (
+        span(percent(values[defined].min()), percent(values[defined].max()))
+        for values in map(np.array, (overlaps, chances))
+    )
+    text = f"With all coupling removed, {shared} of the links remain; chance would keep {chance}."
+    return Finding("caveat", text, "networks")
+
+
+def methods(values: Values) -> str:
+    inhibitory = listed(
+        [percent(share) for share in values.of("synapses.inhibitory_fraction")], "or"
+    )
+    driven = listed([percent(share) for share in values.of("drive.fraction")], "or")
+    layout = any(values.of("sensors.layout"))
+    sensors = (
+        f"the sensors of {values['sensors.layout']}"
+        if layout
+        else f"{values['sensors.counts']} sensors"
+    )
+    parts = [
+        f"Leaky integrate-and-fire neurons were wired by {values.networks()}.",
+        f"Synapses were alpha-shaped ({values['synapses.kind']}-based, peaking after "
+        f"{values['synapses.growth_time_ms']} ms), with mean weights of "
+        f"{values['synapses.excitatory_mean_na']} and {values['synapses.inhibitory_mean_na']} nA; "
+        f"{inhibitory} were inhibitory, drawn by {values['synapses.inhibitory_by']}.",
+        f"Poisson input at {values['drive.rate_hz']} Hz drove {driven} of the neurons.",
+    ]
+    if "stdp" in values.of("plasticity.rule"):
+        parts.append(f"The plasticity rule was {values['plasticity.rule']}.")
+    if any(values.of("lesion.fraction")):
+        share, by = values["lesion.fraction"], values["lesion.by"]
+        parts.append(f"A share of {share} of the neurons was removed, chosen by {by}.")
+    parts += [
+        f"Activity was simulated for {values['simulation.duration_ms']} ms in steps of "
+        f"{values['simulation.step_ms']} ms, and the first {values['simulation.transient_ms']} ms "
+        "were left out.",
+        f"On a dome, {sensors} summed the membrane potentials, weighted by distance to the power "
+        f"−{values['sensors.falloff']} (reference: {values['sensors.reference']}).",
+    ]
+    if any(snr is not None for snr in values.of("sensors.snr_db")):
+        parts.append(f"White noise was added at an SNR of {values['sensors.snr_db']} dB.")
+    parts.append(chain_methods(values))
+    if any(values.of("controls.geometry")):
+        parts.append("As a control, each neuron's potential was shifted in time at random.")
+    return " ".join(parts)
