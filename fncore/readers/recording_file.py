@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import model_validator
 
 from fncore.basics.arrays import Array
-from fncore.basics.errors import InputError, import_extra, unknown
+from fncore.basics.errors import InputError, unknown
 from fncore.basics.keys import Section, key
 from fncore.basics.text import read_text
 from fncore.readers import array_files
@@ -125,7 +125,8 @@ def _from_arrays(path: Path, variable: str | None) -> RawRecording:
 def _through_mne(path: Path) -> RawRecording:
     kind = RECORDER_FORMATS[path.suffix.lower()]
     require_readable(path, MOST_BINARY_BYTES)
-    mne = import_extra("mne", "eeg", f"Reading {kind}")
+    import mne  # slow, so late
+
     with parsing(path, kind):
         typed = {"infer_types": True} if kind in ("EDF", "BDF") else {}
         file = mne.io.read_raw(path, verbose="error", **typed)

@@ -2,8 +2,9 @@
 
 from fncore.measures.catalog import MEASURES
 from fncore.studies.interface.study import Study
-from fncore.studies.recording import analysis, report
+from fncore.studies.recording import analysis, charts, findings, tables
 from fncore.studies.recording.settings import RecordingSettings, check, cost
+from fncore.studies.shared.chain_methods import MAIN_PAPER
 
 STUDY = Study(
     name="recording",
@@ -11,15 +12,19 @@ STUDY = Study(
     cost=cost,
     run=analysis.run,
     tables={
-        "summary": report.summary,
-        "networks": report.networks,
-        "channels": report.channels,
-        "epochs": report.epochs,
-        "samples": report.samples,
+        "summary": tables.summary,
+        "networks": tables.networks,
+        "channels": tables.channels,
+        "epochs": tables.epochs,
+        "samples": tables.samples,
     },
-    views=report.views,
-    diagnose=report.diagnose,
+    views=charts.views,
+    diagnose=tables.diagnose,
     warm_up=analysis.warm_up,
+    findings=findings.findings,
+    main_view="trust",
+    methods=findings.methods,
+    references=[MAIN_PAPER],
     labels={"measure": MEASURES},
     check=check,
 )

@@ -1,0 +1,41 @@
+"""The recording study's charts."""
+
+from collections.abc import Mapping
+
+from fncore.basics.charts import Group, Plot, Series, VerdictMap, View
+from fncore.basics.wording import sentence
+from fncore.measures.catalog import MEASURES
+from fncore.studies.interface.terms import Terms
+from fncore.studies.recording.stored import KINDS, Run, by_epoch, compared, kept_epochs, starts_s
+from fncore.studies.shared.signal_example import example_views
+from fncore.studies.shared.trust import Cells, trust_map
+
+TERMS = Terms("recording")
+
+
+def views(results: Run) -> list[View]:
+    points = results.labelled()
+
+    def measure(chosen: Mapping[str, str]) -> Plot:
+        point, name = points[chosen["point"]], chosen["measure"]
+        times = starts_s(point)[kept_epochs(point)]
+        own, twins = (by_epoch(point, kind)[0, ..., MEASURES.index(name)].T for kind in KINDS)
+        series = [
+            Series(TERMS[estimator].name, times, values)
+            for estimator, values in zip(point.settings.connectivity.estimators, own, strict=True)
+        ]
+        series.append(Series("spatial networks", times, twins[0], "points"))
+        title = point.titled(sentence(TERMS[name].name))
+        return Plot(title, "start of epoch (s)", TERMS[name].axis, series)
+
+    def trust(chosen: Mapping[str, str]) -> VerdictMap:
+        point = points[chosen["point"]]
+        groups = [Group(TERMS[name].name, [""]) for name in point.settings.connectivity.estimators]
+        title = point.titled("The recording against spatial networks")
+        return trust_map(Cells([compared(point)]), title, "", groups)
+
+    return [
+        View("measure", measure, {"measure": MEASURES, "point": list(points)}, overlays=True),
+        View("trust", trust, {"point": list(points)}),
+        *example_views(results),
+    ]

@@ -1,0 +1,103 @@
+"""The recording study's tables and diagnostics."""
+
+import numpy as np
+
+from fncore.basics.table import Table
+from fncore.basics.wording import count
+from fncore.measures.catalog import MEASURES
+from fncore.studies.interface.results import grid, long_form
+from fncore.studies.interface.study import Diagnostics
+from fncore.studies.recording.stored import (
+    KINDS,
+    Point,
+    Run,
+    by_epoch,
+    channels_of,
+    compared,
+    kept_epochs,
+    starts_s,
+)
+from fncore.studies.shared.comparison_tables import (
+    NETWORK_FACTS,
+    summary_columns,
+    with_corrections,
+    with_verdicts,
+)
+
+
+def summary(results: Run) -> Table:
+    def rows(point: Point) -> Table:
+        names = grid(estimator=point.settings.connectivity.estimators, measure=MEASURES)
+        sensors = np.sum(~channels_of(point)["flat"])
+        return Table({**names, **summary_columns(compared(point)), "sensors": sensors})
+
+    return with_verdicts(with_corrections(results.tabulate(rows)), map(compared, results.by_point))
+
+
+def networks(results: Run) -> Table:
+    def rows(point: Point) -> Table:
+        names = grid(
+            epoch=np.flatnonzero(kept_epochs(point)),
+            estimator=point.settings.connectivity.estimators,
+        )
+        return Table(names | {name: by_epoch(point, name)[0] for name in NETWORK_FACTS})
+
+    return results.tabulate(rows)
+
+
+def channels(results: Run) -> Table:
+    return results.tabulate(lambda point: Table(channels_of(point)))
+
+
+def epochs(results: Run) -> Table:
+    def rows(point: Point) -> Table:
+        kept = kept_epochs(point)
+        amplitudes = point["epoch_amplitude"][0, : len(kept)]
+        why = np.where(np.isnan(amplitudes), "missing or stuck values", "amplitude")
+        columns = {
+            "epoch": range(len(kept)),
+            "start_s": starts_s(point),
+            "peak_to_peak": amplitudes,
+        }
+        return Table(columns | {"kept": kept, "note": np.where(kept, np.array(None), why)})
+
+    return results.tabulate(rows)
+
+
+def samples(results: Run) -> Table:
+    """Epochs are this study's repeats, so `realization` numbers them. Twins are the first drawn."""
+
+    def rows(point: Point) -> Table:
+        return long_form(
+            np.stack([by_epoch(point, kind)[0] for kind in KINDS], axis=-1),
+            realization=np.flatnonzero(kept_epochs(point)),
+            estimator=point.settings.connectivity.estimators,
+            measure=MEASURES,
+            kind=KINDS,
+        )
+
+    return results.tabulate(rows)
+
+
+def diagnose(results: Run) -> Diagnostics:
+    found = Diagnostics(
+        notes=["Epochs of one recording are not independent, so p-values are too small."]
+    )
+    for point in results.by_point:
+        kept, own = kept_epochs(point), channels_of(point)
+        used = f"{count(int(np.sum(~own['flat'])), 'channel')} at {point['rate_hz'][0]:g} Hz"
+        found.readings.append(
+            point.titled(f"{used}, {kept.sum()} of {count(len(kept), 'epoch')} kept")
+        )
+        if own["flat"].any():
+            flat = ", ".join(own["channel"][own["flat"]])
+            found.warnings.append(point.titled(f"Flat channels were left out: {flat}") + ".")
+        if not kept.all():
+            dropped = point.titled(f"Dropped {count(int(np.sum(~kept)), 'epoch')}")
+            (found.warnings if kept.mean() < 0.5 else found.notes).append(
+                f"{dropped} for their amplitude or for missing values: see the epochs table, "
+                "preprocessing.reject_uv and recording.exclude."
+            )
+        if (by_epoch(point, "tied") == 1).any():
+            found.warnings.append("Equal strengths straddle the threshold, so channel order chose.")
+    return found
