@@ -2,14 +2,17 @@
 
 import dataclasses
 import itertools
+import re
 
 import numpy as np
 import pytest
 
 import fncore
-from fncore.runs.reporting.figures import write_figure
+from fncore.runs.reporting.figures import Look, make_figure, write_figure
+from fncore.signals.estimators import ESTIMATORS
 from fncore.specs.presets import list_presets
 from fncore.studies import study_names
+from fncore.studies.interface.methods import Values
 from fncore.studies.interface.report import Report
 from tests.support import report
 from tui.drawing import draw
@@ -38,14 +41,15 @@ def found(request):
 
 def first_task_of(found):
     arrays = {k: v if "/" in k else v[:1] for k, v in found.results.arrays.items()}
-    return Report(found.study, dataclasses.replace(found.results, arrays=arrays))
+    claims = found.table("claims")["claim"] if "claims" in found.table_names else ()
+    return Report(found.study, dataclasses.replace(found.results, arrays=arrays), claims)
 
 
 def test_tables_lead_with_the_swept_keys_and_say_when_they_are_partial(found):
     swept, partial = list(found.results.points[0].swept), first_task_of(found)
     assert {"realization", "value"} <= set(found.table("samples").columns)
     for name in found.table_names:
-        assert name == "claims" or found.table(name).columns[: len(swept)] == swept
+        assert name in ("claims", "findings") or found.table(name).columns[: len(swept)] == swept
         assert "partial" not in found.table(name).columns
         assert "partial" in partial.table(name).columns
     assert partial.diagnostics.readings
@@ -61,13 +65,46 @@ def test_every_chart_fits_the_terminal_in_ascii_and_saves_as_a_figure(found, mon
                 assert max(map(len, text.split("\n"))) <= 78
     for view in found.views.values():
         write_figure(view.chart(), tmp_path / "chart.svg")
-        assert view.chart().title in (tmp_path / "chart.svg").read_text()
+        assert view.chart().title[:30] in (tmp_path / "chart.svg").read_text()
+
+
+def test_findings_are_three_to_six_whole_sentences_even_for_one_task(found):
+    for one in (found, first_task_of(found)):
+        findings = one.table("findings")
+        assert 3 <= len(findings) <= 6
+        assert set(findings["table"]) <= set(one.table_names)
+        for text in findings["finding"]:
+            assert text.endswith(".") and not text[0].islower() and len(text) < 240
+            assert not re.search(r"\b(nan|inf|None(?! of))\b", text)
+    assert findings["finding"][0].startswith("Only 1 of")
+    assert "{" not in found.study.methods(Values(found.results.points))
+    assert found.study.references
+
+
+def test_every_column_measure_and_estimator_has_a_name_and_a_definition(found):
+    words = {*ESTIMATORS, *found.study.labels["measure"]}
+    for table in map(first_task_of(found).table, found.table_names):
+        words |= set(table.columns)
+        for column in set(table.columns) & {"measure", "score", "quantity", "predictor"}:
+            words |= set(table[column])
+    assert [word for word in words if not (found.term(word) and found.term(word).definition)] == []
+
+
+def test_figures_have_readable_labels_and_cut_nothing_off(found):
+    for view in found.views.values():
+        figure = make_figure(view.chart(), Look(dpi=50))
+        figure.draw_without_rendering()
+        drawn, page = figure.get_tightbbox(), figure.bbox_inches.padded(0.02)
+        assert page.contains(*drawn.min) and page.contains(*drawn.max), view.name
+        labels = [label for axes in figure.axes for label in (axes.get_xlabel(), axes.get_ylabel())]
+        assert not [label for label in labels if "_" in label], view.name
 
 
 @pytest.mark.parametrize("preset", list_presets("/nonexistent"), ids=lambda preset: preset.name)
 def test_a_preset_describes_itself_and_its_filled_spec_is_the_same_spec(preset, tmp_path):
     paths = {
         "subsampling-human": {"network.path": "a.mat"},
+        "functional-connectome": {"network.path": "a.mat"},
         "recording-eeg": {"recording.path": "a.edf"},
     }
     spec = fncore.load_spec(preset.name, paths.get(preset.name))

@@ -1,6 +1,6 @@
 """How well a network keeps its attractors apart (Costa 2007)."""
 
-from fncore.studies.attractors import charts, claims, realization, tables
+from fncore.studies.attractors import charts, claims, findings, realization, tables
 from fncore.studies.attractors.settings import AttractorSettings, check, cost, miniature
 from fncore.studies.interface.study import Study
 from fncore.studies.interface.task import Task
@@ -21,6 +21,9 @@ STUDY = Study(
     diagnose=tables.diagnose,
     warm_up=lambda settings: realization.run(Task(miniature(settings), 0)),
     claims=claims.CLAIMS,
+    findings=findings.findings,
+    methods=findings.methods,
+    references=[findings.REFERENCE],
     labels={"measure": realization.MEASURES.names},
     offers=lambda table, points: table != "plateau" or "network.nodes" in points[0].swept,
     check=check,

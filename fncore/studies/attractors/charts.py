@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from fncore.basics.charts import Heatmap, Plot, Series, View, graph_series
-from fncore.studies.attractors.realization import MEASURES
+from fncore.basics.wording import sentence
+from fncore.studies.attractors.realization import MEASURES, TERMS
 from fncore.studies.attractors.tables import VARIABLES, Point, Run, correlation_matrix
 from fncore.studies.shared.scalars import numeric_keys
 
@@ -25,7 +26,9 @@ def views(results: Run) -> list[View]:
         measure, key = chosen["measure"], chosen["against"]
         series = MEASURES.curves(results, measure, key)
         wide = all(one.x[0] > 0 and one.x[-1] > 10 * one.x[0] for one in series)
-        return Plot(measure, key, measure, series, log_x=wide, caption="Mean and SD.")
+        term = TERMS[measure]
+        axes = TERMS[key].axis, term.axis
+        return Plot(sentence(term.name), *axes, series, log_x=wide, caption="Mean and SD.")
 
     found = [View("histogram", histogram, {"measure": SHOWN, "point": list(groups)}, overlays=True)]
     if keys:
@@ -52,15 +55,19 @@ def _histogram(points: list[Point], measure: str) -> Plot:
         for point, values in zip(points, samples, strict=True)
         if len(values)
     ]
-    title = ", ".join(filter(None, [measure, points[0].label_without("network.model")]))
-    return Plot(title, measure, "share of realizations", series)
+    title = ", ".join(
+        filter(None, [sentence(TERMS[measure].name), points[0].label_without("network.model")])
+    )
+    return Plot(title, TERMS[measure].axis, "share of realizations", series)
 
 
 def _matrix(point: Point) -> Heatmap:
     matrix = correlation_matrix(point)
     text = [["?" if np.isnan(r) else f"{r:.2f}" for r in row] for row in matrix]
     numbers = [str(number) for number in range(1, len(VARIABLES) + 1)]
-    rows = [f"{name} {number}" for name, number in zip(VARIABLES, numbers, strict=True)]
+    rows = [
+        f"{TERMS[name].name} ({number})" for name, number in zip(VARIABLES, numbers, strict=True)
+    ]
     return Heatmap(point.titled("Pearson's r"), "", "", numbers, rows, matrix, (-1, 1), text)
 
 
@@ -77,4 +84,4 @@ def _basins(point: Point, show: str) -> Plot:
     series += [
         Series(name, places[own, 0], places[own, 1], "points") for name, own in classes.items()
     ]
-    return Plot(point.titled(show.capitalize()), "x", "y", series, spatial=True)
+    return Plot(point.titled(show.capitalize()), "", "", series, spatial=True)

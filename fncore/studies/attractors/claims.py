@@ -8,7 +8,7 @@ from fncore.studies.attractors.published import BA, ER, GG, MODELS, WS, configur
 from fncore.studies.attractors.realization import MEASURES
 from fncore.studies.attractors.settings import AttractorSettings
 from fncore.studies.attractors.tables import VARIABLES, Point, Run, correlation_matrix, path_rows
-from fncore.studies.interface.claims import ClaimList, Finding, NotTestedError, all_of
+from fncore.studies.interface.claims import ClaimList, NotTestedError, Outcome, all_of
 
 CLAIMS: ClaimList[AttractorSettings] = ClaimList()
 SHORT = {ER: "ER", BA: "BA", WS: "WS", GG: "GG"}
@@ -50,7 +50,7 @@ def influences(point: Point, with_matching: bool = True) -> dict[str, float]:
 
 def changes(
     before: tuple[int, ...], after: tuple[int, ...], low: float, high: float, results: Run
-) -> Finding:
+) -> Outcome:
     first, second = means(at(results, *before)), means(at(results, *after))
     return all_of(
         (
@@ -66,7 +66,7 @@ def changes(
     "WS separates best, then geographic, then ER, then BA",
     "The means of s fall in that order",
 )
-def _order(results: Run) -> Finding:
+def _order(results: Run) -> Outcome:
     s = means(at(results))
     return s["WS"] > s["GG"] > s["ER"] > s["BA"], listed(s)
 
@@ -76,7 +76,7 @@ def _order(results: Run) -> Finding:
     "The individual index lies close to 0",
     "Its mean is under half that of s in every model",
 )
-def _individual(results: Run) -> Finding:
+def _individual(results: Run) -> Outcome:
     s, own = means(at(results)), means(at(results), "individual_separation")
     return all(own[name] < s[name] / 2 for name in s), listed(own)
 
@@ -86,7 +86,7 @@ def _individual(results: Run) -> Finding:
     "Some WS and geographic networks have s = 0",
     "Each has at least one such realization",
 )
-def _zeros(results: Run) -> Finding:
+def _zeros(results: Run) -> Outcome:
     zeros = {name: np.sum(MEASURES.of(p, "separation") == 0) for name, p in at(results).items()}
     return all_of((zeros[name] > 0, f"{name} {zeros[name]}") for name in ("WS", "GG"))
 
@@ -96,7 +96,7 @@ def _zeros(results: Run) -> Finding:
     "s correlates strongly and negatively with the matching index",
     "r is below -0.5 in every model",
 )
-def _matching(results: Run) -> Finding:
+def _matching(results: Run) -> Outcome:
     r = correlation(results, "matching_mean")
     return all(value < -0.5 for value in r.values()), listed(r)
 
@@ -106,7 +106,7 @@ def _matching(results: Run) -> Finding:
     "s rises with the Voronoi index, and with the distance between prototypes",
     "Both r are above 0.3 in every model",
 )
-def _voronoi(results: Run) -> Finding:
+def _voronoi(results: Run) -> Outcome:
     found = {name: correlation(results, name) for name in ("voronoi_index", "distance_mean")}
     return all_of((min(r.values()) > 0.3, f"{name}: {listed(r)}") for name, r in found.items())
 
@@ -116,7 +116,7 @@ def _voronoi(results: Run) -> Finding:
     "s hardly correlates with diameter or clustering",
     "Both |r| are under 0.3 in every model",
 )
-def _weak(results: Run) -> Finding:
+def _weak(results: Run) -> Outcome:
     found = {name: correlation(results, name) for name in ("diameter", "clustering")}
     return all_of(
         (max(map(abs, r.values())) < 0.3, f"{name}: {listed(r)}") for name, r in found.items()
@@ -128,7 +128,7 @@ def _weak(results: Run) -> Finding:
     "Table I gives the correlations of s with the other eight variables",
     "In each model they differ from ours by under 0.1 on average",
 )
-def _table_one(results: Run) -> Finding:
+def _table_one(results: Run) -> Outcome:
     row = VARIABLES.index("separation")
     gaps = {
         name: float(np.nanmean(np.abs(correlation_matrix(p) - table_one(p.settings))[row]))
@@ -142,7 +142,7 @@ def _table_one(results: Run) -> Finding:
     "The matching index has the strongest influence on s; in BA, the Voronoi index has",
     "Those have the largest raw path coefficients, in absolute value",
 )
-def _dominates(results: Run) -> Finding:
+def _dominates(results: Run) -> Outcome:
     found = {name: influences(point) for name, point in at(results).items()}
     top = {name: max(own, key=lambda predictor: abs(own[predictor])) for name, own in found.items()}
     return all_of(
@@ -156,7 +156,7 @@ def _dominates(results: Run) -> Finding:
     "Distances between prototypes have little influence on s, even without the matching index",
     "Their raw path coefficients are all under 0.15 in absolute value",
 )
-def _distance(results: Run) -> Finding:
+def _distance(results: Run) -> Outcome:
     largest = {
         name: max(
             abs(influences(point, both)[predictor])
@@ -205,7 +205,7 @@ CLAIMS.add(
     "The SD of s falls with size (Fig. 12)",
     "It is lower at 250 nodes than at 50 in every model",
 )
-def _spread(results: Run) -> Finding:
+def _spread(results: Run) -> Outcome:
     small, large = (
         {name: float(MEASURES.summarize(p, "separation").sd) for name, p in at(results, n).items()}
         for n in (50, 250)

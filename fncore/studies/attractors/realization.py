@@ -12,8 +12,10 @@ from fncore.measures.paths import distance_counts
 from fncore.measures.prototypes import Ties, distances_from, pair_statistics, voronoi_index
 from fncore.studies.attractors.settings import AttractorSettings, connected_part
 from fncore.studies.interface.task import EXAMPLE, Task
+from fncore.studies.interface.terms import Terms
 from fncore.studies.shared.scalars import Scalars
 
+TERMS = Terms("attractors")
 INDICES = ("individual_separation", "separation")
 TOPOLOGY = (
     "clustering",

@@ -1,6 +1,6 @@
 """Network models set beside their theory (Prettejohn, Berryman and McDonnell 2011)."""
 
-from fncore.studies.generators import charts, claims, realization, tables
+from fncore.studies.generators import charts, claims, findings, realization, tables
 from fncore.studies.generators.settings import GeneratorSettings, cost, miniature
 from fncore.studies.interface.study import Study
 from fncore.studies.interface.task import Task
@@ -20,6 +20,9 @@ STUDY = Study(
     diagnose=tables.diagnose,
     warm_up=lambda settings: realization.run(Task(miniature(settings), 0)),
     claims=claims.CLAIMS,
+    findings=findings.findings,
+    methods=findings.methods,
+    references=[findings.REFERENCE],
     labels={"measure": realization.MEASURES.names},
     check=lambda settings: settings.network.check(),
 )

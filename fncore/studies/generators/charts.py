@@ -6,7 +6,9 @@ import numpy as np
 
 from fncore.basics.arrays import Array, ratio
 from fncore.basics.charts import Plot, Series, View, graph_series
-from fncore.studies.generators.realization import MEASURES
+from fncore.basics.wording import sentence
+from fncore.graphs.layout import spring_layout
+from fncore.studies.generators.realization import MEASURES, TERMS
 from fncore.studies.generators.settings import GeneratorSettings
 from fncore.studies.generators.tables import Point, degree_counts, predictions
 from fncore.studies.generators.theory import degree_law
@@ -44,9 +46,9 @@ def _degrees(point: Point, way: str) -> Plot:
     series = [Series("simulation", seen, counts[seen] / counts.sum(), "points")]
     span = np.arange(seen[0], seen[-1] + 1)
     if law := degree_law(point.settings.network, span):
-        series.append(Series(f"Eq. {law[0]} ({law[1]})", span, law[2], "line"))
+        series.append(Series(f"theory, Eq. {law[0]} ({law[1]})", span, law[2], "theory"))
     title = point.titled("Degree distribution")
-    return Plot(title, f"{way}-degree", "probability", series, log_x=True, log_y=True)
+    return Plot(title, f"{way}-degree (links)", "probability", series, log_x=True, log_y=True)
 
 
 def _sweep(results: Results[GeneratorSettings], chosen: Mapping[str, str]) -> Plot:
@@ -55,10 +57,12 @@ def _sweep(results: Results[GeneratorSettings], chosen: Mapping[str, str]) -> Pl
     for curve, points in zip(list(series), along(results, key).values(), strict=True):
         best = [[f.value for f in predicted[p.index] if f.measure == measure] for p in points]
         theory = np.array([values[0] if values else np.nan for values in best])
-        series.append(Series("", curve.x, theory, "line", shade=curve.shade))
+        series.append(Series("", curve.x, theory, "theory", shade=curve.shade))
     log_y = measure in ("clustering", "in_clustering", "undirected_clustering", "proximity_ratio")
-    caption = "Marks: mean and SD. Bare lines: theory, with scalings fitted at the largest size."
-    return Plot(measure, key, measure, series, log_x=key == NODES, log_y=log_y, caption=caption)
+    caption = "Marks: simulation, mean and SD. Dashed: theory (scalings fit the largest size)."
+    term = TERMS[measure]
+    axes = TERMS[key].axis, term.axis
+    return Plot(sentence(term.name), *axes, series, key == NODES, log_y, caption=caption)
 
 
 def rewiring_curves(results: Results[GeneratorSettings]) -> dict[str, dict[str, Array]]:
@@ -81,20 +85,21 @@ def rewiring_curves(results: Results[GeneratorSettings]) -> dict[str, dict[str, 
 
 def _rewiring(results: Results[GeneratorSettings]) -> Plot:
     series = [
-        Series(f"{symbol} {label}", curve["x"], curve[name])
+        Series(f"{TERMS[name].name}, {label}", curve["x"], curve[name])
         for label, curve in rewiring_curves(results).items()
-        for symbol, name in (("C", "clustering"), ("L", "path_length"))
+        for name in ("clustering", "path_length")
     ]
-    return Plot("Small worlds", "rewiring or mixing", "share of the value at 0", series, log_x=True)
+    return Plot(
+        "Small worlds",
+        "chance of rewiring or mixing",
+        "share of the value at 0",
+        series,
+        log_x=True,
+    )
 
 
 def _drawing(point: Point) -> Plot:
-    import networkx as nx
-
     edges, nodes = point.example("edges"), int(point.example("nodes"))
-    graph = nx.empty_graph(nodes)
-    graph.add_edges_from(edges.tolist())
-    layout = nx.spring_layout(graph, seed=0)
-    series = graph_series(np.array([layout[node] for node in graph]), edges)
+    series = graph_series(spring_layout(nodes, edges), edges)
     caption = f"{nodes} nodes, placed by Fruchterman and Reingold's forces."
     return Plot(point.titled("A small network"), "", "", series, spatial=True, caption=caption)

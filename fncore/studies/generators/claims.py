@@ -10,7 +10,7 @@ from fncore.studies.generators.realization import MEASURES
 from fncore.studies.generators.settings import GeneratorSettings
 from fncore.studies.generators.tables import Point, degree_counts
 from fncore.studies.generators.theory import degree_law, formulas
-from fncore.studies.interface.claims import ClaimList, Finding, NotTestedError, all_of, changed_keys
+from fncore.studies.interface.claims import ClaimList, NotTestedError, Outcome, all_of, changed_keys
 from fncore.studies.interface.results import Results
 
 Run = Results[GeneratorSettings]
@@ -51,7 +51,7 @@ def ends(results: Run, model: str, measure: str) -> tuple[float, float]:
     return small, large
 
 
-def follows_law(model: str, results: Run) -> Finding:
+def follows_law(model: str, results: Run) -> Outcome:
     point = at(results, model)
     counts = degree_counts(point)
     law = degree_law(point.settings.network, np.arange(len(counts)))
@@ -60,8 +60,8 @@ def follows_law(model: str, results: Run) -> Finding:
     return p >= 0.01, f"p = {p:.2g}, over {counts.sum()} nodes"
 
 
-def matches(measure: str, models: tuple[str, ...], percent: float, results: Run) -> Finding:
-    def one(model: str) -> Finding:
+def matches(measure: str, models: tuple[str, ...], percent: float, results: Run) -> Outcome:
+    def one(model: str) -> Outcome:
         point = at(results, model)
         theory = next(f.value for f in formulas(point.settings.network) if f.measure == measure)
         mean = MEASURES.mean(point, measure)
@@ -83,7 +83,7 @@ for _model, _equation in ((ER, 6), (WS, 10), (BA, 14)):
     "klemm-eguiluz is scale-free, with exponent 3",
     "The exponent fitted to degrees of 20 and more is from 2.5 to 3.5",
 )
-def _scale_free(results: Run) -> Finding:
+def _scale_free(results: Run) -> Outcome:
     exponent = tail_exponent(degree_counts(at(results, KE)), 20)
     return 2.5 <= exponent <= 3.5, f"exponent {exponent:.2f}"
 
@@ -93,8 +93,8 @@ def _scale_free(results: Run) -> Finding:
     "With d = 0.5, out-degrees are distributed nearly as in the undirected network",
     "The two cumulative distributions differ by at most 0.1",
 )
-def _directed_degrees(results: Run) -> Finding:
-    def one(model: str) -> Finding:
+def _directed_degrees(results: Run) -> Outcome:
+    def one(model: str) -> Outcome:
         counts = [degree_counts(at(results, model, directed=way)) for way in (False, True)]
         a, b = (np.cumsum(np.pad(c, (0, LARGE - len(c)))) / c.sum() for c in counts)
         return np.abs(a - b).max() <= 0.1, f"{model} {np.abs(a - b).max():.3f}"
@@ -107,7 +107,7 @@ def _directed_degrees(results: Run) -> Finding:
     "Path length grows with size in every model",
     "It is larger at 5,000 nodes than at 500",
 )
-def _grows(results: Run) -> Finding:
+def _grows(results: Run) -> Outcome:
     found = {model: ends(results, model, "path_length") for model in MODELS}
     return all_of((a < b, f"{model} {a:.2f} to {b:.2f}") for model, (a, b) in found.items())
 
@@ -129,7 +129,7 @@ CLAIMS.add(
     "Clustering falls with size in barabasi-albert, more slowly than in erdos-renyi",
     "From 500 to 5,000 nodes it falls in both, by a smaller factor in barabasi-albert",
 )
-def _decay(results: Run) -> Finding:
+def _decay(results: Run) -> Outcome:
     er, ba = (np.divide(*ends(results, model, "clustering")) for model in (ER, BA))
     return 1 < ba < er, f"by {ba:.1f} times, against {er:.1f}"
 
@@ -139,7 +139,7 @@ def _decay(results: Run) -> Finding:
     "Clustering is near 0.5 in both small worlds, whatever their size",
     "At 500 and 5,000 nodes it is within 0.1 of 0.5",
 )
-def _stays(results: Run) -> Finding:
+def _stays(results: Run) -> Outcome:
     found = {model: ends(results, model, "clustering") for model in (WS, KE)}
     return all_of(
         (max(abs(a - 0.5), abs(b - 0.5)) <= 0.1, f"{model} {a:.3f} and {b:.3f}")
@@ -152,7 +152,7 @@ def _stays(results: Run) -> Finding:
     "The proximity ratio of both small worlds is far above 1, and grows with size",
     "It is above 10 at 500 nodes, and higher at 5,000",
 )
-def _proximity(results: Run) -> Finding:
+def _proximity(results: Run) -> Outcome:
     found = {model: ends(results, model, "proximity_ratio") for model in (WS, KE)}
     return all_of((10 < a < b, f"{model} {a:.0f} to {b:.0f}") for model, (a, b) in found.items())
 
@@ -162,7 +162,7 @@ def _proximity(results: Run) -> Finding:
     "The proximity ratio of barabasi-albert is only 5 to 10",
     "It is from 5 to 10 at 5,000 nodes",
 )
-def _proximity_scale_free(results: Run) -> Finding:
+def _proximity_scale_free(results: Run) -> Outcome:
     value = MEASURES.mean(at(results, BA), "proximity_ratio")
     return 5 <= value <= 10, f"{value:.1f}"
 
@@ -172,8 +172,8 @@ def _proximity_scale_free(results: Run) -> Finding:
     "With d = 0.5, the directed forms have almost the same statistics",
     "Mean degree, path length and clustering are each within 10 %, at 5,000 nodes",
 )
-def _directed_alike(results: Run) -> Finding:
-    def one(model: str, measure: str) -> Finding:
+def _directed_alike(results: Run) -> Outcome:
+    def one(model: str, measure: str) -> Outcome:
         plain, directed = (
             MEASURES.mean(at(results, model, LARGE, d), measure) for d in (False, True)
         )
@@ -206,8 +206,8 @@ def normalized(points: list[Point], measure: str) -> np.ndarray:
     "A little randomness shortens paths and spares clustering, in both models",
     "At some value, path length is under half and clustering over 0.9 of that at 0",
 )
-def _window(results: Run) -> Finding:
-    def one(points: list[Point]) -> Finding:
+def _window(results: Run) -> Outcome:
+    def one(points: list[Point]) -> Outcome:
         shortest = normalized(points, "path_length")[normalized(points, "clustering") > 0.9].min()
         return shortest < 0.5, f"{points[0].settings.network.name} falls to {shortest:.2f}"
 
@@ -219,7 +219,7 @@ def _window(results: Run) -> Finding:
     "Normalised clustering follows precisely the same curve in both models",
     "The curves differ by at most 0.05",
 )
-def _same_curve(results: Run) -> Finding:
+def _same_curve(results: Run) -> Outcome:
     ws, ke = (normalized(points, "clustering") for points in by_randomness(results))
     return np.abs(ws - ke).max() <= 0.05, f"at most {np.abs(ws - ke).max():.3f} apart"
 
@@ -229,7 +229,7 @@ def _same_curve(results: Run) -> Finding:
     "Path length varies more between klemm-eguiluz networks",
     "Its SD over its mean, averaged along the curve, is the larger of the two",
 )
-def _variance(results: Run) -> Finding:
+def _variance(results: Run) -> Outcome:
     ws, ke = (
         np.mean([(of := MEASURES.summarize(p, "path_length")).sd / of.mean for p in points])
         for points in by_randomness(results)

@@ -10,8 +10,10 @@ from fncore.measures.clustering import clustering
 from fncore.measures.paths import distance_counts, mean_distance
 from fncore.studies.generators.settings import GeneratorSettings
 from fncore.studies.interface.task import EXAMPLE, Task
+from fncore.studies.interface.terms import Terms
 from fncore.studies.shared.scalars import Scalars
 
+TERMS = Terms("generators")
 MEASURES = Scalars(
     "path_length",
     "clustering",  # among out-neighbours, as in the paper

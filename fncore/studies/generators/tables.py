@@ -6,6 +6,7 @@ import numpy as np
 
 from fncore.basics.arrays import Array
 from fncore.basics.table import Table, columns_of, from_rows, stack
+from fncore.basics.wording import span
 from fncore.studies.generators.realization import MEASURES
 from fncore.studies.generators.settings import GeneratorSettings
 from fncore.studies.generators.theory import Formula, degree_law, formulas
@@ -102,7 +103,7 @@ def degrees(results: Results[GeneratorSettings]) -> Table:
 def diagnose(results: Results[GeneratorSettings]) -> Diagnostics:
     values = dict(zip(MEASURES.names, results.arrays["values"].T, strict=True))
     degree, unreachable = values["mean_degree"], values["unreachable_fraction"].max()
-    found = Diagnostics([f"mean degree {degree.min():.3g} to {degree.max():.3g}"])
+    found = Diagnostics([f"mean degree {span(f'{degree.min():.3g}', f'{degree.max():.3g}')}"])
     if unreachable:
         found.readings.append(f"up to {100 * unreachable:.3g} % of pairs have no path")
     if unreachable > 0.05:

@@ -2,7 +2,7 @@
 
 from fncore.studies.interface.study import Study
 from fncore.studies.interface.task import Task
-from fncore.studies.subsampling import charts, claims, realization, tables
+from fncore.studies.subsampling import charts, claims, findings, realization, tables
 from fncore.studies.subsampling.settings import SubsamplingSettings, check, cost, miniature
 
 STUDY = Study(
@@ -22,6 +22,9 @@ STUDY = Study(
     diagnose=tables.diagnose,
     warm_up=lambda settings: realization.run(Task(miniature(settings), 0)),
     claims=claims.CLAIMS,
+    findings=findings.findings,
+    methods=findings.methods,
+    references=findings.REFERENCES,
     labels={"measure": realization.STORED},
     check=check,
 )

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from fncore.basics.charts import Plot, Series, View
-from fncore.basics.wording import number
+from fncore.basics.wording import number, sentence
 from fncore.measures.small_world import GRAPHS
 from fncore.stats.fits import fit
 from fncore.stats.samples import summarize
@@ -19,7 +19,10 @@ from fncore.studies.subsampling.observations import (
     observe,
     pools,
 )
+from fncore.studies.subsampling.realization import TERMS
 from fncore.studies.subsampling.tables import MEAN_FORMS, measures_of
+
+FRACTION = "share of the nodes in the window"
 
 
 def views(results: Run) -> list[View]:
@@ -59,9 +62,12 @@ def _ratios(point: Point, measure: str) -> Plot:
     if form := MEAN_FORMS.get(measure):
         smooth = np.linspace(x.min(), x.max(), 80)
         curve = fit(form, seen.fraction, seen.ratio(measure))
-        series.append(Series(form.name, smooth, curve(smooth), "line"))
-    y_label = measure if is_delta else "window / whole"
-    return Plot(point.titled(measure), "node fraction", y_label, series, caption="Mean and SD.")
+        series.append(Series(f"{form.name} fit", smooth, curve(smooth), "theory"))
+    term = TERMS[measure]
+    y_label = term.axis if is_delta else "window / whole"
+    return Plot(
+        point.titled(sentence(term.name)), FRACTION, y_label, series, caption="Mean and SD."
+    )
 
 
 def _scaling(seen: Observations, quantity: str, graph: str) -> Plot:
@@ -73,11 +79,12 @@ def _scaling(seen: Observations, quantity: str, graph: str) -> Plot:
         label = ", ".join(f"{name} {number(value)}" for name, value in terms)
         series = [
             Series("windows", seen.fraction, ratios, "dots"),
-            Series(label, smooth, curve(smooth), "line"),
+            Series(f"fit: {label}", smooth, curve(smooth), "theory"),
         ]
     summed = (quantity, graph) in scaling.FORMS and (quantity, graph) != ("clustering", "random")
-    title = f"summed {quantity}, {graph} graph" if summed else f"{quantity}, {graph} graph"
-    return Plot(title, "node fraction", "window / whole", series)
+    title = f"{TERMS[quantity].name}, {graph} graph"
+    title = f"Summed {title}" if summed else sentence(title)
+    return Plot(title, FRACTION, "window / whole", series)
 
 
 def _errors(points: list[Point]) -> Plot:
@@ -85,10 +92,12 @@ def _errors(points: list[Point]) -> Plot:
     table = error_table(seen, scaling.predict_unseen(seen, random))
     x, y, sem = (np.array(table[name], float) for name in ("fraction_high", "error_percent", "sem"))
     rows = {name: np.array(table["quantity"], str) == name for name in scaling.PREDICTED}
-    series = [Series(name, x[own], y[own], error=sem[own]) for name, own in rows.items()]
+    series = [
+        Series(TERMS[name].name, x[own], y[own], error=sem[own]) for name, own in rows.items()
+    ]
     tested = "unseen graphs" if scaling.can_hold_out(seen, random) else "the fitted graph"
     caption = f"Mean and standard error, on {tested}."
-    return Plot("Predicting the whole", "node fraction", "error (%)", series, caption=caption)
+    return Plot("Predicting the whole", FRACTION, "error (%)", series, caption=caption)
 
 
 def _window(point: Point) -> Plot:
@@ -98,4 +107,4 @@ def _window(point: Point) -> Plot:
         Series("unseen", places[~inside, 0], places[~inside, 1], "dots"),
         Series("window", places[inside, 0], places[inside, 1], "points"),
     ]
-    return Plot(point.titled("One window from above"), "x", "y", series, spatial=True)
+    return Plot(point.titled("One window from above"), "", "", series, spatial=True)

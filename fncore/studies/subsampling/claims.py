@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fncore.stats.samples import summarize
-from fncore.studies.interface.claims import ClaimList, Finding, NotTestedError, all_of
+from fncore.studies.interface.claims import ClaimList, NotTestedError, Outcome, all_of
 from fncore.studies.subsampling import scaling
 from fncore.studies.subsampling.observations import (
     Observations,
@@ -72,7 +72,7 @@ def human(results: Run) -> list[Point]:
 Select = Callable[[Run], list[Point]]
 
 
-def near(ours: scaling.Law, theirs: scaling.Law, keys: list[tuple[str, str]]) -> Finding:
+def near(ours: scaling.Law, theirs: scaling.Law, keys: list[tuple[str, str]]) -> Outcome:
     return all_of(
         (abs(a - b) <= 0.05, f"{key[1]} {name} {a:.3f} against {b:.3f}")
         for key in keys
@@ -82,15 +82,15 @@ def near(ours: scaling.Law, theirs: scaling.Law, keys: list[tuple[str, str]]) ->
     )
 
 
-def as_published(law: str, select: Select, keys: list[tuple[str, str]], results: Run) -> Finding:
+def as_published(law: str, select: Select, keys: list[tuple[str, str]], results: Run) -> Outcome:
     return near(scaling.fit_law(observe(select(results))), LAWS[law], keys)
 
 
-def error_falls(select: Select, results: Run) -> Finding:
+def error_falls(select: Select, results: Run) -> Outcome:
     points = select(results)
     seen = observe(points)
 
-    def one(name: str, predicted: np.ndarray) -> Finding:
+    def one(name: str, predicted: np.ndarray) -> Outcome:
         errors = 100 * np.abs(predicted / seen.of_whole[name] - 1)
         small, large = (
             np.nanmean(errors[part]) for part in (seen.fraction <= 0.2, seen.fraction >= 0.8)
@@ -105,13 +105,13 @@ def mean_ratio(seen: Observations, measure: str) -> float:
     return float(summarize(seen.ratio(measure)).mean)
 
 
-def clustering_overestimated(select: Select, results: Run) -> Finding:
+def clustering_overestimated(select: Select, results: Run) -> Outcome:
     parts = [own for point in select(results) for own in observe([point]).by_size().values()]
     above = [mean_ratio(own, "clustering") > 1 for own in parts if own.fraction.mean() < 0.9]
     return all(above), f"in {sum(above)} of {len(above)} combinations of network and size"
 
 
-def swp_underestimated(select: Select, results: Run) -> Finding:
+def swp_underestimated(select: Select, results: Run) -> Outcome:
     ratios = observe(select(results)).ratio(SWP)
     share = 100 * np.mean(ratios[np.isfinite(ratios)] < 1)
     return share > 50, f"in {share:.0f} % of windows"
@@ -161,11 +161,11 @@ for _law, _select in (("ring", ring), ("plane", plane)):
     "Small windows look more regular: delta C falls and delta L rises",
     "Both hold on average, for fractions up to 0.2 against the whole",
 )
-def _more_regular(results: Run) -> Finding:
+def _more_regular(results: Run) -> Outcome:
     seen = observe(ring(results))
     small = seen.where(seen.fraction <= 0.2)
 
-    def one(name: str, sign: int) -> Finding:
+    def one(name: str, sign: int) -> Outcome:
         part, whole = np.nanmean(small.of_window[name]), np.nanmean(small.of_whole[name])
         return sign * (part - whole) > 0, f"{name} {whole:.3f} to {part:.3f}"
 
@@ -177,13 +177,13 @@ def _more_regular(results: Run) -> Finding:
     "More rewiring means more bias in clustering",
     "The mean ratio rises with rewiring",
 )
-def _rewiring(results: Run) -> Finding:
+def _rewiring(results: Run) -> Outcome:
     groups = [[p for p in ring(results) if p.swept["network.rewiring"] == r] for r in REWIRINGS]
     low, middle, high = (mean_ratio(observe(points), "clustering") for points in groups)
     return low < middle < high, f"{low:.3f}, {middle:.3f}, {high:.3f}"
 
 
-def unaffected_by(change: dict[str, Any], results: Run) -> Finding:
+def unaffected_by(change: dict[str, Any], results: Run) -> Outcome:
     grid = {(250, p) for p in REWIRINGS}
     plain, changed = (
         scaling.fit_law(observe(pool(results, "ring", "watts-strogatz", grid, **keys)))
@@ -206,7 +206,7 @@ for _name, _what, _change in (
 @CLAIMS.add(
     "human-swp", "The whole has a small-world propensity of 0.457", "The mean is within 0.04"
 )
-def _human_swp(results: Run) -> Finding:
+def _human_swp(results: Run) -> Outcome:
     value = by_name(human(results)[0]["whole"])[SWP].mean()
     return abs(value - 0.457) <= 0.04, f"{value:.3f}"
 
@@ -216,7 +216,7 @@ def _human_swp(results: Run) -> Finding:
     "Degree, mean PageRank and Q* follow power laws: exponents 1.630 and -1, and scale 2046",
     "The exponents are within 0.05, and the scale within 10 %",
 )
-def _human_others(results: Run) -> Finding:
+def _human_others(results: Run) -> Outcome:
     law = scaling.fit_law(observe(human(results)))
     if ("q_star", "real") not in law:
         raise NotTestedError("measures.modularity is off")

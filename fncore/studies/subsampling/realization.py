@@ -9,8 +9,10 @@ from fncore.graphs.graph import Graph
 from fncore.graphs.subgraphs import components, induced, undirected
 from fncore.measures import communities, small_world
 from fncore.studies.interface.task import EXAMPLE, Task
+from fncore.studies.interface.terms import Terms
 from fncore.studies.subsampling.settings import SubsamplingSettings
 
+TERMS = Terms("subsampling")
 WITH_NULLS = tuple(
     quantity if graph == "real" else f"{graph}_{quantity}"
     for quantity in small_world.QUANTITIES
