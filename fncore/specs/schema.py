@@ -57,6 +57,8 @@ def unknown_key(name: str, known: Iterable[str]) -> InputError:
         )
     # A right name in the wrong table, or one that lacks its unit, is nearer than any misspelling.
     close = [key for key in names if key.rpartition(".")[2] == leaf or key.startswith(f"{name}_")]
+    # A table's own name most likely stands for its first key.
+    close = close or [key for key in names if key.startswith(f"{name}.") and key != "network.model"]
     if close:
         return InputError(f"Unknown key {name!r}. Did you mean {close[0]!r}?")
     return unknown("key", name, names)

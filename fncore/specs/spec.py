@@ -27,6 +27,7 @@ from fncore.specs.overrides import absolute, override
 from fncore.specs.presets import locate
 from fncore.specs.schema import schema, unknown_key, validated
 from fncore.specs.sweep import expand
+from fncore.specs.titles import title_of
 from fncore.studies.interface.report import Report
 from fncore.studies.interface.results import Point, Results
 from fncore.studies.interface.study import Study
@@ -46,6 +47,7 @@ class Spec:
     points: list[Point[Any]]
     document: Document  # with every default filled in
     notes: list[str] = field(default_factory=list)
+    title: str = ""  # for people: the name, with what was changed
 
     @property
     def name(self) -> str:
@@ -84,8 +86,9 @@ def load_spec(
     10
     """
     path = locate(source, home)
-    document, notes = override(load_document(path), changes or {})
-    return build_spec(document, read_text(path)[1] + notes)
+    original = load_document(path)
+    document, notes = override(original, changes or {})
+    return build_spec(document, read_text(path)[1] + notes, original)
 
 
 def load_document(path: Path) -> Document:
@@ -109,7 +112,10 @@ def map_paths(document: Document, change: Callable[[str], str]) -> Document:
     return document
 
 
-def build_spec(document: Document, notes: list[str] | None = None) -> Spec:
+def build_spec(
+    document: Document, notes: list[str] | None = None, original: Document | None = None
+) -> Spec:
+    """`original` is what the document was before the user changed it."""
     study = study_of(document)
     refuse_unknown_keys(document)
     header = validated(
@@ -121,7 +127,9 @@ def build_spec(document: Document, notes: list[str] | None = None) -> Spec:
             raise unknown("claim", claim, known)
     points, settings = expand(study, document)
     filled = {"format": FORMAT, "study": study.name, **header.model_dump(mode="json"), **settings}
-    return Spec(study, header, points, filled, notes or [])
+    return Spec(
+        study, header, points, filled, notes or [], title_of(document, original or document)
+    )
 
 
 def refuse_unknown_keys(document: Document) -> None:

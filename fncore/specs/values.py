@@ -1,5 +1,6 @@
 """A key's value as it is typed after `--set` or into the app's form."""
 
+import os
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,8 @@ def parse_value(text: str, key: Key) -> Any:
     if not text:
         return None
     free_text = key.kind in (str, Path) and not key.choices and not key.takes_list
+    if key.kind is Path and "," in text and text[0] not in "\"'[" and not _is_file(text):
+        return [piece.strip() for piece in text.split(",") if piece.strip()]
     if free_text:
         value = _toml(text) if text[0] in "\"'[" else text
         return value if isinstance(value, str) or key.kind is Path else text
@@ -48,6 +51,11 @@ def format_value(value: Any, key: Key) -> str:
         return repr(value)
     trailing = "," if len(value) == 1 and not key.takes_list else ""
     return ", ".join(format_value(item, key) for item in value) + trailing
+
+
+def _is_file(text: str) -> bool:
+    """A file's own name may have a comma in it."""
+    return os.path.exists(os.path.expanduser(text))  # noqa: PTH110, PTH111 (these never raise)
 
 
 def _toml(text: str) -> Any:

@@ -103,7 +103,7 @@ def delete(run: Run) -> None:
 def rename(run: Run, name: str) -> None:
     if not name.strip():
         raise InputError("A run needs a name.")
-    _change_ticket(run, name=name.strip())
+    _change_ticket(run, name=name.strip(), title="")
 
 
 def move(workspace: Workspace, run: Run, places: int) -> None:

@@ -26,18 +26,38 @@ def now() -> str:
 
 def keep_inputs(spec: Spec, folder: Path) -> Document:
     """Start the record, copying input files into the run. Returns a spec that reads the copies."""
-    kept: dict[str, str] = {}
     inputs = []
-    for number, (path, companions) in enumerate(input_files(spec).items(), start=1):
-        place = Path(INPUTS, str(number))
-        (folder / place).mkdir(parents=True)
-        for source in (path, *companions):
-            with Path(shutil.copyfile(source, folder / place / source.name)).open("rb") as copy:
-                digest = hashlib.file_digest(copy, "sha256").hexdigest()
-            inputs.append({"path": str(source), "copy": str(place / source.name), "sha256": digest})
-        kept[str(path)] = str(place / path.name)
+    for copy, source in _copies(spec).items():
+        (folder / copy).parent.mkdir(parents=True, exist_ok=True)
+        digest = _sha256(Path(shutil.copyfile(source, folder / copy)))
+        inputs.append({"path": str(source), "copy": copy, "sha256": digest})
     write_json(folder / FILE, {"created": now(), "inputs": inputs, "attempts": []})
-    return map_paths(spec.document, kept.__getitem__)
+    return reading_copies(spec)
+
+
+def reading_copies(spec: Spec) -> Document:
+    """The spec as a run stores it."""
+    numbered = enumerate(input_files(spec), start=1)
+    copies = {str(path): f"{INPUTS}/{number}/{path.name}" for number, path in numbered}
+    return map_paths(spec.document, copies.__getitem__)
+
+
+def has_same_inputs(spec: Spec, folder: Path) -> bool:
+    return input_hashes(folder) == {copy: _sha256(path) for copy, path in _copies(spec).items()}
+
+
+def _copies(spec: Spec) -> dict[str, Path]:
+    """Each file that is read, by the path of its copy in a run."""
+    return {
+        f"{INPUTS}/{number}/{source.name}": source
+        for number, (path, companions) in enumerate(input_files(spec).items(), start=1)
+        for source in (path, *companions)
+    }
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def input_files(spec: Spec) -> dict[Path, list[Path]]:
@@ -76,3 +96,14 @@ def input_hashes(folder: Path) -> dict[str, str]:
         return {entry["copy"]: entry["sha256"] for entry in inputs}
     except (OSError, ValueError, KeyError, TypeError):
         return {}
+
+
+def versions_used(folder: Path) -> list[dict[str, str]]:
+    """The different sets of versions that have worked on a run."""
+    try:
+        used = [
+            dict(one["versions"]) for one in json.loads((folder / FILE).read_bytes())["attempts"]
+        ]
+    except (OSError, ValueError, KeyError, TypeError):
+        return []
+    return [versions for index, versions in enumerate(used) if versions not in used[:index]]

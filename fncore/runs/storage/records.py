@@ -4,6 +4,7 @@ import contextlib
 import dataclasses
 import json
 import os
+import time
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, TypeVar, get_args
@@ -40,6 +41,16 @@ class Ticket:
     position: float = 0.0  # the lowest goes first
     spec_sha256: str = ""
     placement: dict[str, Any] = field(default_factory=dict)
+    title: str = ""  # what people are shown, if it says more than the name
+
+    @property
+    def shown_name(self) -> str:
+        return self.title or self.name
+
+    @property
+    def date(self) -> str:
+        """In local time; empty if the ticket is damaged."""
+        return time.strftime("%Y-%m-%d %H:%M", time.localtime(self.created)) if self.created else ""
 
 
 @dataclass(frozen=True)

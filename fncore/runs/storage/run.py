@@ -12,6 +12,7 @@ from pathlib import Path
 from fncore.basics.arrays import Arrays
 from fncore.basics.errors import InputError
 from fncore.basics.table import Table
+from fncore.basics.text import read_text
 from fncore.runs.storage import lease
 from fncore.runs.storage.provenance import now
 from fncore.runs.storage.records import FILES, State, Status, Ticket, read_record
@@ -81,6 +82,15 @@ class Run:
     @property
     def name(self) -> str:
         return self.listing.ticket.name
+
+    @property
+    def title(self) -> str:
+        return self.listing.ticket.shown_name
+
+    @property
+    def stored_spec_text(self) -> str:
+        """With input files named from within the run's folder."""
+        return read_text(self.folder / SPEC)[0]
 
     @property
     def status(self) -> Status:

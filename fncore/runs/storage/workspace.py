@@ -1,5 +1,6 @@
 """The folder of runs: finding them, and making new ones."""
 
+import contextlib
 import dataclasses
 import os
 import secrets
@@ -11,7 +12,7 @@ from pathlib import Path
 from fncore.basics.errors import InputError
 from fncore.basics.files import home_folder
 from fncore.runs.storage import lease, provenance
-from fncore.runs.storage.records import Placement, State, Ticket, write_record
+from fncore.runs.storage.records import ACTIVE, Placement, State, Ticket, write_record
 from fncore.runs.storage.run import SPEC, Listing, Run, fingerprint, read_listing
 from fncore.specs.document import to_toml
 from fncore.specs.spec import Spec
@@ -40,19 +41,42 @@ class Workspace:
         return sorted(waiting, key=lambda listing: listing.ticket.position)
 
     def find(self, reference: str) -> Run:
-        """The run with this id, the one whose id starts so, or with "last" the newest."""
+        """The run with this id or name, the one whose id starts so, or with "last" the newest."""
         ids = self.ids()
         if reference == "last":
             matches = [listing.id for listing in self.listings()[-1:]]
         elif reference in ids:
             matches = [reference]
-        else:
+        else:  # ids first, so that a run's name never changes what a prefix means
             matches = sorted(name for name in ids if reference and name.startswith(reference))
+            matches = matches or self._named(reference)
         if not matches:
             raise InputError(f"No run in {self.home} matches {reference!r}. See `fn-tui runs`.")
         if len(matches) > 1:
             raise InputError(f"{reference!r} matches several runs: {', '.join(matches[:8])}.")
         return Run(self.runs / matches[0])
+
+    def _named(self, name: str) -> list[str]:
+        listings = self.listings()
+        shown = [listing.id for listing in listings if listing.ticket.shown_name == name]
+        return shown or [listing.id for listing in listings if listing.ticket.name == name]
+
+    def reference_to(self, run: Run) -> str:
+        """Its name if that finds it, and else its id."""
+        with contextlib.suppress(InputError):
+            if run.title != "last" and self.find(run.title).id == run.id:
+                return run.title
+        return run.id
+
+    def same_as(self, spec: Spec) -> Listing | None:
+        """The newest run that has computed this spec, or is going to."""
+        wanted = fingerprint(provenance.reading_copies(spec))
+        for listing in reversed(self.listings()):
+            is_sound = listing.state.status in (*ACTIVE, "done")
+            is_alike = is_sound and listing.ticket.spec_sha256 == wanted
+            if is_alike and provenance.has_same_inputs(spec, self.runs / listing.id):
+                return listing
+        return None
 
     def create(
         self, spec: Spec, placement: Placement, notes: Sequence[str] = ()
@@ -68,10 +92,9 @@ class Workspace:
             document = provenance.keep_inputs(spec, draft)
             (draft / SPEC).write_text(to_toml(document), encoding="utf-8")
             created, where = time.time(), dataclasses.asdict(placement)
-            write_record(
-                Ticket(spec.name, spec.study.name, created, created, fingerprint(document), where),
-                draft,
-            )
+            digest, study = fingerprint(document), spec.study.name
+            ticket = Ticket(spec.name, study, created, created, digest, where, spec.title)
+            write_record(ticket, draft)
             write_record(State(total=spec.tasks), draft)
             for line in ["Created.", *notes]:
                 Run(draft).log(line)

@@ -1,0 +1,55 @@
+"""What people call a run: its spec's name, with the files that it reads and what was changed."""
+
+from pathlib import Path
+from typing import Any
+
+from fncore.specs.document import Document, flatten
+from fncore.specs.schema import schema
+from fncore.specs.values import format_value
+
+MOST_PARTS = 3
+MOST_VALUES = 3
+UNSAID = ("name", "description", "citation", "claims")
+
+
+def title_of(document: Document, original: Document) -> str:
+    """For example "functional-paper,beta=0.5" or "recording-eeg,rest.edf".
+
+    It has no spaces of its own, so that it can be typed as an argument. A name that the user has
+    chosen stands alone.
+    """
+    name, keys = str(document.get("name") or document["study"]), schema(document)
+    if document.get("name") != original.get("name"):
+        return name
+    before, now = dict(flatten(original)), dict(flatten(document))
+    files, changes = [], []
+    for dotted, key in keys.items():
+        value, leaf = now.get(dotted), dotted.rpartition(".")[2]
+        is_changed = value != before.get(dotted) and dotted not in UNSAID
+        if key.kind is Path and value and (is_changed or leaf == "path"):
+            files.append(_short([Path(path).name for path in _items(value)]))
+        elif is_changed and leaf == "model":
+            changes += [] if value in ("file", None) else [_short(_items(value))]
+        elif is_changed and not (value is None and dotted.startswith("network.")):
+            shown = [format_value(item, key).replace(" ", "") for item in _items(value)]
+            changes.append(f"{_name(dotted)}={_short(shown) or 'default'}")
+    parts = [*files, *changes]
+    if len(parts) > MOST_PARTS:
+        parts = [*parts[:MOST_PARTS], f"+{len(parts) - MOST_PARTS}"]
+    return ",".join([name, *parts])
+
+
+def _items(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _short(words: list[str]) -> str:
+    return "/".join(words) if len(words) <= MOST_VALUES else f"{words[0]}..{words[-1]}"
+
+
+def _name(dotted: str) -> str:
+    """The last part, unless it says nothing without its table."""
+    table, _, leaf = dotted.rpartition(".")
+    if leaf in ("counts", "rule", "kind", "method", "family"):
+        return table
+    return dotted if leaf in ("fraction", "by", "value", "rate_hz", "band_hz") else leaf
