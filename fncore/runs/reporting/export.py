@@ -6,6 +6,7 @@ from pathlib import Path
 from fncore.basics.errors import InputError
 from fncore.basics.files import write_atomically
 from fncore.basics.table import Table, columns_of, stack
+from fncore.runs.reporting.workbook import workbook
 from fncore.runs.storage.run import Run
 from fncore.specs.document import flatten
 
@@ -14,7 +15,7 @@ def require_one_study(runs: Sequence[Run]) -> None:
     studies = {run.spec.study.name: run.id for run in runs}
     if len(studies) > 1:
         kinds = " and ".join(f"{run_id} is {study}" for study, run_id in studies.items())
-        raise InputError(f"Runs of different studies share no measures: {kinds}.")
+        raise InputError(f"Runs of different studies have different tables: {kinds}.")
 
 
 def with_swept_keys(run: Run, table: Table, runs: Sequence[Run]) -> Table:
@@ -35,7 +36,7 @@ def table_of_runs(runs: Sequence[Run], name: str | None) -> Table:
         return runs[0].table(name)
     require_one_study(runs)
     tables = [run.table(name) for run in runs]
-    if name != "claims":
+    if name not in ("claims", "findings"):
         tables = [with_swept_keys(run, t, runs) for run, t in zip(runs, tables, strict=True)]
     return stack(
         Table({"run": run.id, "name": run.name, **columns_of(table)})
@@ -43,7 +44,13 @@ def table_of_runs(runs: Sequence[Run], name: str | None) -> Table:
     )
 
 
-def write_csv(table: Table, path: Path) -> None:
+def write_table(table: Table, path: Path) -> None:
+    """As a workbook if the name ends in .xlsx, and else as CSV."""
+    if path.suffix.lower() == ".xlsx":
+        write_file(path, workbook(table))
+        return
+    if path.suffix.lower() in (".xls", ".xlsm", ".ods"):
+        raise InputError(f"{path.name} cannot be written in that format: use .xlsx or .csv.")
     text = table.to_csv()
     # Excel needs the mark to read UTF-8, and plain ASCII is safest without one.
     write_file(path, text.encode("utf-8" if text.isascii() else "utf-8-sig"))

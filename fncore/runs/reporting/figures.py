@@ -1,98 +1,110 @@
-"""Charts as PNG, SVG or PDF files, through the `figures` extra."""
+"""Charts as PNG, SVG or PDF files. Matplotlib is slow to import, so it is imported late."""
 
+import dataclasses
 import io
+import math
+import textwrap
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from fncore.basics.charts import Chart, Heatmap, Plot, Series
-from fncore.basics.errors import InputError, import_extra
+from fncore.basics.charts import Chart, Heatmap, Panels, Plot, VerdictMap
+from fncore.basics.errors import InputError
 from fncore.runs.reporting.export import write_file
+from fncore.runs.reporting.figure_parts import (
+    MOST_WRITTEN_COLUMNS,
+    draw_heatmap,
+    draw_plot,
+    draw_verdicts,
+    literal,
+)
 
 FORMATS = ("png", "svg", "pdf")
-MARKERS = "os^Dv<>ph"
-MOST_TICKS = 40
+MOST_PIXELS = 2e8
+TITLE_LETTERS_AN_INCH, CAPTION_LETTERS_AN_INCH = 11.5, 16
+STYLE = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "pdf.fonttype": 42,  # TrueType, which journals ask for
+}
 
 
-def write_figure(chart: Chart, path: Path) -> None:
+@dataclass(frozen=True)
+class Look:
+    inches: tuple[float, float] | None = None  # by default, what suits the chart
+    dpi: int = 200
+
+
+def write_figure(chart: Chart, path: Path, look: Look | None = None) -> None:
     kind = path.suffix.lower().lstrip(".")
     if kind not in FORMATS:
         raise InputError(f"A chart's file name ends in .png, .svg or .pdf, not {path.name!r}.")
-    matplotlib = import_extra("matplotlib", "figures", "Saving a chart")
+    write_file(path, render(chart, kind, look or Look()))
+
+
+def render(chart: Chart, kind: str, look: Look) -> bytes:
+    import matplotlib
+
+    content = io.BytesIO()
+    with matplotlib.rc_context(STYLE):  # type: ignore[arg-type]
+        make_figure(chart, look).savefig(content, format=kind, dpi=look.dpi)
+    return content.getvalue()
+
+
+def make_figure(chart: Chart, look: Look) -> Any:
     from matplotlib.figure import Figure
 
-    tall = isinstance(chart, Heatmap) and len(chart.rows) > 20
-    content = io.BytesIO()
-    with matplotlib.rc_context({"font.size": 9}):
-        figure = Figure(figsize=(7, 7 if tall else 4.6), layout="constrained")
-        axes = figure.subplots()
-        if isinstance(chart, Heatmap):
-            _draw_heatmap(axes, chart)
-        else:
-            _draw_plot(axes, chart)
-        axes.set(title=_text(chart.title), xlabel=_text(chart.x_label), ylabel=_text(chart.y_label))
-        if chart.caption:
-            figure.supxlabel(_text(chart.caption), fontsize=8, wrap=True)
-        figure.savefig(content, format=kind, dpi=200)
-    write_file(path, content.getvalue())
-
-
-def _text(text: str) -> str:
-    """Matplotlib would read text between dollar signs as a formula."""
-    return text.replace("$", r"\$")
-
-
-def _draw_plot(axes: Any, plot: Plot) -> None:
-    for index, series in enumerate(plot.series):
-        shade = index if series.shade is None else series.shade
-        _draw_series(axes, series, f"C{shade % 10}", MARKERS[shade % len(MARKERS)])
-    for axis, log, set_scale in (
-        ("x", plot.log_x, axes.set_xscale),
-        ("y", plot.log_y, axes.set_yscale),
-    ):
-        if log and any((getattr(series, axis) > 0).any() for series in plot.series):
-            set_scale("log", nonpositive="mask")
-    if plot.spatial:
-        axes.set_aspect("equal")
-    if any(series.label for series in plot.series):
-        axes.legend(frameon=False, fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
-
-
-def _draw_series(axes: Any, series: Series, color: str, marker: str) -> None:
-    x, y, label = series.x, series.y, _text(series.label) or None
-    if series.style == "segments":
-        axes.plot(x.reshape(-1, 2).T, y.reshape(-1, 2).T, color="0.7", linewidth=0.5, zorder=0)
-    elif series.style == "dots":
-        axes.plot(x, y, ".", color=color, markersize=2, label=label)
-    elif series.style == "steps":
-        axes.step(x, y, where="mid", color=color, label=label)
-    elif series.style == "line":
-        axes.plot(x, y, color=color, linewidth=1, label=label)
+    width, height = look.inches or _natural_size(chart)
+    if width * height * look.dpi**2 > MOST_PIXELS:
+        raise InputError("That figure would have over 200 million pixels: lower --size or --dpi.")
+    figure = Figure(figsize=(width, height), layout="constrained")
+    if isinstance(chart, Panels):
+        _draw_panels(figure, chart)
+    elif isinstance(chart, VerdictMap):
+        draw_verdicts(figure, chart)
+    elif isinstance(chart, Heatmap):
+        draw_heatmap(figure.subplots(), chart)
     else:
-        line = "-" if series.style == "curve" else "none"
-        style = {"color": color, "marker": marker, "markersize": 5}
-        face = color if series.filled is None else "white"
-        axes.plot(x, y, linestyle=line, linewidth=1, markerfacecolor=face, label=label, **style)
-        if series.error is not None:
-            axes.errorbar(x, y, series.error, fmt="none", color=color, capsize=2, zorder=1)
-        if series.filled is not None:
-            axes.plot(x[series.filled], y[series.filled], linestyle="none", **style)
+        axes = figure.subplots()
+        draw_plot(axes, chart)
+        if any(series.label for series in chart.series):
+            axes.legend(frameon=False, fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
+    if chart.title:
+        lines = textwrap.fill(chart.title, int(TITLE_LETTERS_AN_INCH * width))
+        figure.suptitle(literal(lines), fontsize=10, fontweight="bold")
+    if chart.caption:
+        lines = textwrap.fill(chart.caption, int(CAPTION_LETTERS_AN_INCH * width))
+        figure.supxlabel(literal(lines), fontsize=8)
+    return figure
 
 
-def _draw_heatmap(axes: Any, chart: Heatmap) -> None:
-    low, high = chart.scale
-    image = axes.imshow(
-        chart.values, "RdBu_r" if chart.two_sided else "viridis", vmin=low, vmax=high, aspect="auto"
-    )
-    if chart.text is None:
-        axes.figure.colorbar(image)
-    for set_ticks, names in ((axes.set_xticks, chart.columns), (axes.set_yticks, chart.rows)):
-        step = 1 if len(names) <= MOST_TICKS else -(-len(names) // 20)
-        set_ticks(range(0, len(names), step), [_text(name) for name in names[::step]])
-    if sum(map(len, chart.columns)) > 70:
-        axes.tick_params("x", labelrotation=90)
-    for (row, column), text in np.ndenumerate(np.array(chart.text or [[]])):
-        dark = abs(chart.values[row, column]) > 0.6 * high
-        color = "white" if dark else "black"
-        axes.text(column, row, _text(str(text)), ha="center", va="center", size=7, color=color)
+def _natural_size(chart: Chart) -> tuple[float, float]:
+    if isinstance(chart, Panels):
+        rows = math.ceil(len(chart.plots) / chart.columns)
+        return max(4.5, 1.2 + 2.3 * chart.columns), 1 + 2 * rows
+    if isinstance(chart, VerdictMap):
+        columns = sum(max(len(group.columns), 2) for group in chart.groups)
+        each = 0.62 if columns <= MOST_WRITTEN_COLUMNS else 0.3
+        return min(max(6, 2.9 + each * columns), 18), 1.9 + 0.18 * len(chart.rows)
+    if isinstance(chart, Heatmap):
+        return (7, 6) if len(chart.rows) > 12 else (7, 4.6)
+    return (6, 5.4) if chart.spatial else (7.4, 4.4)
+
+
+def _draw_panels(figure: Any, chart: Panels) -> None:
+    rows = math.ceil(len(chart.plots) / chart.columns)
+    grid = figure.subplots(rows, chart.columns, sharey="row", squeeze=False)
+    for index, (axes, plot) in enumerate(zip(grid.flat, chart.plots, strict=False)):
+        row, column = divmod(index, chart.columns)
+        x_label = plot.x_label if row == rows - 1 else ""
+        y_label = textwrap.fill(plot.y_label, 26) if column == 0 else ""
+        draw_plot(axes, _relabelled(plot, x_label, y_label))
+        name = textwrap.fill(plot.title, 28) if row == 0 else ""
+        axes.set_title(literal(f"({chr(ord('a') + index)}) {name}"), loc="left")
+    grid[0, -1].legend(frameon=False, fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def _relabelled(plot: Plot, x_label: str, y_label: str) -> Plot:
+    return dataclasses.replace(plot, x_label=x_label, y_label=y_label)

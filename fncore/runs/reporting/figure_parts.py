@@ -1,0 +1,123 @@
+"""Drawing each kind of chart on Matplotlib's axes."""
+
+import itertools
+import math
+import textwrap
+from typing import Any
+
+import numpy as np
+
+from fncore.basics.charts import Heatmap, Plot, Series, VerdictMap
+
+# Okabe and Ito's colours, which readers with colour blindness can tell apart.
+COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+MARKERS = "os^Dv<>ph"
+MOST_TICKS = 40
+LEGEND_LETTERS = 30
+MOST_WRITTEN_COLUMNS = 8
+SIGNS = {
+    "within": ("✓", "#8fd3b6"),
+    "high": ("▲", "#f4b98f"),
+    "low": ("▼", "#a6cde8"),
+    "unknown": ("?", "#f0f0f0"),
+}
+
+
+def literal(text: str) -> str:
+    """Matplotlib would read text between dollar signs as a formula."""
+    return text.replace("$", r"\$")
+
+
+def draw_plot(axes: Any, plot: Plot) -> None:
+    for index, series in enumerate(plot.series):
+        shade = index if series.shade is None else series.shade
+        _draw_series(axes, series, COLORS[shade % len(COLORS)], MARKERS[shade % len(MARKERS)])
+    if plot.log_x and any((series.x > 0).any() for series in plot.series):
+        axes.set_xscale("log", nonpositive="mask")
+    if plot.log_y and any((series.y > 0).any() for series in plot.series):
+        axes.set_yscale("log", nonpositive="mask")
+    if plot.y_ticks:
+        places, names = zip(*plot.y_ticks, strict=True)
+        axes.set_yticks(places, [literal(name) for name in names])
+    for x, y, name in plot.names:
+        axes.annotate(literal(name), (x, y), (4, 4), textcoords="offset points", size=7)
+    if plot.spatial:
+        axes.set_aspect("equal")
+        axes.set_axis_off()
+    axes.set(xlabel=literal(plot.x_label), ylabel=literal(plot.y_label))
+
+
+def _draw_series(axes: Any, series: Series, color: str, marker: str) -> None:
+    x, y = series.x, series.y
+    # Matplotlib leaves a label that starts with "_" out of the legend, so lead with nothing.
+    label = (
+        "\u200b" + literal(textwrap.fill(series.label, LEGEND_LETTERS)) if series.label else None
+    )
+    if series.style == "segments":
+        axes.plot(x.reshape(-1, 2).T, y.reshape(-1, 2).T, color="0.6", linewidth=0.6, zorder=0)
+    elif series.style == "dots":
+        axes.plot(x, y, ".", color=color, markersize=2, label=label)
+    elif series.style == "steps":
+        axes.step(x, y, where="mid", color=color, label=label)
+    elif series.style in ("line", "theory"):
+        dashes = "--" if series.style == "theory" else "-"
+        axes.plot(x, y, dashes, color=color, linewidth=1, label=label)
+    else:
+        line = "-" if series.style == "curve" else "none"
+        style = {"color": color, "marker": marker, "markersize": 5}
+        face = color if series.filled is None else "white"
+        axes.plot(x, y, linestyle=line, linewidth=1, markerfacecolor=face, label=label, **style)
+        if series.error is not None:
+            axes.errorbar(x, y, series.error, fmt="none", color=color, capsize=2, zorder=1, lw=0.8)
+        if series.filled is not None:
+            axes.plot(x[series.filled], y[series.filled], linestyle="none", **style)
+
+
+def draw_heatmap(axes: Any, chart: Heatmap) -> None:
+    low, high = chart.scale
+    scale = "RdBu_r" if chart.two_sided else "viridis"
+    aspect = "auto" if chart.text else "equal"
+    image = axes.imshow(chart.values, scale, vmin=low, vmax=high, aspect=aspect)
+    if chart.text is None:
+        axes.figure.colorbar(image, label=literal(chart.value_label))
+    for set_ticks, names in ((axes.set_xticks, chart.columns), (axes.set_yticks, chart.rows)):
+        step = 1 if len(names) <= MOST_TICKS else math.ceil(len(names) / 20)
+        set_ticks(range(0, len(names), step), [literal(name) for name in names[::step]])
+    if sum(len(name) + 1 for name in chart.columns) > 70:
+        axes.tick_params("x", labelrotation=90)
+    for (row, column), text in np.ndenumerate(np.array(chart.text or [[]])):
+        color = "white" if abs(chart.values[row, column]) > 0.6 * high else "black"
+        axes.text(column, row, literal(str(text)), ha="center", va="center", size=8, color=color)
+    axes.set(xlabel=literal(chart.x_label), ylabel=literal(chart.y_label))
+
+
+def draw_verdicts(figure: Any, chart: VerdictMap) -> None:
+    from matplotlib.colors import to_rgb
+    from matplotlib.patches import Patch
+
+    sizes = [len(group.columns) for group in chart.groups]
+    row_of_axes = figure.subplots(1, len(sizes), sharey=True, squeeze=False, width_ratios=sizes)[0]
+    written = chart.text if sum(sizes) <= MOST_WRITTEN_COLUMNS else None
+    inches_a_column = (figure.get_figwidth() - 2.6) / sum(sizes)
+    starts = itertools.accumulate(sizes, initial=0)
+    for axes, group, start in zip(row_of_axes, chart.groups, starts, strict=False):
+        signs = chart.signs[:, start : start + len(group.columns)]
+        colors = [[to_rgb(SIGNS[sign][1]) for sign in row] for row in signs]
+        axes.pcolormesh(np.array(colors), edgecolors="white", linewidth=0.8)
+        for (row, column), sign in np.ndenumerate(signs):
+            text = SIGNS[sign][0] + (f" {written[row][start + column]}" if written else "")
+            axes.text(column + 0.5, row + 0.55, text, ha="center", va="center", size=6.5)
+        axes.set_xticks(np.arange(len(group.columns)) + 0.5, group.columns, size=7.5)
+        letters = max(6, int(13 * inches_a_column * len(group.columns)))
+        label = textwrap.fill(group.label, letters, break_long_words=False)
+        axes.set_title(literal(label), size=8)
+        axes.set_xlabel(literal(chart.x_label))
+        axes.tick_params(length=0)
+        axes.spines[:].set_visible(False)
+    row_of_axes[0].set_yticks(np.arange(len(chart.rows)) + 0.5, chart.rows, size=8)
+    row_of_axes[0].invert_yaxis()
+    keys = [
+        Patch(color=SIGNS[sign][1], label=f"{SIGNS[sign][0]} {meaning}")
+        for sign, meaning in chart.legend.items()
+    ]
+    figure.legend(handles=keys, loc="outside right center", frameon=False, fontsize=8)

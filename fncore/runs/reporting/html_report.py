@@ -1,0 +1,130 @@
+"""One HTML file that says what some runs found and how, and needs nothing else to be read."""
+
+import base64
+from collections.abc import Iterable, Iterator, Sequence
+from html import escape
+from importlib import resources
+
+from fncore.basics.charts import Chart
+from fncore.basics.errors import InputError
+from fncore.basics.table import Table
+from fncore.basics.version import __version__
+from fncore.basics.wording import count, duration, listed
+from fncore.runs.reporting.compare import Comparison
+from fncore.runs.reporting.figures import Look, render
+from fncore.runs.storage import provenance
+from fncore.runs.storage.run import Run
+from fncore.studies.interface.methods import Values
+from fncore.studies.interface.report import Report
+
+SIGNS = {"good": "✓", "bad": "✗", "undecided": "?", "fact": "·", "caveat": "!"}
+# Even text that escaped the escaping could neither run nor fetch anything.
+POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+DPI = 130
+
+
+class Html(str):
+    """Markup that is ready. Any other text is escaped as it goes into a tag."""
+
+
+def tag(name: str, *children: object, **attributes: str) -> Html:
+    pairs = "".join(f' {key.rstrip("_")}="{escape(value)}"' for key, value in attributes.items())
+    inner = "".join(child if isinstance(child, Html) else escape(str(child)) for child in children)
+    return Html(f"<{name}{pairs}>" if name == "img" else f"<{name}{pairs}>{inner}</{name}>\n")
+
+
+def html_report(runs: Sequence[Run]) -> str:
+    runs = list({run.id: run for run in runs}.values())
+    for run in runs:
+        if not run.report().results.done:
+            raise InputError(
+                f"No task of run {run.id} has finished, so there is nothing to report."
+            )
+    sections = [tag("article", *_run_section(run)) for run in runs]
+    if len(runs) > 1:
+        sections.append(tag("article", *_differences(runs)))
+    head = tag(
+        "head",
+        Html('<meta charset="utf-8">\n<meta name="viewport" content="width=device-width">\n'),
+        Html(f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">\n'),
+        tag("title", listed([run.title for run in runs])),
+        tag("style", Html(resources.files(__package__).joinpath("report.css").read_text())),
+    )
+    footer = tag("footer", f"Written by fn-tui {__version__}.")
+    return "<!doctype html>\n" + tag("html", head, tag("body", *sections, footer), lang="en")
+
+
+def _run_section(run: Run) -> Iterator[Html]:
+    report, listing = run.report(), run.listing
+    tasks = report.partial or count(report.results.done, "task")
+    facts = [f"Run {run.id}", f"{report.study.name} study", tasks, duration(listing.state.seconds)]
+    yield tag("h1", run.title)
+    yield tag("p", " · ".join([*facts, listing.ticket.date]), class_="facts")
+    yield tag("h2", "Findings")
+    items = (
+        tag("li", tag("span", SIGNS[row["tone"]], class_=row["tone"]), row["finding"])
+        for row in report.table("findings")
+    )
+    yield tag("ul", *items, class_="findings")
+    for warning in report.diagnostics.warnings:
+        yield tag("p", f"Warning: {warning}", class_="warning")
+    yield tag("h2", "Figures")
+    yield from map(_figure, _charts(report))
+    if "claims" in report.table_names:
+        yield tag("h2", "The paper's claims")
+        yield tag("p", report.claims_line or "This run tests none of them.")
+        yield _table(report.table("claims"), ["paper", "verdict", "measured", "rule"])
+    yield from _methods(run, report)
+
+
+def _charts(report: Report) -> Iterator[Chart]:
+    """The main one, and then each view once; of the paper's figures, all."""
+    views = sorted(report.views.values(), key=lambda view: view is not report.main_view)
+    for view in views:
+        for figure in view.choices.get("figure", [None]):
+            yield view.chart({"figure": figure} if figure else None)
+
+
+def _figure(chart: Chart) -> Html:
+    picture = base64.b64encode(render(chart, "png", Look(dpi=DPI))).decode()
+    return tag("figure", tag("img", src=f"data:image/png;base64,{picture}", alt=chart.title))
+
+
+def _methods(run: Run, report: Report) -> Iterator[Html]:
+    spec, values = run.spec, Values(run.spec.points)
+    repeats = count(spec.header.realizations, "realization")
+    closing = f"Each setting had {repeats}, from the random seed {values['seed']}."
+    yield tag("h2", "Methods")
+    yield tag("p", f"{spec.study.methods(values)} {closing}".strip())
+    yield tag("details", tag("summary", "The whole spec"), tag("pre", run.stored_spec_text))
+    if references := [*spec.study.references] or [spec.header.citation]:
+        yield tag("h2", "Citations")
+        yield tag("ul", *(tag("li", reference) for reference in references if reference))
+    yield tag("h2", "Versions")
+    for versions in provenance.versions_used(run.folder) or [{}]:
+        named = ", ".join(f"{name} {version}" for name, version in versions.items())
+        yield tag("p", f"Computed with {named}." if named else "The record of versions is damaged.")
+    for path, digest in provenance.input_hashes(run.folder).items():
+        yield tag("p", f"Input {path.rpartition('/')[2]}, SHA-256 ", tag("code", digest))
+
+
+def _differences(runs: Sequence[Run]) -> Iterator[Html]:
+    yield tag("h1", "How the runs differ")
+    if len({run.spec.study.name for run in runs}) > 1:
+        yield tag("p", "They are of different studies.")
+        return
+    comparison = Comparison(runs)
+    parameters = comparison.parameters()
+    yield _table(parameters, parameters.columns) if len(parameters) else tag("p", "In no key.")
+    for view in list(comparison.views().values())[:1]:
+        yield _figure(view.chart())
+
+
+def _table(table: Table, columns: Iterable[str]) -> Html:
+    def cell(column: str, value: object) -> Html:
+        kind = {"class_": str(value).replace(" ", "-")} if column == "verdict" else {}
+        return tag("td", "" if value is None else value, **kind)
+
+    heading = tag("tr", *(tag("th", column) for column in columns))
+    rows = (tag("tr", *(cell(column, row[column]) for column in columns)) for row in table)
+    return tag("table", heading, *rows)
