@@ -1,17 +1,18 @@
-"""Two or more runs of one study, side by side. The first is the baseline."""
+"""Two or more runs, side by side. The first is the baseline."""
 
 import dataclasses
 import functools
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from fncore.basics.charts import Chart, Plot, View
+from fncore.basics.charts import Chart, Plot, Series, View
 from fncore.basics.errors import InputError
 from fncore.basics.table import Table, columns_of, from_rows, stack
-from fncore.runs.reporting.export import require_one_study, with_swept_keys
+from fncore.basics.wording import listed
+from fncore.runs.reporting.export import with_swept_keys
 from fncore.runs.storage.provenance import input_hashes
 from fncore.runs.storage.run import Run
 from fncore.specs.document import NETWORK, blocks_of, flatten
@@ -26,7 +27,8 @@ class Comparison:
         self.runs = list({run.id: run for run in runs}.values())
         if len(self.runs) < 2:
             raise InputError("A comparison needs two different runs.")
-        require_one_study(self.runs)
+        self._one_study = len({run.spec.study.name for run in self.runs}) == 1
+        self.titles = _distinct_titles(self.runs)
         self._values: Table | None = None
 
     def parameters(self) -> Table:
@@ -40,45 +42,90 @@ class Comparison:
 
     def values(self) -> Table:
         """Each later run's means beside the baseline's, with differences and Welch's test."""
-        self._values = self._values or self._compare_values()
+        if self._values is None:
+            table = self._within_a_study() if self._one_study else self._across_studies()
+            partial = [f"{run.id}: {part}" for run in self.runs if (part := run.report().partial)]
+            marked = {"partial": "; ".join(partial)} if partial else {}
+            self._values = Table(columns_of(table) | marked)
         return self._values
 
-    def _compare_values(self) -> Table:
+    def notes(self) -> list[str]:
+        if self._one_study:
+            return []
+        return [
+            "These runs are of different studies. Rows are matched by the measure's name, and by "
+            "any other column that both have. One name can stand for slightly different "
+            "definitions: see the glossary."
+        ]
+
+    def _within_a_study(self) -> Table:
         samples = [with_swept_keys(run, run.table("samples"), self.runs) for run in self.runs]
-        keys = [c for c in samples[0].columns if c not in ("realization", "value", "partial")]
+        keys = _naming(samples[0])
         groups = [_group(table, keys) for table in samples]
         cells = list(dict.fromkeys(cell for group in groups for cell in group))
         cells.sort(key=lambda cell: not all(cell in group for group in groups))  # shared ones first
         names = {key: [cell[place] for cell in cells] for place, key in enumerate(keys)}
-        # A column with one value goes last, where it does not push the numbers off the screen.
-        constant = {key: own for key, own in names.items() if len(set(own)) == 1}
         baseline, *others = (_summarize(group, cells) for group in groups)
-        table = stack(
-            Table(
-                {
-                    **{key: own for key, own in names.items() if key not in constant},
-                    "baseline_mean": baseline.mean,
-                    "mean": other.mean,
-                    "difference": other.mean - baseline.mean,
-                    "p_value": (p := welch_p(other, baseline)),
-                    "p_holm": holm(p),
-                    "baseline_sd": baseline.sd,
-                    "sd": other.sd,
-                    "baseline_n": baseline.n,
-                    "n": other.n,
-                    "baseline": self.runs[0].id,
-                    "run": run.id,
-                    "name": run.name,
-                    **constant,
-                }
-            )
+        return stack(
+            self._rows(names, baseline, other, run)
             for run, other in zip(self.runs[1:], others, strict=True)
         )
-        partial = [f"{run.id}: {part}" for run in self.runs if (part := run.report().partial)]
-        return Table(columns_of(table) | {"partial": "; ".join(partial)}) if partial else table
+
+    def _across_studies(self) -> Table:
+        """Each row pairs a mean of the baseline with one of another run."""
+        first = self.runs[0].table("samples")
+        first_keys = _naming(first)
+        first_groups, tables = _group(first, first_keys), []
+        for run in self.runs[1:]:
+            samples = run.table("samples")
+            keys = _naming(samples)
+            groups, shared = _group(samples, keys), [key for key in keys if key in first_keys]
+            partners = defaultdict(list)
+            for cell in groups:
+                partners[_pick(cell, keys, shared)].append(cell)
+            pairs = [(a, b) for a in first_groups for b in partners[_pick(a, first_keys, shared)]]
+            if not pairs:
+                raise InputError(_why_nothing_matches(self.runs[0], run, shared))
+            names = {
+                key if key in shared else f"baseline.{key}": [a[place] for a, _ in pairs]
+                for place, key in enumerate(first_keys)
+            }
+            names |= {key: [b[place] for _, b in pairs] for place, key in enumerate(keys)}
+            baseline = _summarize(first_groups, [a for a, _ in pairs])
+            tables.append(
+                self._rows(names, baseline, _summarize(groups, [b for _, b in pairs]), run)
+            )
+        return stack(tables)
+
+    def _rows(
+        self, names: dict[str, list[Any]], baseline: Summary, other: Summary, run: Run
+    ) -> Table:
+        # A column with one value goes last, where it does not push the numbers off the screen.
+        constant = {key: own for key, own in names.items() if len(set(own)) == 1}
+        p = welch_p(other, baseline)
+        return Table(
+            {
+                **{key: own for key, own in names.items() if key not in constant},
+                "baseline_mean": baseline.mean,
+                "mean": other.mean,
+                "difference": other.mean - baseline.mean,
+                "p_value": p,
+                "p_holm": holm(p),
+                "baseline_sd": baseline.sd,
+                "sd": other.sd,
+                "baseline_n": baseline.n,
+                "n": other.n,
+                "baseline": self.runs[0].id,
+                "run": run.id,
+                "name": run.name,
+                **constant,
+            }
+        )
 
     def views(self) -> dict[str, View]:
         """The baseline's plots, with every run's curves in them."""
+        if not self._one_study:
+            return {}
         own = [run.report().views for run in self.runs]
         shared = [view for name, view in own[0].items() if all(name in views for views in own)]
         return {
@@ -88,7 +135,8 @@ class Comparison:
         }
 
     def _overlay(self, name: str, chosen: Mapping[str, str]) -> Chart:
-        plots, series = [], []
+        plots: list[Plot] = []
+        series: list[Series] = []
         for run in self.runs:
             view = run.report().views[name]
             # A run that lacks the chosen option shows its first, and its label says so.
@@ -102,15 +150,47 @@ class Comparison:
             plot = view.chart(picks)
             assert isinstance(plot, Plot), "only plots overlay"
             plots.append(plot)
-            series += [
-                dataclasses.replace(one, label=" ".join([run.id, *other, one.label]).strip())
-                for one in plot.series
-            ]
+            first_shade, title = len(series), self.titles[run.id]
+            for index, one in enumerate(plot.series):
+                is_named = one.label or one.style != "theory"
+                details = ", ".join(filter(None, [*other, one.label]))
+                label = f"{title}: {details}" if details else title
+                shade = first_shade + (index if one.shade is None else one.shade)
+                series.append(
+                    dataclasses.replace(one, label=label if is_named else "", shade=shade)
+                )
         return dataclasses.replace(plots[0], series=series)
 
 
+def _distinct_titles(runs: Sequence[Run]) -> dict[str, str]:
+    """By id. Runs that share a name are told apart by their ids."""
+    titles = {run.id: run.title for run in runs}
+    repeats = Counter(titles.values())
+    return {
+        id_: title if repeats[title] == 1 else f"{title} ({id_})" for id_, title in titles.items()
+    }
+
+
+def _naming(samples: Table) -> list[str]:
+    return [name for name in samples.columns if name not in ("realization", "value", "partial")]
+
+
+def _pick(cell: tuple[Any, ...], keys: list[str], wanted: list[str]) -> tuple[Any, ...]:
+    return tuple(cell[keys.index(key)] for key in wanted)
+
+
+def _why_nothing_matches(first: Run, second: Run, shared: list[str]) -> str:
+    tables = first.table("samples"), second.table("samples")
+    apart = [key for key in shared if set(tables[0][key]).isdisjoint(tables[1][key])]
+    return (
+        f"Runs {first.id} and {second.id} are of different studies, and have no "
+        f"{listed(apart or shared, 'or' if apart else 'and')} in common."
+    )
+
+
 def _parameters(run: Run, numbered: bool) -> dict[str, Any]:
-    hashes, document = input_hashes(run.folder), run.spec.document
+    document = run.spec.document
+    hashes = {str(run.folder / copy): digest for copy, digest in input_hashes(run.folder).items()}
     if numbered:  # so that a lone network lines up with the first of several
         document = document | {NETWORK: blocks_of(document, NETWORK)}
     return {
