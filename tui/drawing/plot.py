@@ -11,7 +11,8 @@ from rich.text import Text
 from fncore.basics.arrays import Array
 from fncore.basics.charts import Plot, Series
 from tui.drawing.alphabet import ascii_only
-from tui.drawing.trim import wrap
+from tui.drawing.text import one_line
+from tui.drawing.trim import fitted, flow
 
 COLORS = (6, 3, 5, 2, 4, 1)  # of the terminal's own eight
 GREY = 8
@@ -41,14 +42,16 @@ class _Axis:
 
 
 def draw_plot(plot: Plot, width: int, height: int) -> list[Text]:
-    shades = [index if s.shade is None else s.shade for index, s in enumerate(plot.series)]
-    legend = _legend(plot, shades, width)[: max(1, height // 4)]
+    shades, legend = _shades(plot), legend_of(plot, width)
+    if len(legend) > (most := max(2, height // 3)):
+        legend = [*legend[: most - 1], Text("… the rest of the legend needs more room", "dim")]
+    names = [fitted(f"↑ {plot.y_label}   → {plot.x_label}", width, "dim")] if plot.x_label else []
     xs = [_scaled(series.x, plot.log_x) for series in plot.series]
     ys = [_scaled(_with_bars(series), plot.log_y) for series in plot.series]
     if not any(np.isfinite(x + y[0]).any() for x, y in zip(xs, ys, strict=True)):
         return [Text("Nothing to draw: there are no defined values.", "dim")]
-    height -= len(legend) + 1
-    width = min(width, 2 * height + 4) if plot.spatial else width
+    height -= len(legend) + len(names)
+    width = min(width, 2 * height) if plot.spatial else width
     axes = _axis(xs, plot.log_x), _axis([y.ravel() for y in ys], plot.log_y)
 
     with _FIGURE:
@@ -61,14 +64,20 @@ def draw_plot(plot: Plot, width: int, height: int) -> list[Text]:
         figure.plot_size(width, height)
         for name, axis, most in zip("xy", axes, (width // 9, height // 2), strict=True):
             figure.ruler(name).lim(axis.low, axis.high)
-            figure.ruler(name).ticks(*axis.ticks(min(10, max(3, most))))
+            if plot.spatial:
+                figure.ruler(name).frequency(0)
+            else:
+                figure.ruler(name).ticks(*axis.ticks(min(10, max(3, most))))
+        if plot.y_ticks:
+            places, labels = zip(*plot.y_ticks, strict=True)
+            figure.ruler("y").ticks(list(places), [one_line(label)[:12] for label in labels])
+        figure.axes(not plot.spatial)
         pen = _Pen(plotext, axes, (2 * width, 4 * height))
         for layer in (pen.lines, pen.marks):  # marks go last, so that no line hides one
             for series, shade, x, y in zip(plot.series, shades, xs, ys, strict=True):
                 layer(series, shade, x, y)
         body = Text.from_ansi(figure.build().string().rstrip("\n"))
-    names = f"↑ {plot.y_label}   → {plot.x_label}" if plot.x_label else ""
-    return [*body.split("\n"), *wrap(Text(names, "dim"), width + 40)[:1], *legend]
+    return [*body.split("\n"), *names, *legend]
 
 
 def _with_bars(series: Series) -> Array:
@@ -95,20 +104,18 @@ def _symbols(shade: int) -> str:
     return (ASCII_SYMBOLS if ascii_only() else SYMBOLS)[shade % len(SYMBOLS)]
 
 
-def _legend(plot: Plot, shades: list[int], width: int) -> list[Text]:
+def _shades(plot: Plot) -> list[int]:
+    return [index if one.shade is None else one.shade for index, one in enumerate(plot.series)]
+
+
+def legend_of(plot: Plot, width: int) -> list[Text]:
     entries = []
-    for series, shade in zip(plot.series, shades, strict=True):
+    for series, shade in zip(plot.series, _shades(plot), strict=True):
         if series.label:
-            symbol = {"line": "─", "dots": "·"}.get(series.style, _symbols(shade)[0])
+            symbol = {"line": "─", "theory": "╌", "dots": "·"}.get(series.style, _symbols(shade)[0])
             color = f"color({COLORS[shade % len(COLORS)]})"
             entries.append(Text.assemble((symbol, color), " ", series.label))
-    lines: list[Text] = []
-    for entry in entries:
-        if lines and lines[-1].cell_len + entry.cell_len + 2 <= width:
-            lines[-1] += Text("  ") + entry
-        else:
-            lines.append(wrap(entry, width)[0])
-    return lines
+    return flow(entries, width)
 
 
 @dataclass(frozen=True)
@@ -125,6 +132,8 @@ class _Pen:
             self._scatter(along_x.ravel(), along_y.ravel(), fine, GREY)
         elif series.style == "dots":
             self._scatter(x, y[0], fine, color)
+        elif series.style == "theory":
+            self._dashes(x, y[0], fine, color)
         elif series.style != "points":
             self._join(x, y[0], fine, color)
         for place, low, high in zip(x, y[1], y[2], strict=True):
@@ -154,6 +163,15 @@ class _Pen:
         defined = defined[:: max(1, len(defined) // (2 * self.resolution[0]))]
         if len(defined):
             self.plotext.figure.draw(self._signal(x[defined], y[defined], symbol, color).lines())
+
+    def _dashes(self, x: Array, y: Array, symbol: str, color: int) -> None:
+        defined, axis = np.isfinite(x + y), self.axes[0]
+        if defined.any():
+            order = np.argsort(x[defined])
+            along = np.linspace(axis.low, axis.high, self.resolution[0])
+            along = along[np.arange(len(along)) % 6 < 3]
+            heights = np.interp(along, x[defined][order], y[defined][order], np.nan, np.nan)
+            self._scatter(along, heights, symbol, color)
 
     def _signal(self, x: Array, y: Array, symbol: str, color: int) -> Any:
         marker = self.plotext.marker(symbol, self.plotext.pixel(foreground=color))

@@ -2,7 +2,7 @@
 
 import re
 
-from fncore.basics.table import Cell
+from fncore.basics.table import Cell, Table
 from fncore.basics.wording import UNDEFINED, duration, number
 from fncore.runs.storage.records import State
 
@@ -34,3 +34,15 @@ def blank_for(name: str, cells: list[Cell]) -> str:
 
 def time_left(state: State) -> str:
     return f"{duration(state.seconds_left)} left" if state.seconds_left >= 0 else ""
+
+
+def reading_order(table: Table) -> list[str]:
+    """The columns as people are shown them: a verdict comes straight after what it is about.
+
+    In a file, new columns go last, so that programs find the old ones where they were.
+    """
+    columns = table.columns
+    if {"measure", "verdict"} <= set(columns):
+        columns.remove("verdict")
+        columns.insert(columns.index("measure") + 1, "verdict")
+    return columns

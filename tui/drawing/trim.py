@@ -1,6 +1,7 @@
 """Fitting text to a width."""
 
 import io
+from collections.abc import Iterable
 
 from rich.console import Console
 from rich.text import Text
@@ -21,3 +22,14 @@ def fitted(text: str, width: int, style: str = "", right: bool = False) -> Text:
     line.truncate(max(width, 1), overflow="ellipsis")
     line.align("right" if right else "left", width)
     return line
+
+
+def flow(entries: Iterable[Text], width: int) -> list[Text]:
+    """As many whole entries on each line as fit."""
+    lines: list[Text] = []
+    for entry in entries:
+        if lines and lines[-1].cell_len + entry.cell_len + 2 <= width:
+            lines[-1] += Text("  ") + entry
+        else:
+            lines.append(wrap(entry, width)[0])
+    return lines

@@ -1,0 +1,33 @@
+"""How many colours the terminal has, and scales of them."""
+
+import os
+
+import numpy as np
+from rich.color import Color
+
+THEME_VARIABLE = "FN_TUI_THEME"
+# Evenly spaced stops. Lightness rises along the first, and peaks in the middle of the second.
+ONE_SIDED = np.array([(68, 1, 84), (59, 82, 139), (33, 145, 140), (94, 201, 98), (253, 231, 37)])
+TWO_SIDED = np.array(
+    [(33, 102, 172), (146, 197, 222), (247, 247, 247), (244, 165, 130), (178, 24, 43)]
+)
+
+
+def has_many_colors() -> bool:
+    """Whether there are 256 or more, and the user has not turned colour off."""
+    if os.environ.get("NO_COLOR"):
+        return False
+    has_millions = os.environ.get("COLORTERM", "").lower() in ("truecolor", "24bit")
+    return has_millions or os.environ.get("TERM", "").endswith(("256color", "kitty"))
+
+
+def full_color() -> bool:
+    return has_many_colors() and os.environ.get(THEME_VARIABLE) != "terminal"
+
+
+def color_at(share: float, two_sided: bool = False) -> Color:
+    """`share` runs from 0 to 1 along the scale."""
+    stops = TWO_SIDED if two_sided else ONE_SIDED
+    places = np.linspace(0, 1, len(stops))
+    red, green, blue = (float(np.interp(share, places, channel)) for channel in stops.T)
+    return Color.from_rgb(red, green, blue)

@@ -1,0 +1,28 @@
+"""A run's findings, as the command line and the app both show them."""
+
+from rich.text import Text
+
+from fncore.basics.table import Table
+from tui.drawing import in_alphabet
+from tui.drawing.trim import wrap
+
+TONES = {
+    "good": ("✓", "bold green"),
+    "bad": ("✗", "bold red"),
+    "undecided": ("?", "bold"),
+    "fact": ("·", "bold"),
+    "caveat": ("!", "bold yellow"),
+}
+
+
+def draw_findings(findings: Table, width: int) -> list[Text]:
+    lines = []
+    for finding in findings:
+        # A number stays on one line with its per cent sign.
+        sentence = Text(finding["finding"].replace(" %", "_%"))
+        for number, line in enumerate(wrap(sentence, width - 2)):
+            line.plain = line.plain.replace("_%", " %")
+            line.rstrip()
+            lead = Text("  ") if number else Text.assemble(TONES[finding["tone"]], " ")
+            lines.append(in_alphabet(lead + line))
+    return lines
