@@ -22,6 +22,9 @@ def home(tmp_path, monkeypatch):
     monkeypatch.setenv("FN_TUI_HOME", str(tmp_path / "home"))
     monkeypatch.setenv("FN_TUI_CONFIG", str(tmp_path / "config.toml"))
     monkeypatch.setenv("FN_TUI_ASCII", "0")
-    monkeypatch.delenv("NO_COLOR", raising=False)
+    monkeypatch.setenv("FN_TUI_THEME", "")
+    monkeypatch.setenv("TERM", "xterm-256color")
+    for name in ("NO_COLOR", "COLORTERM", "COLUMNS", "LINES"):
+        monkeypatch.delenv(name, raising=False)
     monkeypatch.chdir(tmp_path)
     return tmp_path / "home"

@@ -8,7 +8,8 @@ import sys
 def main() -> None:
     os.environ.setdefault("TEXTUAL_FPS", "120")  # a key can take two frames to show in full
     gc.disable()  # importing makes no garbage, and looking for some takes a fifth of the start
-    if len(sys.argv) == 1 and sys.stdin.isatty() and sys.stdout.isatty():
+    is_completing = "_FN_TUI_COMPLETE" in os.environ
+    if len(sys.argv) == 1 and not is_completing and sys.stdin.isatty() and sys.stdout.isatty():
         from tui.app.workbench import run_app as start
     else:
         from tui.cli import run_command as start

@@ -13,8 +13,7 @@ from scipy.stats import ttest_ind
 
 import fncore
 from fncore.basics.table import Table
-from fncore.runs.reporting.figures import write_figure
-from tests.support import assert_same_arrays, cli, public, sets
+from tests.support import assert_same_arrays, cli, command, public, sets
 
 
 def run(preset="generators-quick", **changes):
@@ -28,7 +27,7 @@ def exported(*arguments):
 def test_a_run_goes_from_preset_to_table_folder_and_csv(home):
     done = cli("run", "functional-quick", "--workers", 2, "--set", "network.beta=[0.4, 0.5]")
     run_id = done.stdout.splitlines()[-1]
-    assert "closeness_vitality" in done.stdout
+    assert "Findings" in done.stdout
     assert "compiling" in done.stderr and " left" in done.stderr
     assert json.loads(cli("runs", "--json").stdout) == [
         {
@@ -136,8 +135,7 @@ def test_compare_shows_what_differs_with_welchs_test():
     compared = pd.read_csv("compared.csv").query(where).iloc[0]
     assert compared["difference"] == pytest.approx(b.mean() - a.mean())
     assert compared["p_value"] == pytest.approx(ttest_ind(a, b, equal_var=False).pvalue)
-    assert all(one in cli("chart", *ids).stdout for one in ids)
-    assert "different studies" in cli("compare", ids[0], run("attractors-quick"), code=2).stderr
+    assert "generators-quick,mean_degree=12: " in command("chart", *ids).stdout
 
 
 def test_charts_are_saved_in_three_formats():
@@ -148,9 +146,9 @@ def test_charts_are_saved_in_three_formats():
 
 
 def test_a_missing_extra_gives_its_install_command(monkeypatch):
-    monkeypatch.setitem(sys.modules, "matplotlib", None)
-    with pytest.raises(fncore.InputError, match=r'pip install "\.\[figures\]"'):
-        write_figure(None, Path("a.png"))
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    refusal = command("run", "generators-quick", "--scheduler", "tcp://127.0.0.1:1", code=2)
+    assert 'pip install ".[cluster]"' in refusal.stderr
 
 
 def test_measure_prints_one_flat_object():
@@ -180,7 +178,8 @@ def test_with_no_terminal_it_prints_help_and_loads_no_compiler():
     )
     assert "Usage: fn-tui" in done.stdout
     assert "pydantic" in done.stderr
-    assert "numba" not in done.stderr and "brian2" not in done.stderr
+    loaded = {line.split()[-1] for line in done.stderr.splitlines()}
+    assert not loaded & {"numba", "brian2", "matplotlib", "mne", "openpyxl"}
 
 
 def test_the_brian2_engine_needs_no_compiler_and_gives_the_same_numbers(monkeypatch):

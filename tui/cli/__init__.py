@@ -2,9 +2,11 @@
 
 import os
 import sys
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from fncore.basics.errors import InputError, explain
 from fncore.basics.version import __version__
@@ -12,27 +14,48 @@ from tui.cli import networks, results, running
 from tui.cli.options import Home
 from tui.cli.output import say
 
+EXAMPLES: dict[Callable[..., None], list[str]] = {
+    running.presets: ["presets", "presets functional-paper > mine.toml"],
+    running.run: ["run functional-paper --set sensors.counts=64", "run rest.edf --name rest"],
+    results.runs: ["runs", "runs --json"],
+    results.show: ["show last", "show last --spec"],
+    running.cancel: ["cancel last"],
+    running.resume: ["resume last --workers 4"],
+    running.rm: ["rm functional-quick"],
+    results.export: ["export last -o summary.csv", "export last --table samples -o samples.xlsx"],
+    results.chart: [
+        "chart last --view measure --choose measure=efficiency",
+        "chart last --view figure --choose figure=3 -o fig3.pdf --size 18x16cm",
+    ],
+    results.compare: ["compare functional-paper last -o differences.csv"],
+    results.report: ["report last -o report.html"],
+    networks.measure: ["measure brain.csv --json"],
+    networks.predict: ["predict window.csv --nodes 2000"],
+}
+
+
+class PlainCommand(TyperCommand):
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        """Without Python's names for types, such as <list[str]>, which Typer adds to arguments."""
+        for parameter in self.params:
+            if parameter.param_type_name == "argument":
+                parameter.display_type_rich = lambda ctx: None  # type: ignore[attr-defined]
+        super().format_help(ctx, formatter)
+
+
+def _epilog(examples: list[str]) -> str:
+    lines = "\n".join(f"  fn-tui {example}" for example in examples)
+    return f"\b\nExample{'s' if len(examples) > 1 else ''}:\n{lines}"  # \b keeps the line breaks
+
+
 cli = typer.Typer(
-    add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
+    epilog=_epilog(["run functional-paper", "run --help"]),
 )
-for command in (
-    running.presets,
-    running.run,
-    results.runs,
-    results.show,
-    running.cancel,
-    running.resume,
-    running.rm,
-    results.export,
-    results.chart,
-    results.compare,
-    networks.measure,
-    networks.predict,
-):
-    cli.command()(command)
+for command, examples in EXAMPLES.items():
+    cli.command(cls=PlainCommand, epilog=_epilog(examples))(command)
 
 
 @cli.callback(invoke_without_command=True)

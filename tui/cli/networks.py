@@ -22,20 +22,20 @@ from tui.cli.output import print_table, say, wrapped
 from tui.drawing.text import cell_text
 
 
-def _option(key: str, *names: str) -> Any:
+def _option(key: str, *names: str, metavar: str | None = None) -> Any:
     """A flag for a key of the "file" model, with that key's help."""
-    return typer.Option(*names, help=NetworkFile.model_fields[key].description)
+    return typer.Option(*names, metavar=metavar, help=NetworkFile.model_fields[key].description)
 
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="A matrix, edge list or graph file.")]
-Variable = Annotated[str | None, _option("variable")]
+Variable = Annotated[str | None, _option("variable", metavar="NAME")]
 LayoutOption = Annotated[Layout, _option("layout")]
 Directed = Annotated[bool | None, _option("directed", "--directed/--undirected")]
-WeightColumn = Annotated[str | None, _option("weight_column")]
+WeightColumn = Annotated[str | None, _option("weight_column", metavar="NAME")]
 NegativeOption = Annotated[Negative, _option("negative")]
 RepeatsOption = Annotated[Repeats, _option("repeats")]
 DecimalOption = Annotated[Decimal, _option("decimal")]
-Seed = Annotated[int, typer.Option(min=0, help="Seeds the null models.")]
+Seed = Annotated[int, typer.Option(min=0, metavar="N", help="Seeds the null models.")]
 
 
 def measure(
@@ -83,7 +83,9 @@ def predict(
             help="A finished subsampling run, or one of the paper's three sets of fits.",
         ),
     ] = "plane",
-    group: Annotated[str | None, typer.Option(help="Which fit, if the run has several.")] = None,
+    group: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Which fit, if the run has several.")
+    ] = None,
     as_json: Json = False,
     seed: Seed = 1,
     variable: Variable = None,

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from fncore.basics.errors import InputError
+from tui.cli import completion
 
 Home = Annotated[
     Path | None,
@@ -14,10 +15,23 @@ Home = Annotated[
         "--home", metavar="FOLDER", help="The workspace; else FN_TUI_HOME, else your data folder."
     ),
 ]
-RUN_HELP = "An id, a unique prefix of one, or 'last'."
-RunReference = Annotated[str, typer.Argument(metavar="RUN", help=RUN_HELP)]
-RunReferences = Annotated[list[str], typer.Argument(metavar="RUN...", help=RUN_HELP)]
+RUN_HELP = "A run's name or id, the start of an id, or 'last'."
+RunReference = Annotated[
+    str, typer.Argument(metavar="RUN", help=RUN_HELP, autocompletion=completion.runs)
+]
+RunReferences = Annotated[
+    list[str], typer.Argument(metavar="RUN", help=RUN_HELP, autocompletion=completion.runs)
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+TableName = Annotated[
+    str | None,
+    typer.Option(
+        "--table",
+        metavar="NAME",
+        help="Which table; `show` lists them.",
+        autocompletion=completion.tables,
+    ),
+]
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to this file.")
 ]

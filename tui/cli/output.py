@@ -8,7 +8,7 @@ from collections import Counter
 
 from fncore.basics.table import Table
 from fncore.studies.interface.study import Diagnostics
-from tui.drawing.text import blank_for, cell_text, printable
+from tui.drawing.text import blank_for, cell_text, one_line, printable, reading_order
 
 MOST_ROWS = 1000
 LEAST_WIDTH = 110  # better that a narrow terminal wraps than that it loses the main columns
@@ -22,11 +22,11 @@ def print_table(table: Table, *, fit: bool = False) -> None:
     """Aligned columns. With `fit`, only the rows and columns that a person can take in."""
     room = max(LEAST_WIDTH, shutil.get_terminal_size().columns) if fit else float("inf")
     columns, left_out = [], []
-    for name in table.columns:
+    for name in reading_order(table):
         cells = table[name][: MOST_ROWS if fit else None]
         blank = blank_for(name, cells)
-        heading = re.sub(r"[._]", "\n", name, count=1).split("\n") if fit else [name]
-        texts = [*[""] * (fit + 1 - len(heading)), *heading, *(cell_text(c, blank) for c in cells)]
+        heading = ["", *re.split(r"[._]", name, maxsplit=1)][-2:] if fit else [one_line(name)]
+        texts = [*heading, *(cell_text(c, blank) for c in cells)]
         width = max(map(len, texts))
         room -= width + 2
         if room < -2:

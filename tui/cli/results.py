@@ -1,6 +1,8 @@
 """Commands that read runs."""
 
+import dataclasses
 import json
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -10,11 +12,11 @@ import typer
 from rich.console import Console
 
 from fncore.basics.errors import InputError, unknown
-from fncore.basics.table import Table, from_rows
-from fncore.basics.wording import duration
+from fncore.basics.table import Table
 from fncore.runs.reporting.compare import Comparison
-from fncore.runs.reporting.export import table_of_runs, write_csv
-from fncore.runs.reporting.figures import FORMATS, write_figure
+from fncore.runs.reporting.export import table_of_runs, write_file, write_table
+from fncore.runs.reporting.figures import FORMATS, Look, write_figure
+from fncore.runs.reporting.html_report import html_report
 from fncore.runs.storage.run import Run
 from fncore.runs.storage.workspace import Workspace
 from tui.cli.options import (
@@ -24,16 +26,21 @@ from tui.cli.options import (
     Output,
     RunReference,
     RunReferences,
+    TableName,
     confirm_overwrite,
     pairs,
 )
 from tui.cli.output import print_table, remarks, say, verdict_counts, wrapped
+from tui.cli.overview import print_overview
 from tui.drawing import draw
 from tui.drawing.text import one_line, printable
+
+UNITS_AN_INCH = {"": 1, "in": 1, "cm": 2.54, "mm": 25.4}
 
 
 def runs(as_json: Json = False, home: Home = None) -> None:
     """List the runs, oldest first."""
+    listings = Workspace(home).listings()
     rows = [
         {
             "id": listing.id,
@@ -43,29 +50,39 @@ def runs(as_json: Json = False, home: Home = None) -> None:
             "done": listing.state.done,
             "total": listing.state.total,
         }
-        for listing in Workspace(home).listings()
+        for listing in listings
     ]
     if as_json:
         print(json.dumps(rows, indent=1))
     elif rows:
-        print_table(from_rows(rows))
+        shown = {
+            "id": [listing.id for listing in listings],
+            "date": [listing.ticket.date for listing in listings],
+            "status": [listing.state.status for listing in listings],
+            "tasks": [f"{row['done']}/{row['total']}" for row in rows],
+            "name": [listing.ticket.shown_name for listing in listings],
+        }
+        print_table(Table(shown))
     else:
         say("No runs yet. Try `fn-tui run functional-quick`.")
 
 
-def show(reference: RunReference, home: Home = None) -> None:
-    """Print a run's spec, diagnostics and claims."""
-    run = Workspace(home).find(reference)
-    state = run.listing.state
-    progress = f"{state.done} of {state.total} tasks, {duration(state.seconds)}"
-    print(f"{run.id}  {one_line(run.name)}: {state.status}, {progress}\n{run.folder}")
-    if state.error:
-        print(wrapped(f"Cause: {state.error}"))
-    print(f"\nSpec\n\n{printable(run.spec.to_toml())}")
+def show(
+    reference: RunReference,
+    with_spec: Annotated[bool, typer.Option("--spec", help="Print the whole spec too.")] = False,
+    home: Home = None,
+) -> None:
+    """Print what a run found, then its diagnostics and claims."""
+    workspace = Workspace(home)
+    run = workspace.find(reference)
+    if error := run.listing.state.error:
+        print(wrapped(f"Run {run.id} failed: {error}"))
+    print_overview(workspace, run, next_steps=False)
     report = run.report()
-    print(f"Diagnostics{f' (partial: {report.partial})' if report.partial else ''}\n")
+    print(f"\nRun {run.id}, in {printable(str(run.folder))}")
     print(*map(wrapped, report.diagnostics.readings), *remarks(report.diagnostics), sep="\n")
-    print(f"\nTables: {', '.join(report.table_names)}\nCharts: {', '.join(report.views)}")
+    print(wrapped(f"Tables: {', '.join(report.table_names)}"))
+    print(wrapped(f"Charts: {', '.join(report.views)}"))
     if "claims" in report.table_names:
         claims = report.table("claims")
         print(f"\nClaims: {verdict_counts(claims)}")
@@ -73,19 +90,36 @@ def show(reference: RunReference, home: Home = None) -> None:
             print(f"\n{claim['claim']}: {claim['verdict']}")
             for part in ("paper", "measured", "rule"):
                 print(wrapped(f"{part}: {claim[part]}", indent="  "))
+    if with_spec:
+        print(f"\nSpec\n\n{printable(run.spec.to_toml())}", end="")
 
 
 def export(
     references: RunReferences,
-    table: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Which table; `show` lists them.")
-    ] = None,
+    table: TableName = None,
     output: Output = None,
     force: Force = False,
     home: Home = None,
 ) -> None:
-    """Write a table of one or more runs as CSV."""
+    """Write a table of one or more runs as CSV, or as a workbook if the file ends in .xlsx."""
     _write(table_of_runs(_find(references, home), table), output, force)
+
+
+def report(
+    references: RunReferences,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE.html", help="Write to this file.")
+    ] = Path("report.html"),
+    force: Force = False,
+    home: Home = None,
+) -> None:
+    """Write one HTML file with findings, figures, claims, methods, citations and versions."""
+    if output.suffix.lower() not in (".html", ".htm") and not output.is_char_device():
+        raise InputError(f"A report's file name ends in .html, not {output.name!r}.")
+    found = _find(references, home)
+    confirm_overwrite(output, force)
+    write_file(output, html_report(found).encode(errors="replace"))
+    say(f"Wrote {output.absolute()}")
 
 
 def chart(
@@ -98,6 +132,16 @@ def chart(
         typer.Option(metavar="CHOICE=OPTION", help="For example measure=efficiency."),
     ] = None,
     output: Output = None,
+    size: Annotated[
+        str | None,
+        typer.Option(metavar="WxH", help="Of a saved figure: 7x4 in inches, 18x10cm or 85x60mm."),
+    ] = None,
+    dpi: Annotated[
+        int, typer.Option(min=20, max=2400, metavar="N", help="Dots an inch of a saved PNG.")
+    ] = Look.dpi,
+    title: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="In place of the chart's own; '' for none.")
+    ] = None,
     force: Force = False,
     home: Home = None,
 ) -> None:
@@ -105,17 +149,32 @@ def chart(
     found = _find(references, home)
     views = found[0].report().views if len(found) == 1 else Comparison(found).views()
     if not views:
-        raise InputError("There is nothing to draw until a task has finished.")
+        reason = "these runs share no chart" if len(found) > 1 else "no task has finished"
+        raise InputError(f"There is nothing to draw: {reason}.")
     if view and view not in views:
         raise unknown("chart", view, views)
     drawn = views[view or next(iter(views))].chart(pairs(choose, "--choose"))
+    if title is not None:
+        drawn = dataclasses.replace(drawn, title=title)
+    look = Look(_inches(size) if size else None, dpi)
     if output:
         confirm_overwrite(output, force)
-        write_figure(drawn, output)
+        write_figure(drawn, output, look)
         say(f"Wrote {output.absolute()}")
     else:
         width, height = shutil.get_terminal_size()
         Console(width=width).print(draw(drawn, width, height - 2))
+
+
+def _inches(size: str) -> tuple[float, float]:
+    number = r"\s*(\d+(?:\.\d+)?)\s*"
+    if found := re.fullmatch(f"{number}[x×,]{number}(in|cm|mm|)", size.lower()):
+        width, height = (float(found[side]) / UNITS_AN_INCH[found[3]] for side in (1, 2))
+        if min(width, height) >= 2 and max(width, height) <= 50:
+            return width, height
+    raise InputError(
+        f"--size takes a width and height of 2 to 50 inches, as 7x4 or 18x10cm: not {size!r}."
+    )
 
 
 def compare(
@@ -124,14 +183,17 @@ def compare(
     """Set runs side by side: the keys that differ, and their values against the first run's."""
     comparison = Comparison(_find(references, home))
     parameters, values = comparison.parameters(), comparison.values()
+    for note in comparison.notes():
+        say(wrapped(f"Note: {note}"))
     if len(parameters):
-        print_table(parameters)
+        named = {comparison.titles.get(name, name): parameters[name] for name in parameters.columns}
+        print_table(Table(named))
     else:
         print("The specs do not differ.")
     if output:
         _write(values, output, force)
     else:
-        print(f"\nAgainst the baseline, {comparison.runs[0].id}:\n")
+        print(f"\nAgainst the baseline, {one_line(comparison.runs[0].title)}:\n")
         print_table(values, fit=len(comparison.runs) == 2)
 
 
@@ -148,7 +210,9 @@ def _write(table: Table, output: Path | None, force: bool) -> None:
         sys.stdout.buffer.write(table.to_csv().encode())
         return
     if output.suffix.lower().lstrip(".") in FORMATS:
-        raise InputError(f"A table is written as CSV. For {output.name}, use `fn-tui chart`.")
+        raise InputError(
+            f"A table is written as CSV or .xlsx. For {output.name}, use `fn-tui chart`."
+        )
     confirm_overwrite(output, force)
-    write_csv(table, output)
+    write_table(table, output)
     say(f"Wrote {output.absolute()}")

@@ -1,14 +1,16 @@
 """Commands that start and stop runs."""
 
+import json
 import signal
 import time
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from fncore.basics.errors import InputError, unknown
 from fncore.basics.table import from_rows
 from fncore.basics.text import read_text
-from fncore.basics.wording import duration
 from fncore.runs.execution import actions
 from fncore.runs.execution.attempt import Attempt, recomputing
 from fncore.runs.execution.placement import anchored
@@ -16,11 +18,15 @@ from fncore.runs.execution.runner import ensure_runner, stopping_on
 from fncore.runs.storage.lease import Lease
 from fncore.runs.storage.records import ACTIVE, Placement, State
 from fncore.runs.storage.run import Run
+from fncore.runs.storage.store import merge
 from fncore.runs.storage.workspace import Workspace
+from fncore.specs.data_files import is_data_file, preset_for
 from fncore.specs.presets import list_presets, locate
-from fncore.specs.spec import load_spec
-from tui.cli.options import Home, RunReference, RunReferences, pairs
-from tui.cli.output import print_table, remarks, say, verdict_counts, wrapped
+from fncore.specs.spec import Spec, load_spec
+from tui.cli import completion
+from tui.cli.options import Home, RunReference, RunReferences, TableName, pairs
+from tui.cli.output import print_table, say, wrapped
+from tui.cli.overview import print_overview
 from tui.cli.progress import showing_progress
 
 Workers = Annotated[
@@ -37,7 +43,12 @@ TlsFile = Annotated[str | None, typer.Option(metavar="FILE", help="For a --sched
 
 
 def presets(
-    name: Annotated[str | None, typer.Argument(help="The preset to print.")] = None,
+    name: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[NAME]", help="The preset to print.", autocompletion=completion.presets
+        ),
+    ] = None,
     home: Home = None,
 ) -> None:
     """List the presets, or print one as TOML to edit."""
@@ -57,11 +68,28 @@ def presets(
 
 
 def run(
-    source: Annotated[str, typer.Argument(metavar="PRESET|FILE")],
+    source: Annotated[
+        str,
+        typer.Argument(
+            metavar="PRESET|FILE",
+            help="A preset, a spec file, or a recording or network of your own.",
+            autocompletion=completion.presets,
+        ),
+    ],
     changes: Annotated[
         list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="Change a key. A list is a sweep."),
+        typer.Option(
+            "--set",
+            metavar="KEY=VALUE",
+            help="Change a key. A list is a sweep.",
+            autocompletion=completion.keys,
+        ),
     ] = None,
+    name: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="What to call the run; by default, what was changed."),
+    ] = None,
+    table: TableName = None,
     workers: Workers = None,
     detach: Detach = False,
     cluster: Cluster = None,
@@ -71,14 +99,29 @@ def run(
     tls_key: TlsFile = None,
     home: Home = None,
 ) -> None:
-    """Run a preset or a spec file. The last line printed is the run's id."""
+    """Run a study, and say what it found. The last line printed is the run's id."""
     workspace = Workspace(home)
     placement = anchored(Placement(workers, cluster, scheduler, tls_ca, tls_cert, tls_key))
-    spec = load_spec(source, pairs(changes, "--set"), home=home)
+    spec = _load(source, pairs(changes, "--set"), name, home)
+    if table and table not in (offered := spec.report(merge([])).table_names):
+        raise unknown("table", table, offered)
     notes = actions.vet(spec, placement)
     for note in notes:
         say(wrapped(f"Note: {note}"))
-    _proceed(workspace, *workspace.create(spec, placement, notes), detach)
+    _proceed(workspace, *workspace.create(spec, placement, notes), detach, table)
+
+
+def _load(source: str, changes: dict[str, str], name: str | None, home: Path | None) -> Spec:
+    if name is not None:
+        if not name.strip():
+            raise InputError("A run needs a name.")
+        changes |= {"name": json.dumps(name.strip(), ensure_ascii=False)}
+    path = locate(source, home)
+    if is_data_file(path):
+        choice = preset_for(path)
+        say(wrapped(f"{path.name} looks like a {choice.kind}, so this runs {choice.preset} on it."))
+        source, changes = choice.preset, choice.changes | changes
+    return load_spec(source, changes, home=home)
 
 
 def resume(
@@ -121,7 +164,9 @@ def rm(references: RunReferences, home: Home = None) -> None:
         say(f"Deleted {found.id}.")
 
 
-def _proceed(workspace: Workspace, run: Run, claim: Lease | None, detach: bool) -> None:
+def _proceed(
+    workspace: Workspace, run: Run, claim: Lease | None, detach: bool, table: str | None = None
+) -> None:
     """Without a claim, the run is done or someone else is working on it."""
     if detach:
         if claim:
@@ -130,7 +175,7 @@ def _proceed(workspace: Workspace, run: Run, claim: Lease | None, detach: bool) 
         return
     state = _work(workspace, run, claim) if claim else _watch(workspace, run)
     if state.status == "done":
-        _print_outcome(run, state)
+        _print_outcome(workspace, run, table)
     else:
         say(f"Run {run.id} is {state.status} at {state.done} of {state.total} tasks. {state.error}")
         say(f"`fn-tui resume {run.id}` goes on from there. Log: {run.folder / 'log.txt'}")
@@ -160,13 +205,11 @@ def _watch(workspace: Workspace, run: Run) -> State:
     return state
 
 
-def _print_outcome(run: Run, state: State) -> None:
+def _print_outcome(workspace: Workspace, run: Run, table: str | None) -> None:
     report = run.report()
-    print_table(report.table(), fit=True)
-    print()
-    print(wrapped(f"Done in {duration(state.seconds)}: {'; '.join(report.diagnostics.readings)}."))
-    if "claims" in report.table_names:
-        print(f"Claims: {verdict_counts(report.table('claims'))}. See `fn-tui show {run.id}`.")
-    print(end="", flush=True)
-    for remark in remarks(report.diagnostics):
-        say(remark)
+    for warning in report.diagnostics.warnings:  # first, so that the answer is what stays in view
+        say(wrapped(f"Warning: {warning}"))
+    if table:
+        print_table(report.table(table), fit=table not in ("findings", "claims"))
+    else:
+        print_overview(workspace, run)
