@@ -1,6 +1,6 @@
 """A family of charts, with a line for choosing among them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import ClassVar
 
 from rich.text import Text
@@ -10,10 +10,12 @@ from textual.containers import Vertical
 from textual.widgets import Static
 
 from fncore.basics.charts import View
+from fncore.basics.table import Table
+from fncore.studies.interface.terms import Glossary
 from tui.app.dialogs.questions import Picker
 from tui.app.panes.chart_view import ChartView
 from tui.app.state.background import Latest
-from tui.app.widgets.chrome import show_text
+from tui.app.widgets.chrome import clickable, show_text
 from tui.drawing.text import one_line
 
 
@@ -31,32 +33,66 @@ class ChartPane(Vertical):
         self._view: View | None = None
         self._chosen: dict[str, str] = {}  # kept across views, so a point stays chosen
         self._turning = 0
+        self._glossary: Glossary = lambda name: None
+        self._findings: Callable[[], Table] | None = None
+        self._line.auto_links = False
         self._builder = Latest(self)
 
     def compose(self) -> ComposeResult:
         yield from (self._line, self.canvas)
 
-    def show(self, view: View) -> None:
+    def show(
+        self, view: View, glossary: Glossary, findings: Callable[[], Table] | None = None
+    ) -> None:
         if self._view is None or view.name != self._view.name:
             self._turning = 0
             self.canvas.show(None)
-        self._view, picks = view, self._picks(view)
-        line = Text()
-        for index, choice in enumerate(self._open_choices()):
-            active, option = index == self._turning, picks[choice]
-            line.append(f"{choice} ", "dim")
-            if active:
-                line.append(f"‹ {one_line(option)} ›", "bold")
-            else:
-                line.append(f"  {one_line(option)}  ")
-            line.append("  ")
-        show_text(self._line, line)
+        self._view, self._glossary, self._findings = view, glossary, findings
+        self._draw()
+
+    def _draw(self) -> None:
+        assert self._view
+        view, picks, findings = self._view, self._picks(self._view), self._findings
+        self._line.display = bool(self._open_choices())
+        show_text(self._line, self._choices(picks))
+
+        def complain(cause: str) -> None:
+            self._line.display = True
+            show_text(self._line, Text(one_line(cause), "red"))
+
         self._builder.submit(
-            lambda: view.chart(picks),
-            self.canvas.show,
-            lambda cause: show_text(self._line, Text(one_line(cause), "red")),
-            (view.name, picks),
+            lambda: (view.chart(picks), findings() if findings else None),
+            lambda found: self.canvas.show(*found),
+            complain,
+            (view.name, picks, findings is None),
         )
+
+    def _choices(self, picks: dict[str, str]) -> Text:
+        """The chosen options, and what the one that the arrows turn means."""
+        line, meaning = Text(), Text()
+        for index, choice in enumerate(self._open_choices()):
+            term, active = self._glossary(picks[choice]), index == self._turning
+            name, style = (
+                one_line(term.name if term else picks[choice]),
+                "bold" if active else "dim",
+            )
+            line.append(f"{choice} ", "dim")
+            line += clickable("‹ ", f"screen.choose({index}, -1)", style)
+            line += clickable(name, f"screen.choose({index}, 0)", "bold reverse" if active else "")
+            line += clickable(" ›", f"screen.choose({index}, 1)", style)
+            line.append("  ")
+            if active and term:
+                meaning = Text(f"\n{term.definition}", "dim")
+        return line + meaning
+
+    def click_choice(self, index: int, step: int) -> None:
+        """A step of 0 is a click on the option itself."""
+        self._turning = index
+        if step:
+            self.action_step(step)
+        else:
+            self._draw()
+            self.action_pick()
 
     def _picks(self, view: View) -> dict[str, str]:
         return {
@@ -76,7 +112,7 @@ class ChartPane(Vertical):
     def _choose(self, option: str | None) -> None:
         if self._view and option is not None and (turned := self._turned()):
             self._chosen[turned[0]] = option
-            self.show(self._view)
+            self._draw()
 
     def action_step(self, step: int) -> None:
         if self._view and (turned := self._turned()):
@@ -86,9 +122,12 @@ class ChartPane(Vertical):
 
     def action_pick(self) -> None:
         if turned := self._turned():
-            self.app.push_screen(Picker(f"Which {turned[0]}?", turned[1]), self._choose)
+            choice, options = turned
+            terms = {option: self._glossary(option) for option in options}
+            details = {option: term.definition for option, term in terms.items() if term}
+            self.app.push_screen(Picker(f"Which {choice}?", options, details=details), self._choose)
 
     def action_turn(self) -> None:
         if self._view and self._turned():
             self._turning = (self._turning + 1) % len(self._open_choices())
-            self.show(self._view)
+            self._draw()

@@ -6,29 +6,47 @@ from textual.containers import VerticalScroll
 from textual.widgets import Static
 
 from fncore.basics.charts import Chart
+from fncore.basics.table import Table
 from tui.app.state.background import Latest
 from tui.app.widgets.chrome import show_text
 from tui.drawing import draw
+from tui.drawing.overview import draw_findings
 from tui.drawing.text import printable
+
+LEAST_HEIGHT = 14
 
 
 class ChartView(VerticalScroll):
     def __init__(self, can_focus: bool = True) -> None:
         super().__init__(can_focus=can_focus)
         self.chart: Chart | None = None
+        self._findings: Table | None = None
         self._canvas = Static()
         self._painter = Latest(self)
 
     def compose(self) -> ComposeResult:
         yield self._canvas
 
-    def show(self, chart: Chart | None) -> None:
-        self.chart, (width, height) = chart, self.size
+    def show(self, chart: Chart | None, findings: Table | None = None) -> None:
+        """With `findings`, they stand above the chart."""
+        self.chart, self._findings, (width, height) = chart, findings, self.size
+
+        def paint() -> Text:
+            if not chart or not width:
+                return Text()
+            lines = [*draw_findings(findings, width - 1), Text()] if findings else []
+            room = max(height - len(lines), min(height, LEAST_HEIGHT))
+            picture = draw(chart, width - 1, room, scrolls=self.can_focus)
+            return Text("\n", no_wrap=True, overflow="crop").join([*lines, picture])
+
         self._painter.submit(
-            lambda: draw(chart, width - 1, height) if chart and width else Text(),
+            paint,
             lambda text: show_text(self._canvas, text),
             lambda cause: self._canvas.update(Text(printable(cause), "red")),
         )
 
+    def on_mount(self) -> None:
+        self.app.theme_changed_signal.subscribe(self, lambda theme: self.on_resize())
+
     def on_resize(self) -> None:
-        self.show(self.chart)
+        self.show(self.chart, self._findings)

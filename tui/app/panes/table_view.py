@@ -1,21 +1,34 @@
 """A table of any length, with a cursor that moves by row and by column."""
 
+import itertools
 import re
 from dataclasses import dataclass
 from typing import ClassVar
 
 from rich.text import Text
+from textual import events
 from textual.binding import Binding, BindingType
 from textual.message import Message
 
-from fncore.basics.table import Table
+from fncore.basics.table import Cell, Table
+from fncore.studies.interface.terms import Glossary
 from tui.app.widgets.line_list import LineList
-from tui.drawing.text import blank_for, cell_text
+from tui.drawing.text import blank_for, cell_text, reading_order
 from tui.drawing.trim import fitted
 
 WIDEST = 32
-NAMING_COLUMNS = 4
 SAMPLED_ROWS = 500
+PINNED_SHARE = 0.65  # of the width, at most
+COUNTERS = ("seed", "realization", "sensors", "epoch", "size", "degree", "with_matching")
+EXPLAINED_CELLS = ("measure", "estimator", "score", "quantity", "outcome", "predictor")
+MARKS = {
+    "equivalent": ("✓", "green"),
+    "reproduced": ("✓", "green"),
+    "biased": ("✗", "red"),
+    "not reproduced": ("✗", "red"),
+    "inconclusive": ("?", "yellow"),
+    "not applicable": ("-", "dim"),
+}
 
 
 @dataclass(frozen=True)
@@ -26,21 +39,34 @@ class Column:
     blank: str
     numeric: bool
 
+    @property
+    def names_rows(self) -> bool:
+        is_label = not self.numeric and self.name not in ("verdict", "finding", "note")
+        return is_label or "." in self.name or self.name in COUNTERS
+
+    def show(self, cell: Cell) -> tuple[str, str]:
+        """The text of a cell, and its style."""
+        if self.name == "verdict" and cell in MARKS:
+            sign, style = MARKS[str(cell)]
+            return f"{sign} {cell}", style
+        return cell_text(cell, self.blank), "dim" if cell is None else ""
+
 
 def lay_out(table: Table) -> list[Column]:
     columns = []
-    for name in table.columns:
+    for name in reading_order(table):
         # An odd step, so as not to fall in with the table's own period.
         cells = table[name][:: len(table) // SAMPLED_ROWS * 2 + 1]
         blank, heading = blank_for(name, cells), ["", *re.split(r"[._](?=[^._]*$)", name)][-2:]
-        texts = [*heading, *(cell_text(cell, blank) for cell in cells)]
         numeric = not any(isinstance(cell, str) for cell in cells)
-        columns.append(Column(name, heading, min(WIDEST, max(map(len, texts))), blank, numeric))
+        column = Column(name, heading, 0, blank, numeric)
+        widest = max(map(len, [*heading, *(column.show(cell)[0] for cell in cells)]))
+        columns.append(Column(name, heading, min(WIDEST, widest), blank, numeric))
     return columns
 
 
 class TableView(LineList[int]):
-    """Its items are row numbers."""
+    """Its items are row numbers. The columns that name a row stay while the others scroll."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("right,l", "column(1)", show=False),
@@ -50,6 +76,7 @@ class TableView(LineList[int]):
     ]
     heading_lines = 2
     when_empty = "No rows."
+    striped = True
 
     class Moved(Message):
         pass
@@ -58,8 +85,9 @@ class TableView(LineList[int]):
         super().__init__()
         self.table = Table({})
         self.columns: list[Column] = []
+        self._drawn: list[Column] = []
         self.sort: tuple[str, bool] | None = None
-        self._column = self._first = 0
+        self._column = self._scrolled = 0  # how many columns have gone behind the pinned ones
 
     @property
     def column(self) -> Column | None:
@@ -67,7 +95,7 @@ class TableView(LineList[int]):
 
     def show(self, table: Table, columns: list[Column], rows: list[int]) -> None:
         if table.columns[:2] != self.table.columns[:2] or len(columns) <= self._column:
-            self._column = self._first = self.cursor = 0
+            self._column = self._scrolled = self.cursor = 0
         self.table, self.columns = table, columns
         self.set_items(rows)
         self.highlighted()
@@ -80,30 +108,62 @@ class TableView(LineList[int]):
     def highlighted(self) -> None:
         self.post_message(self.Moved())
 
+    @property
+    def _room(self) -> int:
+        return self.scrollable_content_region.width - 1
+
+    def _pinned(self, width: int) -> list[Column]:
+        """If they do not all fit, the last ones, which change from row to row."""
+        pinned = list(itertools.takewhile(lambda column: column.names_rows, self.columns))
+        while _width_of(pinned) > PINNED_SHARE * width:
+            del pinned[0]
+        return pinned
+
+    def _in_view(self, width: int) -> list[Column]:
+        pinned = self._pinned(width)
+        hidden = [column for column in self.columns if column not in pinned][: self._scrolled]
+        return [column for column in self.columns if column not in hidden]
+
     def action_column(self, step: int) -> None:
         self._column = max(0, min(self._column + step, len(self.columns) - 1))
-        self._first = min(self._first, self._column)
-        room = self.scrollable_content_region.width - 1
-        while self._first < self._column and room < sum(
-            column.width + 1 for column in self.columns[self._first : self._column + 1]
-        ):
-            self._first += 1
+        pinned = self._pinned(self._room)
+        scrolling = [column for column in self.columns if column not in pinned]
+        if self.column in scrolling:
+            place, room = scrolling.index(self.column), self._room - _width_of(pinned)
+            self._scrolled = min(self._scrolled, place)
+            while (
+                self._scrolled < place and _width_of(scrolling[self._scrolled : place + 1]) > room
+            ):
+                self._scrolled += 1
         self.refresh()
         self.highlighted()
+
+    async def on_click(self, event: events.Click) -> None:  # type: ignore[override]
+        if offset := event.get_content_offset(self):
+            visible = self._visible(self._room)
+            ends = itertools.accumulate(column.width + 1 for column in visible)
+            hits = (own for own, end in zip(visible, ends, strict=True) if offset.x <= end)
+            if column := next(hits, None):
+                self.action_column(self.columns.index(column) - self._column)
+                if offset.y < self.heading_lines:
+                    await self.run_action("screen.sort")
 
     def _visible(self, width: int) -> list[Column]:
         """A number that is cut off would read as another, so only whole ones show."""
         visible: list[Column] = []
-        for column in self.columns[self._first :]:
-            if column.numeric and column.width > width and visible:
+        for column in self._in_view(width):
+            if width <= 0 or (column.numeric and column.width > width and visible):
                 break
             visible.append(column)
             width -= column.width + 1
         return visible
 
+    def before_drawing(self, width: int) -> None:
+        self._drawn = self._visible(width)
+
     def draw_heading(self, line: int, width: int) -> Text:
         text = Text()
-        for column in self._visible(width):
+        for column in self._drawn:
             style = "bold reverse" if column is self.column else "bold"
             sorted_here = line and self.sort and self.sort[0] == column.name
             text += fitted(column.heading[line], column.width, style, column.numeric)
@@ -112,25 +172,34 @@ class TableView(LineList[int]):
 
     def draw_item(self, item: int, width: int) -> Text:
         text = Text()
-        for column in self._visible(width):
-            cell = self.table[column.name][item]
-            style = "dim" if cell is None else ""
-            text += fitted(cell_text(cell, column.blank), column.width, style, column.numeric)
+        for column in self._drawn:
+            shown, style = column.show(self.table[column.name][item])
+            text += fitted(shown, column.width, style, column.numeric)
             text.append(" ")
         return text
 
-    def detail(self) -> Text:
-        """The cell under the cursor in full, and any text of its row that the table cuts short."""
+    def detail(self, glossary: Glossary) -> Text:
+        """The cell under the cursor in full, what it means, and any text that is cut short."""
         if self.current is None or self.column is None:
             return Text()
-        # Once the columns that name the row have scrolled away, name it here.
-        hidden = [self.table[column.name][self.current] for column in self.columns[: self._first]]
-        names = [cell_text(cell) for cell in hidden[:NAMING_COLUMNS] if cell is not None]
-        lines = [fitted(" · ".join(names), self.size.width, "dim")] if names else []
+        row = {column.name: self.table[column.name][self.current] for column in self.columns}
+        cell, term = row[self.column.name], glossary(self.column.name)
+        full = repr(cell) if isinstance(cell, float) else cell_text(cell, self.column.blank)
+        line = Text.assemble((f"{term.axis if term else self.column.name}: ", "bold"), full)
+        lines = [line + Text(f"  {term.definition}", "dim") if term else line]
+        about = (
+            self.column.name if self.column.name in (*EXPLAINED_CELLS, "first", "second") else ""
+        )
+        named = row.get(about) or next((row[name] for name in EXPLAINED_CELLS if name in row), None)
+        if meaning := glossary(str(named)):
+            lines.append(Text.assemble((f"{meaning.name}: ", "bold"), (meaning.definition, "dim")))
         for column in self.columns:
-            cell = self.table[column.name][self.current]
-            cut = isinstance(cell, str) and (len(cell) > column.width or column.name == "note")
-            if cut or column is self.column:
-                full = repr(cell) if isinstance(cell, float) else cell_text(cell, column.blank)
-                lines.append(Text.assemble((f"{column.name}: ", "dim"), full))
+            text = row[column.name]
+            is_cut = isinstance(text, str) and (len(text) > column.width or column.name == "note")
+            if is_cut and column is not self.column:
+                lines.append(Text.assemble((f"{column.name}: ", "bold"), cell_text(text)))
         return Text("\n").join(lines)
+
+
+def _width_of(columns: list[Column]) -> int:
+    return sum(column.width + 1 for column in columns)

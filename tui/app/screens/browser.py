@@ -12,17 +12,21 @@ from textual.widgets import Input, Static
 
 from fncore.basics.charts import View
 from fncore.basics.table import Table
-from fncore.runs.reporting.export import write_csv
+from fncore.runs.reporting.export import write_table
 from fncore.runs.reporting.figures import write_figure
-from tui.app.dialogs.questions import Reader, text_input
+from fncore.studies.interface.terms import Glossary
+from tui.app.dialogs.questions import Picker, Reader, text_input
 from tui.app.panes.chart_pane import ChartPane
 from tui.app.panes.table_view import Column, TableView, lay_out
 from tui.app.screens.base import MainScreen
 from tui.app.state.background import Latest
 from tui.app.state.session import Session
 from tui.app.state.table_query import select_rows
-from tui.app.widgets.chrome import show_text, tab
+from tui.app.widgets.chrome import show_text
+from tui.app.widgets.tab_strip import Tab, TabStrip
 from tui.drawing.text import printable
+
+OVERVIEW = ("chart", "overview")
 
 
 @dataclass(frozen=True)
@@ -32,13 +36,15 @@ class Content:
     tables: Mapping[str, Callable[[], Table]] = field(default_factory=dict)
     views: Mapping[str, View] = field(default_factory=dict)
     remarks: Text = field(default_factory=Text)
+    glossary: Glossary = lambda name: None
+    overview: View | None = None  # drawn under the table called "findings"
 
     @property
-    def tabs(self) -> list[tuple[str, str]]:
-        return [
-            *(("table", name) for name in self.tables),
-            *(("chart", name) for name in self.views),
-        ]
+    def tabs(self) -> list[Tab]:
+        """Charts first if there is an overview to lead them."""
+        tables = [("table", name) for name in self.tables]
+        charts = [("chart", name) for name in self.views if name != "overview"]
+        return [OVERVIEW, *charts, *tables] if self.overview else [*tables, *charts]
 
 
 class Browser(MainScreen):
@@ -48,9 +54,8 @@ class Browser(MainScreen):
         Binding(
             "shift+tab,left_square_bracket", "turn(-1)", show=False, tooltip="Show the tab before"
         ),
-        Binding(
-            "x", "export", "export", tooltip="Save the table as CSV, or the chart as a picture"
-        ),
+        Binding("g", "go", "go to", tooltip="Go to a chart or table by its name"),
+        Binding("x", "export", "export", tooltip="Export this table or chart to a file"),
         Binding("i", "remarks", "notes", tooltip="Read the diagnostics, notes and warnings"),
         Binding("escape", "back", show=False, tooltip="Clear the filter, or go back to the runs"),
     ]
@@ -58,11 +63,11 @@ class Browser(MainScreen):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._content, self._tab = Content(Text()), ("", "")
-        self._heading, self._tabs = Static(id="heading"), Static(id="tabs")
+        self._heading, self._tabs = Static(id="heading"), TabStrip()
         self._table, self._chart, self._detail = TableView(), ChartPane(), Static(id="detail")
         self._filter = text_input(placeholder="words, or tests such as p_value<0.01 sensors=70")
         self._loader, self._rows = Latest(self), Latest(self)
-        self._tabs.auto_links = self._filter.display = self._chart.display = False
+        self._filter.display = self._chart.display = False
 
     def compose_body(self) -> ComposeResult:
         yield from (self._heading, self._tabs, self._filter, self._table, self._chart, self._detail)
@@ -77,22 +82,22 @@ class Browser(MainScreen):
         if content.stem != self._content.stem:
             self._reset_query()
             self._table.show(Table({}), [], [])
+            self._tab = ("", "")  # another run opens on its first tab
         self._content = content
         show_text(self._heading, content.heading)
         self._open(self._tab if self._tab in content.tabs else next(iter(content.tabs), ("", "")))
 
     def _open(self, wanted: tuple[str, str]) -> None:
         (kind, name), self._tab = wanted, wanted
-        strip = Text()
-        for index, own in enumerate(self._content.tabs):
-            if index in (0, len(self._content.tables)):
-                strip.append(f"\n{own[0]}s " if index else f"{own[0]}s ", "dim")
-            strip += tab(own[1], own == wanted, f"screen.jump({index})")
-        show_text(self._tabs, strip)
+        content = self._content
+        self._tabs.show(content.tabs, wanted)
         self._table.display = self._detail.display = kind == "table"
         self._chart.display = kind == "chart"
         if kind == "chart":
-            self._chart.show(self._content.views[name])
+            if wanted == OVERVIEW and content.overview:
+                self._chart.show(content.overview, content.glossary, content.tables["findings"])
+            else:
+                self._chart.show(content.views[name], content.glossary)
             self.set_focus(self._chart.canvas)
         elif kind:
             self._select()
@@ -134,6 +139,18 @@ class Browser(MainScreen):
         self.set_focus(None)
         self._open(self._content.tabs[index])
 
+    def action_go(self) -> None:
+        places = {f"{name} {kind}": place for place, (kind, name) in enumerate(self._content.tabs)}
+
+        def go(name: str | None) -> None:
+            if name:
+                self.action_jump(places[name])
+
+        self.app.push_screen(Picker("Which chart or table?", list(places)), go)
+
+    def action_choose(self, index: int, step: int) -> None:
+        self._chart.click_choice(index, step)
+
     @on(TableView.Moved)
     def _describe_row(self) -> None:
         table = self._table
@@ -141,7 +158,7 @@ class Browser(MainScreen):
         table.border_subtitle = place + (
             " (filtered)" if len(table.items) < len(table.table) else ""
         )
-        show_text(self._detail, table.detail())
+        show_text(self._detail, table.detail(self._content.glossary))
 
     def action_sort(self) -> None:
         if column := self._table.column:
@@ -187,5 +204,7 @@ class Browser(MainScreen):
                 else f"the {rows:,} filtered rows of {whole:,}"
             )
             await self.save(
-                f"Export {which} as CSV to", f"{stem}.csv", lambda path: write_csv(shown, path)
+                f"Export {which} as .csv or .xlsx to",
+                f"{stem}.csv",
+                lambda path: write_table(shown, path),
             )

@@ -12,7 +12,7 @@ from tui.drawing.text import one_line
 REMARKS = (
     "Each run is compared with the baseline, the run that was marked first, by Welch's test on "
     "their realizations. p_holm corrects for all the rows of that run.\n\n"
-    "Runs with one seed share their random draws. The test ignores that, so it is cautious."
+    "Runs with one seed share their random draws. The test treats them as independent."
 )
 
 
@@ -24,20 +24,21 @@ class CompareScreen(Browser):
         self.load(functools.partial(_content, runs), tuple(runs))
 
 
-def _title(run: Run) -> str:
-    title = f"{run.id} {one_line(run.name)}"
-    return f"{title} (partial)" if run.report().partial else title
-
-
 def _content(runs: list[Run]) -> Content:
     if len(runs) < 2:
         return Content(
             Text("Mark two or more runs with space, in the queue on screen 1.", "yellow")
         )
     comparison = Comparison(runs)
-    names = [_title(run) for run in runs]
-    heading = Text.assemble((names[0], "bold"), " against ", (", ".join(names[1:]), "bold"))
-    tables = {"parameters": comparison.parameters, "values": comparison.values}
-    return Content(
-        heading, "-".join(run.id for run in runs[:3]), tables, comparison.views(), Text(REMARKS)
+    names = [one_line(comparison.titles[run.id]) for run in runs]
+    heading = Text.assemble((", ".join(names[1:]), "bold"), " against ", (names[0], "bold"))
+    if any(run.report().partial for run in runs):
+        heading.append(" · partial", "yellow")
+    for note in comparison.notes()[:1]:
+        heading.append(f"\n{note}", "yellow")
+    tables = {"values": comparison.values, "parameters": comparison.parameters}
+    stem, remarks = (
+        "-".join(run.id for run in runs[:3]),
+        "\n\n".join([*comparison.notes(), REMARKS]),
     )
+    return Content(heading, stem, tables, comparison.views(), Text(remarks), runs[0].report().term)

@@ -23,10 +23,12 @@ def _content(run: Run | None) -> Content:
     report, listing = run.report(), run.listing
     diagnostics = report.diagnostics
     heading = Text.assemble(
-        (f"{run.id} {one_line(listing.ticket.name)}", "bold"), f" · {listing.state.status}"
+        (one_line(listing.ticket.shown_name), "bold"), f" · {run.id} · {listing.state.status}"
     )
     if report.partial:
         heading.append(f" · partial: {report.partial}", "yellow")
+    if report.claims_line:
+        heading.append(f" · {report.claims_line}", "dim")
     for warning in diagnostics.warnings[:1]:
         heading.append(f"\nWarning: {printable(warning)}", "yellow")
     remarks = [
@@ -37,6 +39,5 @@ def _content(run: Run | None) -> Content:
         f"Folder: {run.folder}",
     ]
     tables = {name: functools.partial(report.table, name) for name in report.table_names}
-    return Content(
-        heading, run.id, tables, report.views, Text(printable("\n\n".join(filter(None, remarks))))
-    )
+    notes = Text(printable("\n\n".join(filter(None, remarks))))
+    return Content(heading, run.id, tables, report.views, notes, report.term, report.main_view)

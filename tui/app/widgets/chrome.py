@@ -33,10 +33,15 @@ def show_text(widget: Static, text: Text) -> None:
     widget.update(text, layout=not width or lines != height)
 
 
+def clickable(label: str, action: str, style: str = "") -> Text:
+    return Text(label, Style.parse(style) + Style(meta={"@click": action}))
+
+
 def tab(label: str, active: bool, action: str) -> Text:
     """Brackets mark the active one, for terminals that show no styles."""
-    style = Style(bold=active, reverse=active, meta={"@click": action})
-    return Text(f"[{label}]" if active else f" {label} ", style)
+    if active:
+        return clickable(f"[{label}]", action, "bold reverse")
+    return clickable(f" {label} ", action)
 
 
 class TopBar(Static):
@@ -52,13 +57,14 @@ class TopBar(Static):
         )
         where = Text.assemble((" fn-tui  ", "bold"), (whereabouts(), "dim"))
         where.truncate(max(8, self.size.width - len(tabs) - 10), overflow="ellipsis", pad=True)
-        return Text.assemble(where, tabs, "   ? help")
+        return Text.assemble(where, tabs, "   ", clickable("? help", "app.help"))
 
 
 class KeyBar(Static):
     """The keys that work now, as many as fit. Textual's footer remounts at each new focus."""
 
     def on_mount(self) -> None:
+        self.auto_links = False
         self.screen.bindings_updated_signal.subscribe(self, lambda screen: self.refresh())
 
     def render(self) -> Text:
@@ -66,13 +72,15 @@ class KeyBar(Static):
         unique: dict[str, Binding] = {}
         for binding in shown:  # an action's first key stands for all of them
             unique.setdefault(binding.action, binding)
-        hints = [
-            Text.assemble((key_name(self.app, binding), "bold cyan"), " ", binding.description)
-            for binding in unique.values()
-        ]
+        hints = [self._hint(binding) for binding in unique.values()]
         while len(hints) > 1 and sum(len(hint) + 2 for hint in hints) > self.size.width:
             del hints[-2]  # the last is how to quit
         return Text(" ") + Text("  ").join(hints)
+
+    def _hint(self, binding: Binding) -> Text:
+        press = f"app.simulate_key({binding.key.split(',')[0]!r})"
+        key = clickable(key_name(self.app, binding), press, "bold cyan")
+        return Text.assemble(key, clickable(f" {binding.description}", press))
 
 
 def key_name(app: App[Any], binding: Binding) -> str:

@@ -27,6 +27,8 @@ class LineList(ScrollView, Generic[T], can_focus=True, inherit_bindings=False):
         Binding("end", "move(1000000000)", show=False),
         Binding("home", "move(-1000000000)", show=False),
     ]
+    COMPONENT_CLASSES: ClassVar[set[str]] = {"line-list--cursor", "line-list--stripe"}
+    striped = False
     heading_lines = 0  # stay in place above the items
     when_empty = ""
 
@@ -36,9 +38,14 @@ class LineList(ScrollView, Generic[T], can_focus=True, inherit_bindings=False):
         self.items: list[T] = []
         self.cursor = 0
         self._width, self._base_style = 0, Style()
+        self._stripe_style = Style()
+        self._cursor_style: Style | None = None
 
     def draw_item(self, item: T, width: int) -> Text:
         raise NotImplementedError
+
+    def before_drawing(self, width: int) -> None:
+        """Called once a frame, for what is the same on every line."""
 
     def draw_heading(self, line: int, width: int) -> Text:
         return Text()
@@ -71,6 +78,9 @@ class LineList(ScrollView, Generic[T], can_focus=True, inherit_bindings=False):
                 self.refresh_line(index + self.heading_lines)
             self.highlighted()
 
+    def move_to(self, index: int) -> None:
+        self.action_move(index - self.cursor)
+
     def action_page(self, direction: int) -> None:
         self.action_move(direction * max(1, self.size.height - self.heading_lines - 1))
 
@@ -90,33 +100,41 @@ class LineList(ScrollView, Generic[T], can_focus=True, inherit_bindings=False):
         nearby = (i for part in (ahead, behind) for i in part if self.items)
         self.cursor = next((i for i in nearby if self.selectable(self.items[i])), 0)
         # One line more above, so that a group's heading shows with its first item.
-        visible = max(2, self.size.height - self.heading_lines)
+        visible = max(1, self.size.height - self.heading_lines) if self.size.height else 2
         top = max(min(self.scroll_offset.y, self.cursor - 1), self.cursor - visible + 1, 0)
         self.scroll_to(y=top, animate=False, immediate=True, force=True)
 
     def render_lines(self, crop: Region) -> list[Strip]:
         # Both are slow to work out, so once a frame, not once a line.
         self._width, self._base_style = self.scrollable_content_region.width, self.rich_style
+        self.before_drawing(self._width - 1)
+        if self.app.native_ansi_color:  # 16 colours have no tints
+            self._cursor_style, self._stripe_style = None, self._base_style
+        else:
+            self._cursor_style = self.get_component_rich_style("line-list--cursor")
+            self._stripe_style = self.get_component_rich_style("line-list--stripe")
         return super().render_lines(crop)
 
     def render_line(self, y: int) -> Strip:
-        width, index = (
-            self._width,
-            self.scroll_offset.y + y - self.heading_lines,
-        )
+        width, style = self._width, self._base_style
+        index = self.scroll_offset.y + y - self.heading_lines
         if not self.items:
             text = Text(self.when_empty if y == 0 else "", "dim")
         elif y < self.heading_lines:
             text = Text(" ") + self.draw_heading(y, width - 1)
-        elif index < len(self.items):
-            text = Text("›" if index == self.cursor else " ") + self.draw_item(
-                self.items[index], width - 1
-            )
-            if index == self.cursor and self.has_focus:
-                text = fitted(text.plain, max(width, text.cell_len), "reverse")
-            elif index == self.cursor:
-                text.stylize("bold")
-        else:
+        elif index >= len(self.items):
             text = Text()
+        elif index != self.cursor:
+            text = Text(" ") + self.draw_item(self.items[index], width - 1)
+            if self.striped and index % 2:
+                style = self._stripe_style
+        else:
+            text = Text("›") + self.draw_item(self.items[index], width - 1)
+            if self.can_focus and not self.has_focus:
+                text.stylize("bold")
+            elif self._cursor_style:
+                style = self._cursor_style
+            else:
+                text = fitted(text.plain, max(width, text.cell_len), "reverse")
         segments = list((Text() + text).render(self.app.console))  # a base style becomes a span
-        return Strip(segments).adjust_cell_length(width).apply_style(self._base_style)
+        return Strip(segments).adjust_cell_length(width).apply_style(style)
