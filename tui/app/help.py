@@ -8,6 +8,7 @@ from textual.dom import DOMNode
 
 from tui.app.panes.chart_pane import ChartPane
 from tui.app.panes.form import FieldList
+from tui.app.panes.preset_list import PresetList
 from tui.app.panes.run_list import RunList
 from tui.app.panes.table_view import TableView
 from tui.app.screens.browser import Browser
@@ -16,6 +17,7 @@ from tui.app.widgets.chrome import described, key_name
 
 PLACES: dict[str, type[DOMNode]] = {
     "Runs screen": RunsScreen,
+    "Presets": PresetList,
     "Parameters": FieldList,
     "Queue": RunList,
     "Results and Compare": Browser,

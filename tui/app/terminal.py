@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 import threading
 import time
 
@@ -23,6 +24,12 @@ def exit_with_terminal() -> None:
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
+
+
+def draw_on_the_terminal() -> None:
+    """Textual draws on standard error, which the user may have sent to a file."""
+    if not os.isatty(2):
+        sys.__stderr__ = sys.__stdout__  # type: ignore[misc]
 
 
 class AsciiFilter(LineFilter):

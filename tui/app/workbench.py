@@ -3,6 +3,7 @@
 import functools
 import gc
 import importlib
+import os
 import sys
 from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar
@@ -14,12 +15,14 @@ from textual.screen import Screen
 from textual.widget import Widget
 
 from fncore.runs.storage.workspace import Workspace
-from tui.app.dialogs.questions import Reader
+from tui.app import themes
+from tui.app.dialogs.questions import Picker, Reader
 from tui.app.screens.base import MainScreen
 from tui.app.state.session import Session
-from tui.app.terminal import AsciiFilter, exit_with_terminal
+from tui.app.terminal import AsciiFilter, draw_on_the_terminal, exit_with_terminal
 from tui.app.widgets.chrome import SCREENS, described, key_name
 from tui.drawing.alphabet import ascii_only
+from tui.drawing.colors import THEME_VARIABLE, has_many_colors
 
 POLL_SECONDS = 0.5
 
@@ -34,12 +37,14 @@ class Workbench(App[None]):
         Binding("3", "open('compare')", show=False, tooltip="Compare the marked runs"),
         Binding("question_mark", "help", show=False, tooltip="Show the keys"),
         Binding("ctrl+p", "command_palette", show=False, priority=True, tooltip="Search commands"),
+        Binding("t", "pick_theme", show=False, tooltip="Choose a colour theme"),
         Binding("q", "quit", "quit", tooltip="Quit; runs go on"),
     ]
 
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(ansi_color=True)  # without it, NO_COLOR paints black on black
-        self.theme = "ansi-dark"  # the terminal's own 16 colours, on its own background
+        # Without its own colours, NO_COLOR paints black on black. Otherwise the theme decides.
+        super().__init__(ansi_color=None if has_many_colors() else True)
+        self._use_theme(themes.starting_theme())
         self.animation_level = "none"
         self.session = Session(workspace, self, self._runs_changed, self._complain)
         for name in SCREENS:
@@ -67,6 +72,21 @@ class Workbench(App[None]):
         if isinstance(self.screen, MainScreen):
             self.switch_mode(mode)
 
+    def _use_theme(self, name: str) -> None:
+        os.environ[THEME_VARIABLE] = name  # which charts read
+        self.theme = themes.textual_name(name)
+
+    def action_pick_theme(self) -> None:
+        def adopt(name: str | None) -> None:
+            if name:
+                self._use_theme(name)
+                themes.remember(name)
+
+        question = (
+            "Which theme?" if has_many_colors() else "This terminal has colours for one theme."
+        )
+        self.push_screen(Picker(question, themes.theme_names()), adopt)
+
     def action_help(self) -> None:
         from tui.app.help import help_page  # it imports every screen
 
@@ -79,7 +99,7 @@ class Workbench(App[None]):
             for binding in described(type(node)):
                 if binding.action != "command_palette":
                     act = functools.partial(node.run_action, binding.action)
-                    yield SystemCommand(binding.tooltip, key_name(self, binding), act)
+                    yield SystemCommand(_title(binding), f"Key: {key_name(self, binding)}", act)
 
     def clear_selection(self) -> None:
         # From Python 3.12 Textual mounts a mode's widgets before their screen is on the stack, and
@@ -91,8 +111,16 @@ class Workbench(App[None]):
         return [*super().get_line_filters(), *self._ascii]
 
 
+def _title(binding: Binding) -> str:
+    """With the word that the footer uses, since that is what people will search for."""
+    if binding.description.lower() in binding.tooltip.lower():
+        return binding.tooltip
+    return f"{binding.tooltip} ({binding.description})"
+
+
 def run_app() -> None:
     exit_with_terminal()
+    draw_on_the_terminal()
     sys.setswitchinterval(0.0005)  # keys get the interpreter back quickly from background work
     # Full collections stop every thread, for a tenth of a second once a long sweep is loaded.
     gc.set_threshold(20_000, 20, 100)

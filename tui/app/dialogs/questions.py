@@ -1,11 +1,12 @@
 """Small questions. Escape answers any of them with None."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import ClassVar, TypeVar
 
 from rich.text import Text
+from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical, VerticalScroll
@@ -21,7 +22,7 @@ T = TypeVar("T")
 
 
 def text_input(value: str = "", placeholder: str = "") -> Input:
-    box = Input(value, placeholder, compact=True)
+    box = Input(value, placeholder, compact=True, classes="typing")
     box.cursor_blink = False  # an idle app sends nothing
     return box
 
@@ -72,8 +73,18 @@ class Reader(Dialog[None]):
 class _Options(LineList[str], can_focus=False):
     when_empty = "Nothing matches."
 
+    def __init__(self, details: Mapping[str, str]) -> None:
+        super().__init__()
+        self.details = details
+        self.marked: list[str] = []
+        self._margin = 2 + max(map(len, details), default=0)
+
     def draw_item(self, item: str, width: int) -> Text:
-        return fitted(item, width)
+        name = f"{'*' if item in self.marked else ' '}{item}"
+        if item not in self.details:
+            return fitted(name, width)
+        margin = min(self._margin, width // 2)
+        return fitted(name, margin) + fitted(f" {self.details[item]}", width - margin, "dim")
 
 
 class Picker(Dialog[str]):
@@ -86,22 +97,46 @@ class Picker(Dialog[str]):
         Binding("pageup", "move(-10)", show=False),
     ]
 
-    def __init__(self, question: str, options: Sequence[str], typed: str = "") -> None:
-        self._all, self._options = options, _Options()
+    def __init__(
+        self,
+        question: str,
+        options: Sequence[str],
+        typed: str = "",
+        details: Mapping[str, str] | None = None,
+    ) -> None:
+        """An option's detail is shown beside it, and is searched too."""
+        self._all, self._options = options, _Options(details or {})
+        self._start: str | None = None
         self._typed = text_input(typed, "type to narrow")
         super().__init__(question, self._typed, self._options)
 
     def matching(self, typed: str) -> Iterable[str]:
-        return (option for option in self._all if typed.lower() in option.lower())
+        """Those that hold every word: first by their names, and then by their details."""
+        words, details = typed.lower().split(), self._options.details
+
+        def holds(text: str) -> bool:
+            return all(word in text.lower() for word in words)
+
+        found = [option for option in self._all if holds(f"{option} {details.get(option, '')}")]
+        return sorted(found, key=lambda option: (option != typed, not holds(option)))
 
     def on_mount(self) -> None:
-        self._options.set_items(list(self.matching(self._typed.value)))
+        self._narrow()
 
-    def on_input_changed(self, event: Input.Changed) -> None:
-        self._options.set_items(list(self.matching(event.value)), 0)
+    def on_input_changed(self) -> None:
+        self._narrow()
+
+    def _narrow(self) -> None:
+        found = list(self.matching(self._typed.value))
+        start = self._start if self._start in found and not self._typed.value else None
+        self._options.set_items(found, found.index(start) if start else 0)
 
     def action_move(self, lines: int) -> None:
         self._options.action_move(lines)
+
+    def on_click(self, event: events.Click) -> None:
+        if event.widget is self._options:
+            self.on_input_submitted()
 
     def on_input_submitted(self) -> None:
         if self._options.current is not None:

@@ -17,7 +17,9 @@ from fncore.basics.errors import InputError
 from fncore.runs.storage.records import Placement
 from fncore.specs.document import Document
 from fncore.specs.spec import Spec
-from tui.app.dialogs.questions import FilePicker, text_input
+from fncore.studies.interface.terms import Terms
+from tui.app.dialogs.choices import ChoicePicker
+from tui.app.dialogs.questions import FilePicker, Picker, text_input
 from tui.app.state.background import Latest
 from tui.app.state.draft import Checked, Draft, Field
 from tui.app.widgets.chrome import show_text
@@ -25,11 +27,14 @@ from tui.app.widgets.line_list import LineList
 from tui.drawing.text import printable
 from tui.drawing.trim import fitted
 
+TERMS = Terms()
+
 
 class FieldList(LineList[Field | str]):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "pick", "change", tooltip="Change the value; 1, 2 or 1:9:2 is a sweep"),
         Binding("backspace,delete", "pick(True)", "undo", tooltip="Put the value back"),
+        Binding("slash", "search", "search", tooltip="Search the parameters"),
         Binding("s", "screen.save_preset", "save", tooltip="Save the parameters as a preset"),
         Binding("o", "screen.open_editor", "editor", tooltip="Edit the spec as TOML in $EDITOR"),
     ]
@@ -61,6 +66,16 @@ class FieldList(LineList[Field | str]):
 
     def highlighted(self) -> None:
         self.post_message(self.Moved())
+
+    def action_search(self) -> None:
+        places = {f.name: place for place, f in enumerate(self.items) if isinstance(f, Field)}
+        details = {f.name: f.key.help for f in self.items if isinstance(f, Field)}
+
+        def go(name: str | None) -> None:
+            if name:
+                self.move_to(places[name])
+
+        self.app.push_screen(Picker("Which parameter?", list(places), details=details), go)
 
     def action_pick(self, undo: bool = False) -> None:
         if isinstance(self.current, Field):
@@ -133,24 +148,29 @@ class Form(Vertical):
     def _explain(self) -> None:
         if isinstance(field := self._fields.current, Field):
             unit = f" ({field.key.unit})" if field.key.unit else ""
-            rule = f" {field.key.accepts.capitalize()}." if self._editing else ""
-            show_text(
-                self._help, Text(f"{field.key.help.removesuffix('.')}{unit}.{rule}", "italic")
-            )
+            text = Text(f"{field.key.help.removesuffix('.')}{unit}.", "italic")
+            if self._editing:
+                text.append(f" {field.hint}", "cyan")
+            show_text(self._help, text)
 
     @on(FieldList.Picked)
     def _pick(self, event: FieldList.Picked) -> None:
         field = event.field
+
+        def adopt(text: str | None) -> None:
+            if text is not None:
+                self._set(field, text)
+
         if self.draft and event.undo:
             self._adopt(self.draft.reverted(field.name))
         elif field.key.kind is Path:
-            picker = FilePicker(field.name, field.text)
-            self.app.push_screen(
-                picker, lambda path: None if path is None else self._set(field, path)
-            )
+            self.app.push_screen(FilePicker(field.name, field.text), adopt)
+        elif field.options:
+            details = {word: TERMS[word].definition for word in field.options if word in TERMS}
+            question = f"{field.name}: {field.key.help}"
+            self.app.push_screen(ChoicePicker(question, field.options, field.text, details), adopt)
         else:
-            words = ("true", "false") if field.key.kind is bool else field.key.choices
-            self._editing, self._input.suggester = field, SuggestFromList(words)
+            self._editing, self._input.suggester = field, SuggestFromList(field.key.choices)
             self._input.value, self._input.display = field.text, True
             self.screen.set_focus(self._input)
             self._explain()

@@ -8,13 +8,15 @@ from rich.text import Text
 from textual.binding import Binding, BindingType
 
 from fncore.specs.presets import Preset
+from tui.app.dialogs.questions import Picker
 from tui.app.widgets.line_list import LineList
 from tui.drawing.trim import fitted
 
 
 class PresetList(LineList[Preset | str]):
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("enter", "screen.edit", "edit", show=False, tooltip="Edit the preset's parameters")
+        Binding("enter", "screen.edit", "edit", show=False, tooltip="Edit the preset's parameters"),
+        Binding("slash", "search", "search", tooltip="Search the presets"),
     ]
 
     def __init__(self, on_highlight: Callable[[Preset], None]) -> None:
@@ -28,6 +30,16 @@ class PresetList(LineList[Preset | str]):
         names = [item.name if isinstance(item, Preset) else "" for item in items]
         self.set_items(items, names.index(name) if name in names else 0)
         self.highlighted()
+
+    def action_search(self) -> None:
+        places = {p.name: place for place, p in enumerate(self.items) if isinstance(p, Preset)}
+        details = {p.name: p.description for p in self.items if isinstance(p, Preset)}
+
+        def go(name: str | None) -> None:
+            if name:
+                self.move_to(places[name])
+
+        self.app.push_screen(Picker("Which preset?", list(places), details=details), go)
 
     def selectable(self, item: Preset | str) -> bool:
         return isinstance(item, Preset)

@@ -67,6 +67,7 @@ class RunList(LineList[Listing]):
         target = before.id if before else ""
         if self.wanted in places:
             target, self.wanted = self.wanted, None
+        self.styles.height = max(len(items), 1) + 2  # with its border; the style sheet caps it
         self.set_items(items, places.get(target))
         self.highlighted()
 
@@ -87,7 +88,7 @@ class RunList(LineList[Listing]):
         if state.status == "running":
             status = f"{progress_bar(state, 10)} {tasks} {time_left(state)}" if roomy else tasks
         elif state.status == "done":
-            status = f"done in {duration(state.seconds)}" if roomy else "done"
+            status = f"done in {duration(state.seconds):7} {item.ticket.date}" if roomy else "done"
         else:
             status = f"{state.status} {tasks}" if roomy and state.done else state.status
         room = 34 if roomy else len(status)
@@ -96,7 +97,7 @@ class RunList(LineList[Listing]):
             (symbol, color),
             " ",
             fitted(item.id, 7, "dim"),
-            fitted(item.ticket.name, width - 11 - room),
+            fitted(item.ticket.shown_name, width - 11 - room),
             " ",
             fitted(status, room, color),
         )

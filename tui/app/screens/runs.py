@@ -5,16 +5,18 @@ from collections.abc import Callable
 from typing import ClassVar
 
 from rich.text import Text
-from textual import work
+from textual import events, work
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
+from textual.geometry import Size
+from textual.widget import Widget
 from textual.widgets import Input, Static
 
 from fncore.basics.errors import InputError, explain
 from fncore.runs.execution import actions
 from fncore.runs.execution.attempt import recomputing
-from fncore.runs.reporting.export import require_one_study, table_of_runs, write_csv
+from fncore.runs.reporting.export import require_one_study, table_of_runs, write_table
 from fncore.runs.storage.records import Placement
 from fncore.runs.storage.run import Run
 from fncore.specs.document import Document
@@ -27,13 +29,14 @@ from tui.app.panes.live import Live
 from tui.app.panes.preset_list import PresetList
 from tui.app.panes.run_list import RunList
 from tui.app.screens.base import MainScreen
-from tui.app.state.draft import Draft
+from tui.app.state.draft import Checked, Draft
 from tui.app.state.editor import Editor
 from tui.app.state.session import Session
 from tui.app.widgets.chrome import show_text
 from tui.drawing.text import one_line, printable
 
 LOG_CHARACTERS = 50_000
+ROOMY = Size(120, 32)  # a smaller screen gives nearly all its room to one pane
 
 
 class RunsScreen(MainScreen):
@@ -45,8 +48,9 @@ class RunsScreen(MainScreen):
         Binding(
             "w", "where", "where", show=False, tooltip="Choose where runs go: here or a cluster"
         ),
-        Binding("p", "app.focus('presets')", "presets", show=False, tooltip="Choose a preset"),
-        Binding("tab", "app.focus_next", "next pane", tooltip="Go to the next pane"),
+        Binding("p", "go('presets')", "presets", show=False, tooltip="Choose a preset"),
+        Binding("tab", "turn(1)", "next pane", tooltip="Go to the next pane"),
+        Binding("shift+tab", "turn(-1)", show=False),
     ]
 
     def __init__(self, session: Session) -> None:
@@ -56,10 +60,12 @@ class RunsScreen(MainScreen):
             Static(id="about"),
             Form(),
         )
-        self._presets.id = "presets"
+        self._pane = "presets"
+        self.add_class("on-presets")
         self._queue, self._live, self._editor = RunList(self._follow_queue), Live(), Editor()
         self._drafts: dict[str, Draft] = {}  # so that looking at another preset loses no edits
         self._source = ""
+        self._adding = asyncio.Lock()
         self._chosen: Placement | None = None  # until then, a resumed run goes where it went before
 
     def compose_body(self) -> ComposeResult:
@@ -95,8 +101,35 @@ class RunsScreen(MainScreen):
         except (InputError, OSError) as error:
             self._form.refuse(explain(error))
 
+    def on_resize(self, event: events.Resize) -> None:
+        is_narrow = event.size.width < ROOMY.width
+        self.set_class(is_narrow, "narrow")
+        self.set_class(is_narrow or event.size.height < ROOMY.height, "small")
+
+    def _panes(self) -> dict[str, Widget]:
+        return {"presets": self._presets, "form": self.query_one(FieldList), "queue": self._queue}
+
+    def _give_room(self, pane: str) -> None:
+        if pane != self._pane:
+            self.update_classes({f"on-{self._pane}": False, f"on-{pane}": True})
+            self._pane = pane
+
+    def on_descendant_focus(self) -> None:
+        """For a click. A key has made the room already, since a hidden pane takes no focus."""
+        for pane, widget in self._panes().items():
+            if widget is self.focused:
+                self._give_room(pane)
+
+    def action_go(self, pane: str) -> None:
+        self._give_room(pane)
+        self.set_focus(self._panes()[pane])
+
+    def action_turn(self, step: int) -> None:
+        panes = list(self._panes())
+        self.action_go(panes[(panes.index(self._pane) + step) % len(panes)])
+
     def action_edit(self) -> None:
-        self.set_focus(self.query_one(FieldList))
+        self.action_go("form")
 
     @work
     async def action_run(self) -> None:
@@ -104,16 +137,24 @@ class RunsScreen(MainScreen):
         if draft is None:
             return
 
-        def add() -> Run:
-            checked = draft.check(placement)
+        def add(checked: Checked) -> Run:
             run, claim = workspace.create(checked.spec, placement, checked.notes)
             actions.hand_to_runner(workspace, claim)
             return run
 
         with self.reporting():
-            self._queue.wanted = (await asyncio.to_thread(add)).id
+            async with self._adding:  # so that a second press finds the first one's run
+                checked = await asyncio.to_thread(draft.check, placement)
+                if same := await asyncio.to_thread(workspace.same_as, checked.spec):
+                    question = (
+                        f"{same.ticket.shown_name} ({same.id}, {same.state.status}) has this very "
+                        "spec, and another run would give the same numbers. Queue it anyway?"
+                    )
+                    if not await self.app.push_screen_wait(Confirm(question)):
+                        return
+                self._queue.wanted = (await asyncio.to_thread(add, checked)).id
             if not isinstance(self.focused, Input):
-                self.set_focus(self._queue)
+                self.action_go("queue")
             self.session.poll()
 
     @work
@@ -176,13 +217,13 @@ class RunsScreen(MainScreen):
     @work
     async def action_rename(self) -> None:
         run = self.session.current
-        if run and (name := await self.app.push_screen_wait(Prompt(f"Rename {run.id}", run.name))):
+        if run and (name := await self.app.push_screen_wait(Prompt(f"Rename {run.id}", run.title))):
             self._act(lambda run: actions.rename(run, name), run)
 
     @work
     async def action_delete(self) -> None:
         if run := self.session.current:
-            question = Confirm(f"Delete run {run.id}, {run.name}, and its results?")
+            question = Confirm(f"Delete run {run.id}, {run.title}, and its results?")
             if await self.app.push_screen_wait(question):
                 self._act(actions.delete, run)
 
@@ -202,7 +243,7 @@ class RunsScreen(MainScreen):
             ids = ", ".join(run.id for run in runs)
             if name := await self.app.push_screen_wait(Picker(f"Which table of {ids}?", names)):
                 await self.save(
-                    f"Export {name} as CSV to",
+                    f"Export {name} as .csv or .xlsx to",
                     f"{'-'.join(run.id for run in runs[:3])}-{name}.csv",
-                    lambda path: write_csv(table_of_runs(runs, name), path),
+                    lambda path: write_table(table_of_runs(runs, name), path),
                 )

@@ -25,6 +25,23 @@ class Field:
     text: str
     changed: bool
 
+    @property
+    def options(self) -> tuple[str, ...]:
+        """Every value that it can take, if they can be listed."""
+        if self.key.kind is bool:
+            return "true", "false"
+        return self.key.choices if self.key.kind is str else ()
+
+    @property
+    def hint(self) -> str:
+        """What to type."""
+        parts = [f"Type {self.key.accepts}."]
+        if self.key.takes_list:
+            parts.append("Put commas between them.")
+        elif self.key.kind in (int, float) and self.name != "realizations":
+            parts.append("A list (1, 2) or range (1:9:2) is a sweep.")
+        return " ".join([*parts, "Nothing means the default."])
+
 
 @dataclass(frozen=True)
 class Checked:
@@ -49,7 +66,7 @@ class Draft:
         return self.with_value(name, format_value(before, schema(self.document)[name]))
 
     def check(self, placement: Placement) -> Checked:
-        spec = build_spec(self.document, self.notes)
+        spec = build_spec(self.document, self.notes, self.original)
         notes = vet(spec, placement)
         needs, elsewhere = estimate(spec), placement.cluster or placement.scheduler
         summary = needs.describe_on(elsewhere) if elsewhere else needs.describe(placement.workers)
