@@ -35,6 +35,16 @@ class User:
             assert time.monotonic() < deadline, f"{texts} not in\n{self.screen}"
             await asyncio.sleep(0.02)
 
+    async def goes_to(self, tab):
+        await self.press("g")
+        await self.type(tab)
+
+    async def clicks(self, text, line=0):
+        """The first place, from that line down, where the text stands."""
+        lines = enumerate(self.screen.split("\n"))
+        x, y = next((own.index(text), y) for y, own in lines if y >= line and text in own)
+        await self.pilot.click(offset=(x, y))
+
     async def moves_to(self, text, key="down"):
         for _ in range(80):
             if any(
@@ -58,11 +68,11 @@ async def using_app(size=(80, 24)):
 class Tmux:
     """A server of its own, so that it has this test's environment."""
 
-    def __init__(self, socket, size=(80, 24), prefix=""):
+    def __init__(self, socket, size=(80, 24), prefix="", suffix=""):
         if not shutil.which("tmux"):
             pytest.skip("tmux is not installed")
         self._command = ["tmux", "-u", "-f", "/dev/null", "-L", socket]
-        shell = f"{prefix} exec {shlex.join(COMMAND)}"
+        shell = f"{prefix} exec {shlex.join(COMMAND)} {suffix}"
         self("new-session", "-d", "-x", str(size[0]), "-y", str(size[1]), shell)
 
     def __call__(self, *arguments, check=True):

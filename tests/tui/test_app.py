@@ -1,3 +1,4 @@
+import os
 import shutil
 import tomllib
 from pathlib import Path
@@ -10,9 +11,11 @@ import fncore
 from fncore.basics.table import Table
 from fncore.runs.storage.records import Placement
 from fncore.runs.storage.workspace import Workspace
+from tests.release.pinned import RELEASES
 from tests.support import processes_of, wait_for
 from tests.tui.driving import using_app
 from tui.app.state.table_query import select_rows
+from tui.app.workbench import Workbench
 
 
 async def change(user, key, text):
@@ -34,6 +37,7 @@ async def test_edit_queue_watch_results_compare_export(home):
         await user.press("r")
         await user.sees("functional-quick", "Queue", gone="No runs yet")
         await user.press("e")
+        await user.sees("Parameters")
         await user.moves_to("beta")
         await user.press("enter", "7")
         await user.sees("at most 1")
@@ -46,6 +50,8 @@ async def test_edit_queue_watch_results_compare_export(home):
         assert second.spec.document["network"]["beta"] == [0.4, 0.5]
 
         await user.press("enter")
+        await user.sees("[overview]", "Which measures survive")
+        await user.goes_to("summary")
         await user.sees("1 of 192 rows")
         await user.press("slash")
         await user.type("efficiency sensors>20")
@@ -67,26 +73,26 @@ async def test_edit_queue_watch_results_compare_export(home):
         await user.press("n")
         assert Path("table.csv").read_text() == "mine"
 
-        await user.press(*["tab"] * 5)
-        await user.sees("clustering, beta 0.4")
+        await user.goes_to("measure")
+        await user.sees("Clustering, beta 0.4")
         await user.press("enter")
         await user.type("vital")
         await user.press("c", "right")
-        await user.sees("closeness_vitality, beta 0.5")
+        await user.sees("Closeness vitality, beta 0.5")
         await user.press("x")
         await save_as(user, "chart.svg")
-        assert "closeness_vitality, beta 0.5" in Path("chart.svg").read_text()
+        assert "Closeness vitality, beta 0.5" in Path("chart.svg").read_text()
 
         await user.press("1", "down", "space", "up", "space", "3")
-        await user.sees("network.beta", "1 of 1 rows")
-        await user.press("tab")
-        await user.sees("of 384 rows")
+        await user.sees("[values]", "of 384 rows")
         await user.press("x")
         await save_as(user, "compared.csv")
         compared = pd.read_csv("compared.csv")[:192]
         assert (set(compared["network.beta"]), set(compared["difference"])) == ({0.4}, {0})
         await user.press("tab")
-        await user.sees(f"{first.id} functional", f"{second.id} beta 0.4 structural")
+        await user.sees("network.beta", "1 of 1 rows")
+        await user.press("tab")
+        await user.sees("functional-quick: functional", "quick,beta=0.4/0.5: beta 0.4, structural")
 
         await user.press("1", "x")
         await user.sees("Which table")
@@ -178,15 +184,15 @@ async def test_help_the_palette_and_the_choice_of_cluster(tmp_path):
 
 
 async def test_other_studies_and_damaged_runs_get_plain_messages(home):
-    fncore.run("generators-quick")
+    fncore.run(fncore.load_spec("generators-quick", {"network.model": "modular"}))
     damaged = shutil.copytree(fncore.run("attractors-quick").folder, home / "runs/zzz")
     (damaged / "results.npz").write_text("broken")
     async with using_app((120, 30)) as user:
         await user.sees("zzz")
         await user.press("3")
         await user.sees("Mark two or more runs")
-        await user.press("1", "tab", "tab", "end", "space", "up", "space", "3")
-        await user.sees("different studies")
+        await user.press("1", "tab", "tab", "home", "space", "end", "space", "3")
+        await user.sees("different studies", "baseline")
         await user.press("1", "home")
         await user.moves_to("zzz")
         await user.press("enter", "tab", "x", "s", "i", "escape")
@@ -204,10 +210,93 @@ async def test_a_recording_runs_from_the_app(home):
         await user.type("eeg.npz")
         await user.sees("Read 9 channels")
         await user.press("r")
-        await user.sees("4 of 4 epochs kept", "imaginary-coherency")
+        await user.sees("4 of 4 epochs kept", "imaginary coherency")
         await user.press("enter")
-        await user.sees("1 of 64 rows")
+        await user.sees("The networks have 9 channels")
     wait_for(lambda: not processes_of(home))
+
+
+async def test_presets_and_parameters_are_searched_and_choices_are_picked():
+    async with using_app() as user:
+        assert user.screen.count("…") >= 9  # presets in view, each with its description cut short
+        await user.press("slash")
+        await user.type("small paper's")
+        await user.sees("Parameters: functional-quick")
+        await user.press("e", "slash")
+        await user.type("estimators")
+        await user.press("enter")
+        await user.sees("imaginary-coherency", "The correlation of two signals")
+        await user.press("tab", "down", "tab", "enter")
+        await user.sees("*estimators")
+        await user.press("slash")
+        await user.type("beta")
+        await user.press("enter")
+        await user.sees("Type a number", "sweep")
+        draft = user.app.screen.query_one("Form").draft
+        assert draft.document["connectivity"]["estimators"] == ["lagged-correlation", "pearson"]
+
+
+async def test_the_same_spec_is_queued_twice_only_if_the_user_says_so(home):
+    fncore.run("functional-quick")
+    async with using_app() as user:
+        for answer, runs in (("n", 1), ("y", 2)):
+            await user.press("p", "home", "down", "r")
+            await user.sees("has this very")
+            await user.press(answer)
+            await user.sees(gone="has this very")
+            await user.app.workers.wait_for_complete()
+            assert len(Workspace().ids()) == runs
+    wait_for(lambda: not processes_of(home))
+
+
+def test_a_spec_is_not_the_same_once_its_file_has_changed():
+    def spec(seed):
+        np.save("net.npy", fncore.generate("erdos-renyi", nodes=20, seed=seed).to_matrix())
+        return fncore.load_spec(
+            "generators-quick", {"network.model": "file", "network.path": "net.npy"}
+        )
+
+    run = fncore.run(spec(1))
+    assert Workspace().same_as(spec(1)).id == run.id
+    assert Workspace().same_as(spec(2)) is None
+
+
+async def test_a_table_keeps_its_names_explains_itself_and_takes_clicks(home):
+    RELEASES[0].install("functional", home)
+    async with using_app((100, 30)) as user:
+        await user.press("2")
+        await user.sees("[overview]")
+        await user.clicks("summary")
+        await user.sees("? inconclusive", "clustering: The share of a node's neighbours")
+        stripes = [user.app.screen.get_style_at(50, y).bgcolor for y in (9, 10, 11)]
+        assert stripes[0] == stripes[2] != stripes[1]
+        await user.press(*["right"] * 13)
+        await user.sees("relative difference, low end", "max_in_degree", gone="inconclusive")
+        await user.clicks("measure", line=6)
+        await user.sees("▲", "assortativity_in_in", gone="max_in_degree")
+        await user.clicks("go to")
+        await user.type("measure")
+        await user.sees("Clustering by lagged")
+        await user.clicks("›", line=5)
+        await user.sees("Largest in-degree by lagged")
+        await user.press("ctrl+p", *"export")
+        await user.sees("export", "Export this table or chart")
+        await user.press("enter")
+        await user.sees("Save the chart")
+
+
+async def test_a_theme_is_remembered_and_heat_maps_follow_it(home):
+    RELEASES[0].install("recording", home)
+    async with using_app() as user:
+        await user.press("2")
+        await user.sees("[overview]")
+        await user.goes_to("matrix")
+        await user.sees("▀▀▀")
+        await user.press("t")
+        await user.type("terminal")
+        await user.sees("░", gone="▀▀▀")
+    os.environ["FN_TUI_THEME"] = ""
+    assert Workbench(Workspace()).theme == "ansi-dark"
 
 
 @pytest.mark.parametrize(

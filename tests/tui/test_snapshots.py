@@ -8,7 +8,7 @@ import pytest
 
 import fncore
 from fncore.runs.execution import resources
-from fncore.runs.storage.records import write_record
+from fncore.runs.storage.records import Ticket, write_record
 from tests.tui.driving import using_app
 from tui.app.widgets import chrome
 
@@ -23,6 +23,7 @@ def two_runs(monkeypatch):
         run = fncore.run(fncore.load_spec("generators-quick", changes), workers=1)
         write_record(dataclasses.replace(run.listing.state, seconds=1.5), run.folder)
         run.folder.rename(run.folder.with_name(run_id))
+    monkeypatch.setattr(Ticket, "date", "2026-01-02 03:04")
     monkeypatch.setattr(chrome, "whereabouts", lambda: "user@node · 4 cores")
     monkeypatch.setattr(resources.Estimate, "workers", lambda self, wanted=None: 4)
 
@@ -30,11 +31,13 @@ def two_runs(monkeypatch):
 @pytest.mark.parametrize("size", [(80, 24), (160, 48)], ids=["80x24", "160x48"])
 async def test_screens_look_as_they_did(two_runs, size):
     steps = {
-        "runs": ([], ["Live", "→ network.nodes"]),
-        "results-table": (["tab", "tab", "space", "down", "space", "enter"], ["1 of 30 rows"]),
-        "results-chart": (["tab"] * 4, ["→ network.nodes"]),
-        "compare-table": (["3", "tab"], ["1 of 30 rows"]),
-        "compare-chart": (["tab"], ["→ network.nodes"]),
+        "runs": ([], ["Live", "→ nodes"]),
+        "queue": (["tab", "tab", "space", "down", "space"], ["→ nodes"]),
+        "overview": (["enter"], ["of theory"]),
+        "results-chart": (["tab"], ["→ nodes"]),
+        "results-table": (["tab"] * 3, ["1 of 30 rows"]),
+        "compare-table": (["3"], ["1 of 30 rows"]),
+        "compare-chart": (["tab", "tab"], ["→ nodes"]),
         "help": (["question_mark"], ["Everywhere"]),
     }
     async with using_app(size) as user:

@@ -11,6 +11,7 @@ import pytest
 
 import fncore
 from fncore.runs.storage.workspace import Workspace
+from fncore.studies.interface.terms import Terms
 from tests.support import processes_of, wait_for
 from tests.tui.driving import Tmux
 
@@ -41,6 +42,10 @@ def test_the_papers_run_outlives_its_terminal_and_exports_from_a_new_one(start, 
     second.sees("functional-paper")
     second.sees("done 60/60")
     second.press("2")
+    second.sees("paper's 28 claims")
+    second.press("g")
+    second.sees("Which chart or table")
+    second.press("summary", "Enter")
     second.sees("of 672 rows")
     second.press("x")
     second.sees("Export all 672 rows")
@@ -56,6 +61,40 @@ def test_the_papers_run_outlives_its_terminal_and_exports_from_a_new_one(start, 
     assert run.status == "done"
 
 
+def test_which_measures_to_trust_with_64_sensors_is_answered_without_a_table(start):
+    app = start(size=(80, 24))
+    app.press("e", "/")
+    app.sees("Which parameter")
+    app.press("counts", "Enter")
+    app.sees("Sample sizes. All of them listen to one ")
+    app.press("Enter")
+    app.sees("Type a list")
+    app.press("64", "Enter")
+    app.sees("*counts")
+    app.press("r")
+    app.sees("done 60/60")
+    assert app("capture-pane", "-p").count("│ │") + app("capture-pane", "-p").count("┤") >= 8
+    app.press("Enter")
+    app.sees("Which measures survive")
+    screen = app("capture-pane", "-p")
+    summary = pd.DataFrame(fncore.open_run().table())
+    trusted = summary.query("verdict == 'equivalent'")["measure"].unique()
+    assert "[overview]" in screen and "functional-paper,sensors=64" in screen
+    how_many = f"{len(trusted)} of 32" if len(trusted) else "none of the 32"
+    assert f"With 64 sensors, {how_many} measures" in screen
+    assert all(re.search(rf"{Terms()[name].name} .*✓", screen) for name in trusted)
+
+
+def test_it_draws_with_standard_error_sent_to_a_file_and_in_full_colour(start):
+    app = start(prefix="export COLORTERM=truecolor;", suffix="2> errors.txt")
+    assert "[38;2;" in app("capture-pane", "-pe")
+    app.press("C-p")
+    app.sees("Search for commands")
+    app.press("zq")
+    app.sees("zq")
+    assert Path("errors.txt").read_text() == ""
+
+
 def test_the_first_screen_loads_no_compiler(start, home):
     fncore.run("functional-quick")
     start().sees("● functional")
@@ -68,11 +107,11 @@ def test_the_first_screen_loads_no_compiler(start, home):
 def test_it_draws_in_ascii_without_colour_and_in_16_colours(start):
     fncore.run("generators-quick")
     plain = start(prefix="export NO_COLOR=1 FN_TUI_ASCII=1;")
-    plain.sees("> network.nodes")
+    plain.sees("> nodes")
     assert plain("capture-pane", "-p").isascii()
     assert not re.search(r"\x1b\[(\d+;)*(3[1-68]|9\d)\b", plain("capture-pane", "-pe"))
     few = start(prefix="export TERM=screen; unset COLORTERM;")
-    few.sees("→ network.nodes")
+    few.sees("→ nodes")
     assert "\x1b[36m" in few("capture-pane", "-pe")
     assert "[38;" not in few("capture-pane", "-pe")
 
