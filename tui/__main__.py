@@ -7,6 +7,7 @@ import sys
 
 def main() -> None:
     os.environ.setdefault("TEXTUAL_FPS", "120")  # a key can take two frames to show in full
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # finding them reads every package
     gc.disable()  # importing makes no garbage, and looking for some takes a fifth of the start
     is_completing = "_FN_TUI_COMPLETE" in os.environ
     if len(sys.argv) == 1 and not is_completing and sys.stdin.isatty() and sys.stdout.isatty():

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from fncore.basics.arrays import Array, ratio
 from fncore.basics.keys import Section, key
+from fncore.basics.late import scipy
 from fncore.measures.catalog import MEASURES
 from fncore.measures.paths import Unreachable
 from fncore.stats.samples import (

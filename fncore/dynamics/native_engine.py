@@ -11,10 +11,10 @@ A spike of weight w adds e w to x, so that I peaks at w after mu (Eqs. 2-5 of An
 import math
 
 import numpy as np
-import scipy
 
 from fncore.basics.arrays import Array
 from fncore.basics.kernel import kernel
+from fncore.basics.late import scipy
 from fncore.dynamics.circuit import Block, Circuit, Observer, block_steps
 from fncore.dynamics.clamps import Clamps, carry_over, empty_clamps, record_clamps
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from typing import Literal
 
 import numpy as np
-import scipy
 
 from fncore.basics.arrays import Array, ratio
 from fncore.basics.keys import Section, key
+from fncore.basics.late import scipy
 from fncore.graphs.graph import Graph
 
 

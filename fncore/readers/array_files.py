@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
-import scipy
 
 from fncore.basics.errors import InputError, option, unknown
+from fncore.basics.late import scipy
 from fncore.readers.limits import MOST_BINARY_BYTES, parsing, require_readable, require_size
 from fncore.readers.raw import RawNetwork, from_dense, from_named_ends, from_sparse
 

@@ -9,9 +9,9 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 import numpy as np
-import scipy
 
 from fncore.basics.errors import InputError, option, unknown
+from fncore.basics.late import scipy
 from fncore.basics.text import decode, read_text
 from fncore.readers.limits import MOST_TEXT_BYTES, require_bytes, require_size
 from fncore.readers.network_tables import read_table

@@ -1,9 +1,9 @@
 """Connectivity from simultaneous samples. Signals are (sensors, samples)."""
 
 import numpy as np
-import scipy
 
 from fncore.basics.arrays import Array, ratio
+from fncore.basics.late import scipy
 from fncore.signals.correlation import z_scores
 
 RANK_CUT = 1e-10  # relative; an average reference leaves one eigenvalue at rounding level

@@ -1,9 +1,9 @@
 """How well connection strengths between sensors find the synapses beneath them."""
 
 import numpy as np
-import scipy
 
 from fncore.basics.arrays import Array, ratio
+from fncore.basics.late import scipy
 from fncore.graphs.graph import Graph
 from fncore.signals.thresholds import pair_values, strongest
 

@@ -8,10 +8,10 @@ import functools
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
 from fncore.basics.arrays import Array, ratio
+from fncore.basics.late import scipy
 
 Band = tuple[float, ...]
 

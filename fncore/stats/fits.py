@@ -5,9 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from fncore.basics.arrays import Array
+from fncore.basics.late import scipy
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,9 @@
 """How well counts follow a distribution."""
 
 import numpy as np
-import scipy
 
 from fncore.basics.arrays import Array
+from fncore.basics.late import scipy
 
 LEAST_EXPECTED = 5
 

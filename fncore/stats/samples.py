@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from fncore.basics.arrays import Array, ratio
+from fncore.basics.late import scipy
 
 
 @dataclass(frozen=True)

@@ -59,6 +59,9 @@ class Workbench(App[None]):
     def on_mount(self) -> None:
         self.set_interval(POLL_SECONDS, self.session.poll)
 
+    def on_ready(self) -> None:
+        gc.enable()
+
     def _runs_changed(self) -> None:
         screen = self.screen_stack[0]
         if screen.is_mounted and isinstance(screen, MainScreen):
@@ -124,6 +127,7 @@ def run_app() -> None:
     sys.setswitchinterval(0.0005)  # keys get the interpreter back quickly from background work
     # Full collections stop every thread, for a tenth of a second once a long sweep is loaded.
     gc.set_threshold(20_000, 20, 100)
+    gc.disable()  # until the first screen is up
     app = Workbench(Workspace())
     app.run()
     sys.exit(app.return_code)

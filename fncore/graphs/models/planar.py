@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
-import scipy
 from pydantic import model_validator
 
 from fncore.basics.arrays import Array
 from fncore.basics.errors import InputError
 from fncore.basics.keys import key
+from fncore.basics.late import scipy
 from fncore.graphs.graph import Graph, from_edges
 from fncore.graphs.models.model import (
     NetworkModel,

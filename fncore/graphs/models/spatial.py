@@ -4,11 +4,11 @@ import functools
 import math
 
 import numpy as np
-import scipy
 
 from fncore.basics.arrays import Array
 from fncore.basics.kernel import kernel
 from fncore.basics.keys import key
+from fncore.basics.late import scipy
 from fncore.graphs.graph import Graph
 from fncore.graphs.hemisphere import on_dome, sort_into_tree, uniform_in_hemisphere
 from fncore.graphs.models.model import NetworkModel, nodes_key

@@ -1,8 +1,8 @@
 """What an attractors run shows, and how it was done."""
 
 import numpy as np
-import scipy
 
+from fncore.basics.late import scipy
 from fncore.basics.wording import count, number, percent, sentence, span
 from fncore.stats.samples import welch_p
 from fncore.studies.attractors.realization import MEASURES, TERMS, TOPOLOGY

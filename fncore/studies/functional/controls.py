@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-import scipy
 
 from fncore.basics.arrays import Array, Arrays, ratio
+from fncore.basics.late import scipy
 from fncore.chain.networks import FunctionalNetwork
 from fncore.graphs.graph import Graph
 from fncore.signals.recovery import SCORES, score, score_beyond_distance, synapses_between

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-import scipy
 
 from fncore.basics.arrays import Array
+from fncore.basics.late import scipy
 from fncore.graphs.models import (
     BarabasiAlbert,
     ErdosRenyi,

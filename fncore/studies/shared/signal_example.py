@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-import scipy
 
 from fncore.basics.arrays import Array, Arrays
 from fncore.basics.charts import Chart, Heatmap, Plot, Series, View, graph_series, head_outline
+from fncore.basics.late import scipy
 from fncore.basics.signals import Signals
 from fncore.basics.wording import sentence
 from fncore.signals.correlation import z_scores
