@@ -1,17 +1,25 @@
-"""Write docs/screenshot.svg from the real app, mid-run: python scripts/screenshot.py"""
+"""Write the two pictures of the app in docs/, from a real run: python scripts/screenshot.py"""
 
 import asyncio
+import os
 import re
 import tempfile
 from pathlib import Path
 from unittest import mock
 
 import fncore
-from fncore.runs.execution import actions
 from fncore.runs.storage.workspace import Workspace
+from tui.app.themes import DEFAULT
 from tui.app.workbench import Workbench
 
-PICTURE = Path(__file__).parents[1] / "docs" / "screenshot.svg"
+DOCS = Path(__file__).parents[1] / "docs"
+
+
+def save(app: Workbench, name: str) -> None:
+    # Without the links to web fonts, so that viewing it fetches nothing.
+    picture = app.export_screenshot(simplify=True)
+    picture = re.sub(r"@font-face \{.*?\}|<!--.*?-->", "", picture, flags=re.DOTALL)
+    (DOCS / name).write_text(picture, encoding="utf-8")
 
 
 async def photograph(home: str) -> None:
@@ -23,18 +31,17 @@ async def photograph(home: str) -> None:
         await pilot.press("r")
         while len(app.session.listings) < 3 or app.session.listings[-1].state.done < 30:
             await pilot.pause(0.2)
-        # Without the links to web fonts, so that viewing it fetches nothing.
-        picture = re.sub(
-            r"@font-face \{.*?\}|<!--.*?-->",
-            "",
-            app.export_screenshot(simplify=True),
-            flags=re.DOTALL,
-        )
-        PICTURE.write_text(picture, encoding="utf-8")
-    actions.wait_until_stopped(fncore.open_run(home=home))
+        save(app, "screenshot.svg")
+        while app.session.listings[-1].state.status != "done":
+            await pilot.pause(0.2)
+        await pilot.press("2")
+        await pilot.pause(6)  # until the notice of the run's end has gone
+        save(app, "overview.svg")
 
 
 if __name__ == "__main__":
+    os.environ |= {"COLORTERM": "truecolor", "FN_TUI_THEME": DEFAULT}
+    os.environ.pop("NO_COLOR", None)
     host = mock.patch("tui.app.widgets.chrome.whereabouts", lambda: "user@node")
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, host:
         asyncio.run(photograph(folder))
