@@ -23,8 +23,9 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
 
-def test_the_spec_reference_is_current():
-    script = runpy.run_path(str(ROOT / "scripts/spec_reference.py"))
+@pytest.mark.parametrize("name", ["spec_reference", "glossary"])
+def test_a_generated_page_is_current(name):
+    script = runpy.run_path(str(ROOT / f"scripts/{name}.py"))
     assert script["PAGE"].read_text(encoding="utf-8") == script["page"]()
 
 
@@ -56,7 +57,7 @@ def test_the_example_study_works_as_one_new_folder(tmp_path, monkeypatch):
     (copy / "fncore/studies/hubs").mkdir()
     (copy / "fncore/studies/hubs/__init__.py").write_text(blocks(page, "python")[0])
     (copy / "presets/hubs-quick.toml").write_text(blocks(page, "ini")[0])
-    assert "largest_degree" in cli("run", "hubs-quick").stdout
+    assert "the biggest hubs have" in cli("run", "hubs-quick").stdout
     assert "network.nodes" in cli("chart", "last").stdout
 
 
