@@ -5,10 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import fncore
 from fncore import InputError, load_spec
 from fncore.basics.keys import Key
+from fncore.runs.execution.actions import vet
 from fncore.runs.storage.records import Placement
-from fncore.runs.storage.workspace import Workspace, vet
 from fncore.specs.schema import schema
 from fncore.specs.values import format_value, parse_value
 
@@ -149,7 +150,7 @@ def test_typed_values_parse_and_print_back(text, key, value):
 )
 def test_a_spec_too_large_for_memory_is_refused_with_the_estimate_and_leaves_nothing(changes, home):
     with pytest.raises(InputError, match=r"needs about [\d,.]+ [GT]B of memory"):
-        Workspace().create(load_spec("functional-paper", changes), Placement())
+        fncore.run(load_spec("functional-paper", changes))
     assert not home.exists()
 
 

@@ -184,7 +184,7 @@ async def test_help_the_palette_and_the_choice_of_cluster(tmp_path):
 
 
 async def test_other_studies_and_damaged_runs_get_plain_messages(home):
-    fncore.run(fncore.load_spec("generators-quick", {"network.model": "modular"}))
+    fncore.run("generators-quick")
     damaged = shutil.copytree(fncore.run("attractors-quick").folder, home / "runs/zzz")
     (damaged / "results.npz").write_text("broken")
     async with using_app((120, 30)) as user:
