@@ -10,6 +10,7 @@ import numpy as np
 
 from fncore.basics.arrays import Array, ratio
 from fncore.basics.keys import Section, key
+from fncore.basics.late import scipy
 from fncore.basics.signals import Signals
 from fncore.graphs.graph import Graph, from_edges
 from fncore.stats.corrections import benjamini_hochberg
@@ -40,7 +41,7 @@ class Threshold(Section):
     density: float = key(0.086, "For fixed-density.", unit="fraction", above=0, at_most=1)
     value: float = key(0.5, "For absolute: an edge is stronger than this.", at_least=0)
     surrogates: int = key(
-        39, "For significance: copies with random phases.", unit="copies", at_least=9, at_most=10**5
+        39, "For significance: copies with no coupling.", unit="copies", at_least=9, at_most=10**5
     )
     false_discovery_rate: float = key(
         0.05, "For significance: Benjamini and Hochberg's q.", unit="fraction", above=0, below=1
@@ -66,7 +67,7 @@ def keep_edges(
     nulls = []  # by surrogate, then by estimator
     if keys.rule == "significance":
         for _ in range(keys.surrogates):
-            surrogate = signals.with_values(random_phases(signals.values, rng))
+            surrogate = signals.with_values(random_signs(signals.values, rng))
             nulls.append([pair_values(strengths) for strengths in estimate(surrogate)])
     return [
         _apply(keys, strengths, true_density, [null[index] for null in nulls])
@@ -125,12 +126,16 @@ def _keep(strengths: Array, pairs: Array, tied: bool = False) -> Thresholded:
     )
 
 
-def random_phases(signals: Array, rng: np.random.Generator) -> Array:
-    """Each signal keeps its spectrum, and loses every relation to the others."""
-    spectra = np.fft.rfft(signals)
-    turns = np.exp(2j * np.pi * rng.random(spectra.shape)).astype(spectra.dtype)
-    turns[:, 0] = turns[:, -1] = 1  # these two terms have no phase
-    return np.fft.irfft(spectra * turns, signals.shape[1])
+def random_signs(signals: Array, rng: np.random.Generator) -> Array:
+    """Each signal keeps its spectrum, and loses every relation to the others.
+
+    Its cosine terms get random signs. Random Fourier phases would do the same, but they join the
+    signal's end to its start, and the jump there makes any two drifting signals look related.
+    """
+    terms = scipy.fft.dct(signals)
+    signs = rng.choice(np.array([-1, 1], terms.dtype), terms.shape)
+    signs[:, 0] = 1  # the mean
+    return scipy.fft.idct(terms * signs)
 
 
 def pooled_p(observed: Array, nulls: Array) -> Array:

@@ -7,7 +7,7 @@ import tempfile
 
 from fncore.runs.execution.helper import WORKER_ENVIRONMENT
 
-GROUPS = ("functional", "app", "generators", "subsampling", "attractors", "scale")
+GROUPS = ("functional", "app", "generators", "subsampling", "attractors", "scale", "significance")
 
 if __name__ == "__main__":
     # Ours and the peers' both run as a worker does. These settings are read as a process starts.

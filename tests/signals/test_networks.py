@@ -87,15 +87,6 @@ def test_each_rule_keeps_its_pairs():
         assert edges(thresholded(signals, rule, 0.2, rng)) == [(2, 3), (6, 7)]
 
 
-def test_significance_holds_its_error_rate_on_slow_unrelated_signals():
-    rng = np.random.default_rng(0)
-    slow = scipy.signal.lfilter([1], [1, -0.95], rng.standard_normal((100, 10, 1000)))
-    false_alarms = sum(
-        thresholded(signals, "significance", 0, rng).graph.edges > 0 for signals in slow
-    )
-    assert scipy.stats.binomtest(false_alarms, 100, 0.05, "greater").pvalue > 0.01
-
-
 def test_territories_sum_the_true_synapses():
     graph, places = fncore.generate("spatial", nodes=150), fibonacci_dome(6)
     nearest = scipy.spatial.distance.cdist(graph.positions, places).argmin(axis=1)

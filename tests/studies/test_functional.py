@@ -186,7 +186,7 @@ def test_no_work_is_done_again_for_another_estimator():
         watched = {
             "noise": (Sensors, "as_recorded"),
             "spectra": (spectral, "band_spectra"),
-            "surrogates": (thresholds, "random_phases"),
+            "surrogates": (thresholds, "random_signs"),
             "twins": (Task, "twin"),
         }
         with contextlib.ExitStack() as stack:

@@ -8,6 +8,7 @@ from fncore.studies.functional.cost import cost
 from fncore.studies.functional.settings import FunctionalSettings, check, miniature
 from fncore.studies.interface.study import Study
 from fncore.studies.interface.task import Task
+from fncore.studies.shared.chain_corrections import SURROGATES_OF_DRIFT
 from fncore.studies.shared.chain_methods import MAIN_PAPER
 
 STUDY = Study(
@@ -34,4 +35,5 @@ STUDY = Study(
     labels={"measure": MEASURES, "score": SCORES, "predictor": PREDICTORS},
     offers=tables.offers,
     check=check,
+    corrections=[SURROGATES_OF_DRIFT],
 )

@@ -4,6 +4,7 @@ from fncore.measures.catalog import MEASURES
 from fncore.studies.interface.study import Study
 from fncore.studies.recording import analysis, charts, findings, tables
 from fncore.studies.recording.settings import RecordingSettings, check, cost
+from fncore.studies.shared.chain_corrections import SURROGATES_OF_DRIFT
 from fncore.studies.shared.chain_methods import MAIN_PAPER
 
 STUDY = Study(
@@ -27,4 +28,5 @@ STUDY = Study(
     references=[MAIN_PAPER],
     labels={"measure": MEASURES},
     check=check,
+    corrections=[SURROGATES_OF_DRIFT],
 )
