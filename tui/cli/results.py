@@ -184,7 +184,7 @@ def compare(
     comparison = Comparison(_find(references, home))
     parameters, values = comparison.parameters(), comparison.values()
     for note in comparison.notes():
-        say(wrapped(f"Note: {note}"))
+        say(wrapped(f"Warning: {note}"))
     if len(parameters):
         named = {comparison.titles.get(name, name): parameters[name] for name in parameters.columns}
         print_table(Table(named))

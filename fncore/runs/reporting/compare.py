@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from fncore.basics.arrays import Array
 from fncore.basics.charts import Chart, Plot, Series, View
 from fncore.basics.errors import InputError
 from fncore.basics.table import Table, columns_of, from_rows, stack
@@ -17,6 +18,7 @@ from fncore.runs.storage.provenance import input_hashes
 from fncore.runs.storage.run import Run
 from fncore.specs.document import NETWORK, blocks_of, flatten
 from fncore.stats.corrections import holm
+from fncore.stats.density import ADVICE, UNEQUAL, density_notes
 from fncore.stats.samples import Summary, summarize, welch_p
 
 DESCRIPTIVE = ("name", "description", "citation", "claims")
@@ -50,13 +52,19 @@ class Comparison:
         return self._values
 
     def notes(self) -> list[str]:
-        if self._one_study:
-            return []
-        return [
-            "These runs are of different studies. Rows are matched by the measure's name, and by "
-            "any other column that both have. One name can stand for slightly different "
-            "definitions: see the glossary."
-        ]
+        """What a reader must know before trusting the values."""
+        notes = [run.spec.study.about_repeats for run in self.runs]
+        values = self.values()
+        if "note" in values.columns and (unequal := list(values["note"]).count(UNEQUAL)):
+            where = f"{unequal:,} of {len(values):,} rows"
+            notes.append(f"The networks have unequal density in {where}. {ADVICE}")
+        if not self._one_study:
+            notes.append(
+                "These runs are of different studies. Rows are matched by the measure's name, and "
+                "by any other column that both have. One name can stand for slightly different "
+                "definitions: see the glossary."
+            )
+        return list(dict.fromkeys(filter(None, notes)))
 
     def _within_a_study(self) -> Table:
         samples = [with_swept_keys(run, run.table("samples"), self.runs) for run in self.runs]
@@ -66,9 +74,10 @@ class Comparison:
         cells.sort(key=lambda cell: not all(cell in group for group in groups))  # shared ones first
         names = {key: [cell[place] for cell in cells] for place, key in enumerate(keys)}
         baseline, *others = (_summarize(group, cells) for group in groups)
+        first, *later = (_densities(run, self.runs, keys, cells) for run in self.runs)
         return stack(
-            self._rows(names, baseline, other, run)
-            for run, other in zip(self.runs[1:], others, strict=True)
+            _with_densities(self._rows(names, baseline, other, run), first, own)
+            for run, other, own in zip(self.runs[1:], others, later, strict=True)
         )
 
     def _across_studies(self) -> Table:
@@ -91,9 +100,14 @@ class Comparison:
                 for place, key in enumerate(first_keys)
             }
             names |= {key: [b[place] for _, b in pairs] for place, key in enumerate(keys)}
-            baseline = _summarize(first_groups, [a for a, _ in pairs])
+            first_cells, cells = map(list, zip(*pairs, strict=True))
+            baseline, other = _summarize(first_groups, first_cells), _summarize(groups, cells)
             tables.append(
-                self._rows(names, baseline, _summarize(groups, [b for _, b in pairs]), run)
+                _with_densities(
+                    self._rows(names, baseline, other, run),
+                    _densities(self.runs[0], [], first_keys, first_cells),
+                    _densities(run, [], keys, cells),
+                )
             )
         return stack(tables)
 
@@ -177,6 +191,22 @@ def _naming(samples: Table) -> list[str]:
 
 def _pick(cell: tuple[Any, ...], keys: list[str], wanted: list[str]) -> tuple[Any, ...]:
     return tuple(cell[keys.index(key)] for key in wanted)
+
+
+def _densities(run: Run, beside: Sequence[Run], keys: list[str], cells: list[Any]) -> Array | None:
+    """The mean density of the networks in each cell, if the study makes them by a threshold."""
+    if not run.spec.study.densities:
+        return None
+    table = with_swept_keys(run, run.spec.study.densities(run.report().results), beside)
+    own_keys = _naming(table)
+    return _summarize(_group(table, own_keys), [_pick(c, keys, own_keys) for c in cells]).mean
+
+
+def _with_densities(rows: Table, baseline: Array | None, own: Array | None) -> Table:
+    if baseline is None or own is None:
+        return rows
+    added = {"baseline_density": baseline, "functional_density": own}
+    return Table(columns_of(rows) | added | {"note": density_notes(baseline, own)})
 
 
 def _why_nothing_matches(first: Run, second: Run, shared: list[str]) -> str:

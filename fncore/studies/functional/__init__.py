@@ -35,5 +35,6 @@ STUDY = Study(
     labels={"measure": MEASURES, "score": SCORES, "predictor": PREDICTORS},
     offers=tables.offers,
     check=check,
+    densities=tables.densities,
     corrections=[SURROGATES_OF_DRIFT],
 )

@@ -5,8 +5,9 @@ import numpy as np
 from fncore.basics.arrays import Array
 from fncore.basics.table import Table
 from fncore.basics.wording import count
+from fncore.stats.density import ADVICE
 from fncore.studies.functional.settings import FunctionalSettings
-from fncore.studies.functional.stored import Point, by_network
+from fncore.studies.functional.stored import Point, by_network, sweeps_only_density, unequally_dense
 from fncore.studies.interface.results import Results
 from fncore.studies.interface.study import Diagnostics
 
@@ -48,6 +49,11 @@ def diagnose(results: Results[FunctionalSettings]) -> Diagnostics:
         found.notes.append(
             "Potentials fall far below the physiological range, as they do in the paper: "
             "inhibitory currents have no reversal potential."
+        )
+    if unequal := unequally_dense(results):
+        (found.notes if sweeps_only_density(results) else found.warnings).append(
+            "The contrasts table sets networks of unequal density side by side, at "
+            f"{count(len(unequal), 'point')} of the sweep. {ADVICE}"
         )
     return found
 

@@ -16,6 +16,8 @@ from fncore.studies.functional.stored import (
     compared,
     counts_of,
     estimators_of,
+    sweeps_only_density,
+    unequally_dense,
 )
 from fncore.studies.interface.findings import Finding
 from fncore.studies.interface.methods import Values
@@ -97,8 +99,7 @@ def _recovery(results: Run) -> Finding | None:
 
 
 def _contrasts(results: Run) -> Finding | None:
-    # That another seed changes nothing, or another density everything, is no news.
-    if len(results.by_point) < 2 or set(results.points[0].swept) <= {"seed", "network.beta"}:
+    if len(results.by_point) < 2 or sweeps_only_density(results):
         return None
     table = tables.contrasts(results)
     tested = [p for p in (table["p_holm"] if len(table) else []) if p is not None]
@@ -109,6 +110,9 @@ def _contrasts(results: Run) -> Finding | None:
         f"The other points of the sweep differ from the first ({results.by_point[0].label}) in "
         f"{differing:,} of {len(tested):,} tests, after Holm's correction."
     )
+    if unequally_dense(results):
+        text += " Their networks differ in density too, which alone can cause that."
+        return Finding("caveat", text, "contrasts")
     return Finding("fact", text, "contrasts")
 
 

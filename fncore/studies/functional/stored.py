@@ -4,6 +4,8 @@ import numpy as np
 
 from fncore.basics.arrays import Array
 from fncore.chain.comparison import Compared, compare
+from fncore.stats.density import density_notes
+from fncore.stats.samples import summarize
 from fncore.studies.functional.settings import FunctionalSettings
 from fncore.studies.interface.results import PointResults, Results
 from fncore.studies.interface.terms import Terms
@@ -53,3 +55,26 @@ def estimator_index(point: Point, estimator: str) -> int:
     """A point that lacks the estimator answers with its first."""
     own: tuple[str, ...] = point.settings.connectivity.estimators
     return own.index(estimator) if estimator in own else 0
+
+
+def mean_density(point: Point) -> Array:
+    """Of the functional networks: (estimators, sensor counts)."""
+    return summarize(by_network(point, "functional_density")).mean
+
+
+def contrasted(results: Run) -> list[Point]:
+    """The later points that have the first one's estimators and sensors."""
+    first, *later = results.by_point
+    axes = axes_of(first).values()
+    return [point for point in later if all(map(np.array_equal, axes_of(point).values(), axes))]
+
+
+def unequally_dense(results: Run) -> list[Point]:
+    """Those of the contrasted points whose networks are denser or sparser than the first's."""
+    first = mean_density(results.by_point[0])
+    return [p for p in contrasted(results) if density_notes(mean_density(p), first).any()]
+
+
+def sweeps_only_density(results: Run) -> bool:
+    """Or seeds. That another seed changes nothing, or another density everything, is no news."""
+    return set(results.points[0].swept) <= {"seed", "network.beta"}

@@ -7,10 +7,20 @@ import numpy as np
 from fncore.basics.table import Table, columns_of
 from fncore.measures.catalog import MEASURES
 from fncore.signals.recovery import SCORES
+from fncore.stats.density import density_notes
 from fncore.stats.samples import paired_p, summarize, welch_p
 from fncore.studies.functional.controls import PREDICTORS, predictors
 from fncore.studies.functional.settings import FunctionalSettings
-from fncore.studies.functional.stored import Point, Run, axes_of, by_network, compared, kinds_of
+from fncore.studies.functional.stored import (
+    Point,
+    Run,
+    axes_of,
+    by_network,
+    compared,
+    contrasted,
+    kinds_of,
+    mean_density,
+)
 from fncore.studies.interface.results import Point as SweepPoint
 from fncore.studies.interface.results import grid, long_form
 from fncore.studies.shared.comparison_tables import (
@@ -87,9 +97,6 @@ def contrasts(results: Run) -> Table:
     """Can a sample tell each point of the sweep from the first? Could the structural networks?"""
     first = results.by_point[0]
 
-    def comparable(point: Point) -> bool:
-        return all(map(np.array_equal, axes_of(point).values(), axes_of(first).values()))
-
     def rows(point: Point) -> Table:
         own, base = compared(point), compared(first)
         columns = {
@@ -98,10 +105,28 @@ def contrasts(results: Run) -> Table:
             "p_value": welch_p(own.functional, base.functional),
             "structural_p_value": welch_p(own.structural, base.structural),
         }
-        return Table(grid(**axes_of(point), measure=MEASURES) | columns)
+        densities = {
+            name: np.repeat(mean_density(one), len(MEASURES))
+            for name, one in (("functional_density", point), ("first_density", first))
+        }
+        densities["note"] = density_notes(*densities.values())
+        return Table(grid(**axes_of(point), measure=MEASURES) | columns | densities)
 
-    table = results.tabulate(rows, [p for p in results.by_point[1:] if comparable(p)])
-    return with_corrections(_lone_estimator_last(table)) if len(table) else table
+    table = results.tabulate(rows, contrasted(results))
+    if not len(table):
+        return table
+    columns = columns_of(with_corrections(_lone_estimator_last(table)))
+    for name in ("functional_density", "first_density", "note"):
+        columns[name] = columns.pop(name)
+    return Table(columns)
+
+
+def densities(results: Run) -> Table:
+    def rows(point: Point) -> Table:
+        axes = {"realization": point["realization"], **axes_of(point)}
+        return long_form(by_network(point, "functional_density"), **axes)
+
+    return results.tabulate(rows)
 
 
 def offers(table: str, points: Sequence[SweepPoint[FunctionalSettings]]) -> bool:

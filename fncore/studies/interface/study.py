@@ -60,5 +60,9 @@ class Study(Generic[S]):
     """Whether a table has anything to say for a spec with these points."""
     check: Callable[[S], list[str]] = lambda settings: []
     """Look at what lies outside the spec, before any work. Raise `InputError`, or return notes."""
+    densities: Callable[[Results[S]], Table] | None = None
+    """If a threshold makes the networks: their densities, laid out as `samples` is."""
+    about_repeats: str = ""
+    """A warning for tests between runs, if the repeats in `samples` are not independent."""
     corrections: Sequence[Correction[S]] = ()
     """Oldest first, and never shortened: each task stores how many it was computed with."""

@@ -28,5 +28,10 @@ STUDY = Study(
     references=[MAIN_PAPER],
     labels={"measure": MEASURES},
     check=check,
+    densities=tables.densities,
+    about_repeats=(
+        "A recording's repeats are epochs of one person, and they are not independent. So these "
+        "p-values are too small, and say nothing about other people or other days."
+    ),
     corrections=[SURROGATES_OF_DRIFT],
 )

@@ -79,6 +79,17 @@ def samples(results: Run) -> Table:
     return results.tabulate(rows)
 
 
+def densities(results: Run) -> Table:
+    def rows(point: Point) -> Table:
+        return long_form(
+            by_epoch(point, "functional_density")[0],
+            realization=np.flatnonzero(kept_epochs(point)),
+            estimator=point.settings.connectivity.estimators,
+        )
+
+    return results.tabulate(rows)
+
+
 def diagnose(results: Run) -> Diagnostics:
     found = Diagnostics(
         notes=["Epochs of one recording are not independent, so p-values are too small."]

@@ -4,6 +4,7 @@ import functools
 
 from rich.text import Text
 
+from fncore.basics.wording import count
 from fncore.runs.reporting.compare import Comparison
 from fncore.runs.storage.run import Run
 from tui.app.screens.browser import Browser, Content
@@ -11,7 +12,7 @@ from tui.drawing.text import one_line
 
 REMARKS = (
     "Each run is compared with the baseline, the run that was marked first, by Welch's test on "
-    "their realizations. p_holm corrects for all the rows of that run.\n\n"
+    "their repeats. p_holm corrects for all the rows of that run.\n\n"
     "Runs with one seed share their random draws. The test treats them as independent."
 )
 
@@ -34,11 +35,11 @@ def _content(runs: list[Run]) -> Content:
     heading = Text.assemble((", ".join(names[1:]), "bold"), " against ", (names[0], "bold"))
     if any(run.report().partial for run in runs):
         heading.append(" · partial", "yellow")
-    for note in comparison.notes()[:1]:
-        heading.append(f"\n{note}", "yellow")
+    if notes := comparison.notes():
+        heading.append(f"\nRead {count(len(notes), 'warning')} with i: {notes[0]}", "yellow")
     tables = {"values": comparison.values, "parameters": comparison.parameters}
     stem, remarks = (
         "-".join(run.id for run in runs[:3]),
-        "\n\n".join([*comparison.notes(), REMARKS]),
+        "\n\n".join([*notes, REMARKS]),
     )
     return Content(heading, stem, tables, comparison.views(), Text(remarks), runs[0].report().term)
