@@ -1,9 +1,13 @@
 """Which preset suits a data file that is given in place of a spec."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
+from fncore.basics.arrays import Array
 from fncore.basics.errors import InputError
 from fncore.readers.network_file import NetworkFile
 from fncore.readers.recording_file import RECORDER_FORMATS, RecordingFile
@@ -28,29 +32,43 @@ def is_data_file(path: Path) -> bool:
     return not re.search(rb"(?m)^\W*study\W*=", start)
 
 
-def preset_for(path: Path) -> Choice:
+def preset_for(path: Path, changed_keys: Iterable[str] = ()) -> Choice:
+    """Keys that the user has set, such as `network.layout`, say what they take the file for."""
     recording = Choice("recording", "recording-eeg", {"recording.path": str(path)})
     network = Choice("network", "functional-connectome", {"network.path": str(path)})
-    if path.suffix.lower() in (*RECORDER_FORMATS, ".eeg", ".vmrk"):
+    tables = {key.partition(".")[0] for key in changed_keys}
+    if "recording" in tables or path.suffix.lower() in (*RECORDER_FORMATS, ".eeg", ".vmrk"):
         return recording
-    return recording if _holds_signals(path) else network
-
-
-def _holds_signals(path: Path) -> bool:
-    """Many rows of numbers that are not whole, in three columns or more. A list of edges has whole
-    numbers or names in two of its columns, and a matrix is square."""
     try:
         signals = RecordingFile(path=path, sampling_rate_hz=1).read().signals
-    except InputError:
-        return False
+    except InputError as error:
+        if "network" not in tables and (problem := _problem_as_network(path)):
+            raise _neither(path, str(error), problem) from None
+        return network
+    return recording if _are_signals(signals, path) else network
+
+
+def _neither(path: Path, as_recording: str, as_network: str) -> InputError:
+    if as_recording == as_network:
+        return InputError(as_network)
+    return InputError(
+        f"{path.name} cannot be read.\nAs a recording: {as_recording}\nAs a network: {as_network}"
+    )
+
+
+def _problem_as_network(path: Path) -> str:
+    try:
+        NetworkFile(path=path).check()
+    except InputError as error:
+        return str(error)
+    return ""
+
+
+def _are_signals(signals: Array, path: Path) -> bool:
+    """Many rows of numbers that are not whole, in three columns or more. A list of edges has whole
+    numbers or names in two of its columns, and a matrix is square."""
     channels, samples = signals.shape
     if channels < LEAST_CHANNELS or samples < LEAST_SAMPLES_A_CHANNEL * channels:
         return False
-    counting = ((signals % 1 == 0) & (signals >= 0)).all(axis=1)
-    if counting.sum() < 2 or channels > 4:
-        return True
-    try:
-        NetworkFile(path=path).check()
-    except InputError:
-        return True
-    return False
+    counting = (np.isnan(signals) | (signals % 1 == 0) & (signals >= 0)).all(axis=1)
+    return bool(counting.sum() < 2 or channels > 4 or _problem_as_network(path))

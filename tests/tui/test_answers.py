@@ -103,6 +103,16 @@ def test_a_data_file_picks_its_preset_and_a_comma_list_of_files_sweeps():
     assert "looks like" not in command("run", "spec.txt").stderr
 
 
+def test_a_file_that_is_neither_kind_gets_both_causes():
+    rows = [",".join(f"{row + column / 7:.2f}" for column in range(6)) for row in range(60)]
+    rows[3] = rows[3].replace("3.00", "about 3")
+    Path("eeg.csv").write_text("\n".join(["Fz,Cz,Pz,Oz,C3,C4", *rows]))
+    said = " ".join(command("run", "eeg.csv", code=2).stderr.split())
+    assert "As a recording:" in said and "about 3" in said and "As a network:" in said
+    said = command("run", "eeg.csv", "--set", "recording.sampling_rate_hz=100", code=2).stderr
+    assert "recording-eeg" in said and "As a network" not in said
+
+
 def test_a_tables_name_suggests_its_key():
     refusal = command("run", "functional-quick", "--set", "sensors=64", code=2)
     assert "Did you mean 'sensors.counts'" in refusal.stderr

@@ -118,7 +118,7 @@ def _load(source: str, changes: dict[str, str], name: str | None, home: Path | N
         changes |= {"name": json.dumps(name.strip(), ensure_ascii=False)}
     path = locate(source, home)
     if is_data_file(path):
-        choice = preset_for(path)
+        choice = preset_for(path, changes)
         say(wrapped(f"{path.name} looks like a {choice.kind}, so this runs {choice.preset} on it."))
         source, changes = choice.preset, choice.changes | changes
     return load_spec(source, changes, home=home)
