@@ -79,6 +79,7 @@ class Heatmap:
 
 
 Sign = Literal["within", "high", "low", "unknown"]
+SYMBOLS: dict[Sign, str] = {"within": "✓", "high": "▲", "low": "▼", "unknown": "?"}
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from fncore.studies import find_study, study_names
 from fncore.studies.interface.study import Study
 
 Document = dict[str, Any]
+DESCRIPTIVE = ("name", "description", "citation", "claims")  # keys that change no task
 FORMAT = 1
 NETWORK = "network"
 

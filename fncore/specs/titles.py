@@ -3,13 +3,12 @@
 from pathlib import Path
 from typing import Any
 
-from fncore.specs.document import Document, flatten
+from fncore.specs.document import DESCRIPTIVE, Document, flatten
 from fncore.specs.schema import schema
 from fncore.specs.values import format_value
 
 MOST_PARTS = 3
 MOST_VALUES = 3
-UNSAID = ("name", "description", "citation", "claims")
 
 
 def title_of(document: Document, original: Document) -> str:
@@ -25,7 +24,7 @@ def title_of(document: Document, original: Document) -> str:
     files, changes = [], []
     for dotted, key in keys.items():
         value, leaf = now.get(dotted), dotted.rpartition(".")[2]
-        is_changed = value != before.get(dotted) and dotted not in UNSAID
+        is_changed = value != before.get(dotted) and dotted not in DESCRIPTIVE
         if key.kind is Path and value and (is_changed or leaf == "path"):
             files.append(_short([Path(path).name for path in _items(value)]))
         elif is_changed and leaf == "model":

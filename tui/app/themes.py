@@ -7,9 +7,8 @@ from pathlib import Path
 from textual.theme import BUILTIN_THEMES
 
 from fncore.runs.execution.cluster.profiles import config_path
-from tui.drawing.colors import THEME_VARIABLE, has_many_colors
+from tui.drawing.colors import TERMINAL, THEME_VARIABLE, has_many_colors
 
-TERMINAL = "terminal"
 DEFAULT = "tokyo-night"
 
 

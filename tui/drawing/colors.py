@@ -6,6 +6,7 @@ import numpy as np
 from rich.color import Color
 
 THEME_VARIABLE = "FN_TUI_THEME"
+TERMINAL = "terminal"  # the theme that keeps to the terminal's own 16 colours
 # Evenly spaced stops. Lightness rises along the first, and peaks in the middle of the second.
 ONE_SIDED = np.array([(68, 1, 84), (59, 82, 139), (33, 145, 140), (94, 201, 98), (253, 231, 37)])
 TWO_SIDED = np.array(
@@ -22,7 +23,7 @@ def has_many_colors() -> bool:
 
 
 def full_color() -> bool:
-    return has_many_colors() and os.environ.get(THEME_VARIABLE) != "terminal"
+    return has_many_colors() and os.environ.get(THEME_VARIABLE) != TERMINAL
 
 
 def color_at(share: float, two_sided: bool = False) -> Color:

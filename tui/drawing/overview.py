@@ -3,26 +3,22 @@
 from rich.text import Text
 
 from fncore.basics.table import Table
+from fncore.studies.interface.findings import TONE_SIGNS
 from tui.drawing import in_alphabet
 from tui.drawing.trim import wrap
 
-TONES = {
-    "good": ("✓", "bold green"),
-    "bad": ("✗", "bold red"),
-    "undecided": ("?", "bold"),
-    "fact": ("·", "bold"),
-    "caveat": ("!", "bold yellow"),
-}
+STYLES = {"good": "bold green", "bad": "bold red", "caveat": "bold yellow"}
 
 
 def draw_findings(findings: Table, width: int) -> list[Text]:
     lines = []
     for finding in findings:
+        mark = TONE_SIGNS[finding["tone"]], STYLES.get(finding["tone"], "bold")
         # A number stays on one line with its per cent sign.
         sentence = Text(finding["finding"].replace(" %", "_%"))
         for number, line in enumerate(wrap(sentence, width - 2)):
             line.plain = line.plain.replace("_%", " %")
             line.rstrip()
-            lead = Text("  ") if number else Text.assemble(TONES[finding["tone"]], " ")
+            lead = Text("  ") if number else Text.assemble(mark, " ")
             lines.append(in_alphabet(lead + line))
     return lines

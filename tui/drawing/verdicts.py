@@ -6,16 +6,12 @@ from collections.abc import Sequence
 
 from rich.text import Text
 
-from fncore.basics.charts import Group, VerdictMap
+from fncore.basics.charts import SYMBOLS, Group, VerdictMap
 from fncore.basics.wording import count
 from tui.drawing.trim import fitted, flow
 
-LOOKS = {
-    "within": ("✓", "bold green"),
-    "high": ("▲", "red"),
-    "low": ("▼", "cyan"),
-    "unknown": ("?", "dim"),
-}
+STYLES = {"within": "bold green", "high": "red", "low": "cyan", "unknown": "dim"}
+LOOKS = {sign: (symbol, STYLES[sign]) for sign, symbol in SYMBOLS.items()}
 GAP = 2  # between groups
 MOST_LABEL_LINES = 2
 

@@ -16,12 +16,10 @@ from fncore.basics.wording import listed
 from fncore.runs.reporting.export import with_swept_keys
 from fncore.runs.storage.provenance import input_hashes
 from fncore.runs.storage.run import Run
-from fncore.specs.document import NETWORK, blocks_of, flatten
+from fncore.specs.document import DESCRIPTIVE, NETWORK, blocks_of, flatten
 from fncore.stats.corrections import holm
 from fncore.stats.density import ADVICE, UNEQUAL, density_notes
 from fncore.stats.samples import Summary, summarize, welch_p
-
-DESCRIPTIVE = ("name", "description", "citation", "claims")
 
 
 class Comparison:

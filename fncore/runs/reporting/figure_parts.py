@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fncore.basics.charts import Heatmap, Plot, Series, VerdictMap
+from fncore.basics.charts import SYMBOLS, Heatmap, Plot, Series, VerdictMap
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -15,12 +15,7 @@ MARKERS = "os^Dv<>ph"
 MOST_TICKS = 40
 LEGEND_LETTERS = 30
 MOST_WRITTEN_COLUMNS = 8
-SIGNS = {
-    "within": ("✓", "#8fd3b6"),
-    "high": ("▲", "#f4b98f"),
-    "low": ("▼", "#a6cde8"),
-    "unknown": ("?", "#f0f0f0"),
-}
+FILLS = {"within": "#8fd3b6", "high": "#f4b98f", "low": "#a6cde8", "unknown": "#f0f0f0"}
 
 
 def literal(text: str) -> str:
@@ -102,10 +97,10 @@ def draw_verdicts(figure: Any, chart: VerdictMap) -> None:
     starts = itertools.accumulate(sizes, initial=0)
     for axes, group, start in zip(row_of_axes, chart.groups, starts, strict=False):
         signs = chart.signs[:, start : start + len(group.columns)]
-        colors = [[to_rgb(SIGNS[sign][1]) for sign in row] for row in signs]
+        colors = [[to_rgb(FILLS[sign]) for sign in row] for row in signs]
         axes.pcolormesh(np.array(colors), edgecolors="white", linewidth=0.8)
         for (row, column), sign in np.ndenumerate(signs):
-            text = SIGNS[sign][0] + (f" {written[row][start + column]}" if written else "")
+            text = SYMBOLS[sign] + (f" {written[row][start + column]}" if written else "")
             axes.text(column + 0.5, row + 0.55, text, ha="center", va="center", size=6.5)
         axes.set_xticks(np.arange(len(group.columns)) + 0.5, group.columns, size=7.5)
         letters = max(6, int(13 * inches_a_column * len(group.columns)))
@@ -117,7 +112,7 @@ def draw_verdicts(figure: Any, chart: VerdictMap) -> None:
     row_of_axes[0].set_yticks(np.arange(len(chart.rows)) + 0.5, chart.rows, size=8)
     row_of_axes[0].invert_yaxis()
     keys = [
-        Patch(color=SIGNS[sign][1], label=f"{SIGNS[sign][0]} {meaning}")
+        Patch(color=FILLS[sign], label=f"{SYMBOLS[sign]} {meaning}")
         for sign, meaning in chart.legend.items()
     ]
     figure.legend(handles=keys, loc="outside right center", frameon=False, fontsize=8)

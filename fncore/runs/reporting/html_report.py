@@ -14,10 +14,10 @@ from fncore.runs.reporting.compare import Comparison
 from fncore.runs.reporting.figures import Look, render
 from fncore.runs.storage import provenance
 from fncore.runs.storage.run import Run
+from fncore.studies.interface.findings import TONE_SIGNS
 from fncore.studies.interface.methods import Values
 from fncore.studies.interface.report import Report
 
-SIGNS = {"good": "✓", "bad": "✗", "undecided": "?", "fact": "·", "caveat": "!"}
 # Even text that escaped the escaping could neither run nor fetch anything.
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 DPI = 130
@@ -62,7 +62,7 @@ def _run_section(run: Run) -> Iterator[Html]:
     yield tag("p", " · ".join([*facts, listing.ticket.date]), class_="facts")
     yield tag("h2", "Findings")
     items = (
-        tag("li", tag("span", SIGNS[row["tone"]], class_=row["tone"]), row["finding"])
+        tag("li", tag("span", TONE_SIGNS[row["tone"]], class_=row["tone"]), row["finding"])
         for row in report.table("findings")
     )
     yield tag("ul", *items, class_="findings")

@@ -7,6 +7,7 @@ from typing import Literal
 from fncore.basics.table import Table, from_rows
 
 Tone = Literal["good", "bad", "undecided", "fact", "caveat"]
+TONE_SIGNS = {"good": "✓", "bad": "✗", "undecided": "?", "fact": "·", "caveat": "!"}
 MOST_FINDINGS = 6
 
 
