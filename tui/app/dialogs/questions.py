@@ -1,13 +1,13 @@
 """Small questions. Escape answers any of them with None."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import ClassVar, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from rich.text import Text
 from textual import events
-from textual.app import ComposeResult
+from textual.app import App, ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical, VerticalScroll
 from textual.screen import ModalScreen
@@ -180,3 +180,19 @@ class FilePicker(Picker):
             self._typed.action_end()
         else:
             self.dismiss(path)
+
+
+def pick_place(
+    app: App[Any],
+    question: str,
+    places: Mapping[str, int],
+    go: Callable[[int], None],
+    details: Mapping[str, str] | None = None,
+) -> None:
+    """Ask for one of the names in `places`, and go to its place unless the user cancels."""
+
+    def adopt(name: str | None) -> None:
+        if name:
+            go(places[name])
+
+    app.push_screen(Picker(question, list(places), details=details), adopt)

@@ -19,7 +19,7 @@ from fncore.specs.document import Document
 from fncore.specs.spec import Spec
 from fncore.studies.interface.terms import Terms
 from tui.app.dialogs.choices import ChoicePicker
-from tui.app.dialogs.questions import FilePicker, Picker, text_input
+from tui.app.dialogs.questions import FilePicker, pick_place, text_input
 from tui.app.state.background import Latest
 from tui.app.state.draft import Checked, Draft, Field
 from tui.app.widgets.chrome import show_text
@@ -70,12 +70,7 @@ class FieldList(LineList[Field | str]):
     def action_search(self) -> None:
         places = {f.name: place for place, f in enumerate(self.items) if isinstance(f, Field)}
         details = {f.name: f.key.help for f in self.items if isinstance(f, Field)}
-
-        def go(name: str | None) -> None:
-            if name:
-                self.move_to(places[name])
-
-        self.app.push_screen(Picker("Which parameter?", list(places), details=details), go)
+        pick_place(self.app, "Which parameter?", places, self.move_to, details)
 
     def action_pick(self, undo: bool = False) -> None:
         if isinstance(self.current, Field):

@@ -8,7 +8,7 @@ from rich.text import Text
 from textual.binding import Binding, BindingType
 
 from fncore.specs.presets import Preset
-from tui.app.dialogs.questions import Picker
+from tui.app.dialogs.questions import pick_place
 from tui.app.widgets.line_list import LineList
 from tui.drawing.trim import fitted
 
@@ -34,12 +34,7 @@ class PresetList(LineList[Preset | str]):
     def action_search(self) -> None:
         places = {p.name: place for place, p in enumerate(self.items) if isinstance(p, Preset)}
         details = {p.name: p.description for p in self.items if isinstance(p, Preset)}
-
-        def go(name: str | None) -> None:
-            if name:
-                self.move_to(places[name])
-
-        self.app.push_screen(Picker("Which preset?", list(places), details=details), go)
+        pick_place(self.app, "Which preset?", places, self.move_to, details)
 
     def selectable(self, item: Preset | str) -> bool:
         return isinstance(item, Preset)

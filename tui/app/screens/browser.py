@@ -15,7 +15,7 @@ from fncore.basics.table import Table
 from fncore.runs.reporting.export import write_table
 from fncore.runs.reporting.figures import write_figure
 from fncore.studies.interface.terms import Glossary
-from tui.app.dialogs.questions import Picker, Reader, text_input
+from tui.app.dialogs.questions import Reader, pick_place, text_input
 from tui.app.panes.chart_pane import ChartPane
 from tui.app.panes.table_view import Column, TableView, lay_out
 from tui.app.screens.base import MainScreen
@@ -141,12 +141,7 @@ class Browser(MainScreen):
 
     def action_go(self) -> None:
         places = {f"{name} {kind}": place for place, (kind, name) in enumerate(self._content.tabs)}
-
-        def go(name: str | None) -> None:
-            if name:
-                self.action_jump(places[name])
-
-        self.app.push_screen(Picker("Which chart or table?", list(places)), go)
+        pick_place(self.app, "Which chart or table?", places, self.action_jump)
 
     def action_choose(self, index: int, step: int) -> None:
         self._chart.click_choice(index, step)
