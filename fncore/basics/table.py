@@ -123,3 +123,10 @@ def _inert(cell: Cell) -> Cell:
         if cell.lstrip().startswith(("=", "+", "-", "@")):
             return f"'{cell}"
     return cell
+
+
+def moved_last(table: Table, *names: str) -> Table:
+    columns = columns_of(table)
+    for name in names:
+        columns[name] = columns.pop(name)
+    return Table(columns)

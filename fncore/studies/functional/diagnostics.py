@@ -4,7 +4,7 @@ import numpy as np
 
 from fncore.basics.arrays import Array
 from fncore.basics.table import Table
-from fncore.basics.wording import count
+from fncore.basics.wording import count, span
 from fncore.stats.density import ADVICE
 from fncore.studies.functional.settings import FunctionalSettings
 from fncore.studies.functional.stored import Point, by_network, sweeps_only_density, unequally_dense
@@ -29,16 +29,16 @@ def table(results: Results[FunctionalSettings]) -> Table:
 def diagnose(results: Results[FunctionalSettings]) -> Diagnostics:
     points, arrays = results.by_point, results.arrays
 
-    def span(name: str, scale: float = 1) -> str:
+    def spread(name: str, scale: float = 1) -> str:
         means = [scale * point[name].mean() for point in points]
-        return " to ".join(dict.fromkeys(f"{mean:.3g}" for mean in (min(means), max(means))))
+        return span(f"{min(means):.3g}", f"{max(means):.3g}")
 
     lowest, highest = arrays["potential_min_mv"].min(), arrays["potential_max_mv"].max()
     mean = arrays["potential_mean_mv"].mean()
     found = Diagnostics(
         [
-            f"firing {span('firing_rate_hz')} Hz",
-            f"density {span('density', 100)} %",
+            f"firing {spread('firing_rate_hz')} Hz",
+            f"density {spread('density', 100)} %",
             f"potentials {lowest:.0f} to {highest:.0f} mV, mean {mean:.0f}",
         ],
         [warning for point in points for warning in _warnings(point)],

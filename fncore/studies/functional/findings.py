@@ -137,10 +137,8 @@ def _geometry(results: Run) -> Finding:
 
 
 def methods(values: Values) -> str:
-    inhibitory = listed(
-        [percent(share) for share in values.of("synapses.inhibitory_fraction")], "or"
-    )
-    driven = listed([percent(share) for share in values.of("drive.fraction")], "or")
+    inhibitory = values.percent("synapses.inhibitory_fraction")
+    driven = values.percent("drive.fraction")
     layout = any(values.of("sensors.layout"))
     sensors = (
         f"the sensors of {values['sensors.layout']}"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fncore.basics.table import Table, columns_of
+from fncore.basics.table import Table, moved_last
 from fncore.measures.catalog import MEASURES
 from fncore.signals.recovery import SCORES
 from fncore.stats.density import density_notes
@@ -49,10 +49,7 @@ def summary(results: Run) -> Table:
 
 def _lone_estimator_last(table: Table) -> Table:
     """A column with one value would only push the numbers off the screen."""
-    columns = columns_of(table)
-    if len(set(columns["estimator"])) == 1:
-        columns["estimator"] = columns.pop("estimator")
-    return Table(columns)
+    return moved_last(table, "estimator") if len(set(table["estimator"])) == 1 else table
 
 
 def samples(results: Run) -> Table:
@@ -96,29 +93,26 @@ def recovery(results: Run) -> Table:
 def contrasts(results: Run) -> Table:
     """Can a sample tell each point of the sweep from the first? Could the structural networks?"""
     first = results.by_point[0]
+    base, first_density = compared(first), np.repeat(mean_density(first), len(MEASURES))
 
     def rows(point: Point) -> Table:
-        own, base = compared(point), compared(first)
+        own, density = compared(point), np.repeat(mean_density(point), len(MEASURES))
         columns = {
             "functional_mean": own.functional.mean,
             "first_mean": base.functional.mean,
             "p_value": welch_p(own.functional, base.functional),
             "structural_p_value": welch_p(own.structural, base.structural),
+            "functional_density": density,
+            "first_density": first_density,
+            "note": density_notes(density, first_density),
         }
-        densities = {
-            name: np.repeat(mean_density(one), len(MEASURES))
-            for name, one in (("functional_density", point), ("first_density", first))
-        }
-        densities["note"] = density_notes(*densities.values())
-        return Table(grid(**axes_of(point), measure=MEASURES) | columns | densities)
+        return Table(grid(**axes_of(point), measure=MEASURES) | columns)
 
     table = results.tabulate(rows, contrasted(results))
     if not len(table):
         return table
-    columns = columns_of(with_corrections(_lone_estimator_last(table)))
-    for name in ("functional_density", "first_density", "note"):
-        columns[name] = columns.pop(name)
-    return Table(columns)
+    table = with_corrections(_lone_estimator_last(table))
+    return moved_last(table, "functional_density", "first_density", "note")
 
 
 def densities(results: Run) -> Table:

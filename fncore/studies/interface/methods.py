@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from fncore.basics.keys import keys_of
-from fncore.basics.wording import listed
+from fncore.basics.wording import listed, percent
 from fncore.studies.interface.results import Point
 
 
@@ -22,6 +22,9 @@ class Values:
 
     def __getitem__(self, key: str) -> str:
         return _alternatives(self.of(key))
+
+    def percent(self, key: str) -> str:
+        return listed([percent(share) for share in self.of(key)], "or")
 
     def band(self, key: str) -> str:
         return listed([f"{low:g}–{high:g} Hz" for low, high in self.of(key)], "or")

@@ -26,12 +26,14 @@ from fncore.studies.shared.comparison_tables import (
 
 
 def summary(results: Run) -> Table:
+    by_point = {point.index: compared(point) for point in results.by_point}
+
     def rows(point: Point) -> Table:
         names = grid(estimator=point.settings.connectivity.estimators, measure=MEASURES)
         sensors = np.sum(~channels_of(point)["flat"])
-        return Table({**names, **summary_columns(compared(point)), "sensors": sensors})
+        return Table({**names, **summary_columns(by_point[point.index]), "sensors": sensors})
 
-    return with_verdicts(with_corrections(results.tabulate(rows)), map(compared, results.by_point))
+    return with_verdicts(with_corrections(results.tabulate(rows)), by_point.values())
 
 
 def networks(results: Run) -> Table:

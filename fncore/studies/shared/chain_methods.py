@@ -1,6 +1,6 @@
 """The measuring chain's part of a methods paragraph."""
 
-from fncore.basics.wording import listed, percent
+from fncore.basics.wording import listed
 from fncore.signals.estimators import FROM_SPECTRA
 from fncore.studies.interface.methods import Values
 from fncore.studies.interface.terms import Terms
@@ -44,10 +44,7 @@ def _threshold(values: Values) -> str:
 
 
 def _comparison(values: Values) -> str:
-    level, margin = (
-        listed([percent(share) for share in values.of(f"comparison.{key}")], "or")
-        for key in ("confidence", "margin")
-    )
+    level, margin = values.percent("comparison.confidence"), values.percent("comparison.margin")
     return (
         "Each of 32 graph measures was compared with structural networks of the same size and "
         f"density. It was called equivalent if the {level} interval of the relative difference "

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fncore.basics.table import Table, columns_of, stack
+from fncore.basics.table import Table, columns_of, moved_last, stack
 from fncore.chain.comparison import Compared
 from fncore.measures.catalog import MEASURES, why_undefined
 from fncore.stats.corrections import benjamini_hochberg, holm
@@ -73,6 +73,4 @@ def with_corrections(table: Table) -> Table:
     columns: dict[str, Any] = columns_of(table)
     p = np.array(columns["p_value"], float)
     columns |= {"p_holm": holm(p), "p_fdr": benjamini_hochberg(p)}
-    if "note" in columns:  # long, so it goes after the numbers
-        columns["note"] = columns.pop("note")
-    return Table(columns)
+    return moved_last(Table(columns), "note")  # long, so it goes after the numbers
