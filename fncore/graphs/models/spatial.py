@@ -118,7 +118,8 @@ def _wire(
             head, stop = spans[boxes[box], 0], spans[boxes[box], 1]
             while True:
                 if used + 2 > len(draws):
-                    used = _draw_more(draws, used, rng)
+                    _draw_more(draws, used, rng)
+                    used = 0
                 skip = draws[used] * mean_skips[box]
                 used += 1
                 if not skip < stop - head:
@@ -163,9 +164,8 @@ def _choose_boxes(
 
 
 @kernel
-def _draw_more(draws: Array, used: int, rng: np.random.Generator) -> int:
-    """Move the unused draws to the front, and fill the rest. Returns how many are now used: 0."""
+def _draw_more(draws: Array, used: int, rng: np.random.Generator) -> None:
+    """Move the unused draws to the front, and fill the rest."""
     left = len(draws) - used
     for index in range(len(draws)):
         draws[index] = draws[used + index] if index < left else rng.standard_exponential()
-    return 0

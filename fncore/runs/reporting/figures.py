@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from fncore.basics.charts import Chart, Heatmap, Panels, Plot, VerdictMap
+from fncore.basics.charts import Chart, Heatmap, Panels, VerdictMap
 from fncore.basics.errors import InputError
 from fncore.runs.reporting.export import write_file
 from fncore.runs.reporting.figure_parts import (
@@ -100,11 +100,7 @@ def _draw_panels(figure: Any, chart: Panels) -> None:
         row, column = divmod(index, chart.columns)
         x_label = plot.x_label if row == rows - 1 else ""
         y_label = textwrap.fill(plot.y_label, 26) if column == 0 else ""
-        draw_plot(axes, _relabelled(plot, x_label, y_label))
+        draw_plot(axes, dataclasses.replace(plot, x_label=x_label, y_label=y_label))
         name = textwrap.fill(plot.title, 28) if row == 0 else ""
         axes.set_title(literal(f"({chr(ord('a') + index)}) {name}"), loc="left")
     grid[0, -1].legend(frameon=False, fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
-
-
-def _relabelled(plot: Plot, x_label: str, y_label: str) -> Plot:
-    return dataclasses.replace(plot, x_label=x_label, y_label=y_label)

@@ -91,8 +91,6 @@ class Report:
         """What a column, or a word in a cell, means. A swept key is explained by its own help."""
         if name in self._terms:
             return self._terms[name]
-        if name == "network.model":
-            return Term("network model", "The kind of network.")
         section, _, leaf = name.rpartition(".")
         if name not in self.results.points[0].swept:
             return None
