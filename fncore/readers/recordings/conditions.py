@@ -1,13 +1,13 @@
 """Which stretches of a recording belong to which condition."""
 
 import itertools
-import re
 from pathlib import Path
 
 import numpy as np
 
 from fncore.basics.errors import InputError, unknown
 from fncore.basics.text import as_name
+from fncore.readers.recordings.bids import sidecar
 from fncore.readers.recordings.file import RecordingFile, is_a_recorders_file
 from fncore.readers.sheet import MISSING
 from fncore.readers.sheet_files import read_sheet
@@ -25,7 +25,7 @@ def condition_spans(file: RecordingFile, marker: str) -> list[Span]:
         if not recording.stream.annotations:
             raise InputError(f"{file.path.name} has no annotations.")
         return _until_the_next(list(recording.stream.annotations), recording.stream.samples)
-    events, rate = events_beside(file.path), recording.rate_hz
+    events, rate = sidecar(file.path, "events"), recording.rate_hz
     if events and rate and (spans := _from_events(events, marker, rate)):
         return _until_the_next(spans, recording.stream.samples)
     spans, start = [], 0
@@ -35,11 +35,6 @@ def condition_spans(file: RecordingFile, marker: str) -> list[Span]:
             spans.append((start, stop, as_name(label)))
         start = stop
     return spans
-
-
-def events_beside(path: Path) -> Path | None:
-    events = path.with_name(re.sub(r"_[^_]*$", "_events.tsv", path.name))
-    return events if events != path and events.is_file() else None
 
 
 def _until_the_next(spans: list[Span], samples: int) -> list[Span]:

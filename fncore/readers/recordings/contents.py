@@ -19,6 +19,7 @@ class Contents:
     rates_hz: list[float] | None = None  # if each channel has its own
     is_typed: bool = False  # whether the file has said that the channels are not on the scalp
     doubt: str = ""  # why the user must choose the channels
+    marked_bad: set[int] = field(default_factory=set)  # rows
 
 
 def in_memory(

@@ -22,6 +22,7 @@ from fncore.readers.electrodes import not_brain, not_regions, plain_name, sites_
 from fncore.readers.limits import ending, require_readable
 from fncore.readers.recordings import through_mne
 from fncore.readers.recordings.arrays import from_arrays
+from fncore.readers.recordings.bids import heed_channels, sidecar
 from fncore.readers.recordings.contents import Contents
 from fncore.readers.recordings.edf import read_edf
 from fncore.readers.recordings.tables import SamplesIn, from_sheet
@@ -42,6 +43,7 @@ class Recording:
     are_regions: bool  # as in fMRI: no electrodes, and no volts
     positions: Array | None  # (channels, 3), if the file has them all
     account: Account
+    marked_bad: list[str]  # among the `names` only if recording.channels asks for them
 
     @property
     def signals(self) -> Array:
@@ -92,11 +94,18 @@ class RecordingFile(RecordingOptions, Source):
         return self.signal == "regions" or (self.signal == "auto" and is_likely)
 
     def companions(self, path: Path) -> list[Path]:
-        return through_mne.companions(path) if path == self.path else []
+        return companions(path) if path == self.path else []
 
     def read(self) -> Recording:
         """Of a recorder's own format, only the header."""
-        return _read(self, version_of(self.path))
+        assert self.path
+        table = sidecar(self.path, "channels")
+        return _read(self, table, (version_of(self.path), version_of(table)))
+
+
+def companions(path: Path) -> list[Path]:
+    """The other files that are read with a recording."""
+    return [*through_mne.companions(path), *filter(None, [sidecar(path, "channels")])]
 
 
 def is_a_recorders_file(path: Path) -> bool:
@@ -105,10 +114,12 @@ def is_a_recorders_file(path: Path) -> bool:
 
 
 @functools.lru_cache(maxsize=1)
-def _read(keys: RecordingFile, version: object) -> Recording:
+def _read(keys: RecordingFile, table: Path | None, versions: object) -> Recording:
     assert keys.path
     with np.errstate(all="ignore"):  # a file can hold infinities, which epochs take as missing
         contents, file = _parse(keys, keys.path), as_name(keys.path.name)
+    if table:
+        heed_channels(contents, table)
     account, names = contents.account, []
     if len(contents.names) > 50 * MOST_CHANNELS:
         raise InputError(f"{file} has {len(contents.names):,} channels. See recording.samples_in.")
@@ -117,6 +128,10 @@ def _read(keys: RecordingFile, version: object) -> Recording:
         names.append(distinct(name, taken))
         taken[names[-1]] = name
     rows, why_not = _choose(keys, contents, names)
+    marked = {row: names[row] for row in rows if row in contents.marked_bad}
+    if not keys.channels:
+        rows = [row for row in rows if row not in marked]
+        why_not |= dict.fromkeys(marked, "marked bad")
     for row in sorted(set(range(len(names))) - set(rows)):
         account.leave_out(names[row], why_not.get(row, "not in recording.channels"))
     if not rows:
@@ -141,7 +156,7 @@ def _read(keys: RecordingFile, version: object) -> Recording:
     positions = None if contents.positions is None else contents.positions[rows]
     if positions is not None and not np.isfinite(positions).all():
         positions = None
-    return Recording(names, stream, rate, are_regions, positions, account)
+    return Recording(names, stream, rate, are_regions, positions, account, list(marked.values()))
 
 
 def _parse(keys: RecordingFile, path: Path) -> Contents:

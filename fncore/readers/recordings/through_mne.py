@@ -96,8 +96,8 @@ def through_mne(path: Path, suffix: str) -> Contents:
     wanted = next((own for own in BRAIN if set(own) & set(roles)), ())
     for row, (name, role) in enumerate(zip(file.ch_names, roles, strict=True)):
         if name in file.info["bads"]:
-            contents.unwanted[row] = "marked bad"
-        elif role not in wanted:
+            contents.marked_bad.add(row)
+        if role not in wanted:
             contents.unwanted[row] = f"of type {role}"
     contents.is_typed = "eeg" not in roles or bool({"ecog", "seeg", "dbs"} & set(roles))
     places = np.array([channel["loc"][:3] for channel in file.info["chs"]], float)

@@ -116,8 +116,9 @@ def _copies(spec: Spec) -> dict[str, Path]:
 
 
 def _copy_of(file: Path, named: Path, number: int) -> str:
-    """A spec is UTF-8, so the copy's name must be too."""
-    return f"{INPUTS}/{number}/{as_unicode(file.relative_to(named.parent).as_posix())}"
+    """A spec is UTF-8, so the copy's name must be too. A companion from above is put beside it."""
+    folder = named.parent if file.is_relative_to(named.parent) else file.parent
+    return f"{INPUTS}/{number}/{as_unicode(file.relative_to(folder).as_posix())}"
 
 
 def _copy(source: Path, target: Path) -> str:

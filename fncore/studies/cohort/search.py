@@ -13,6 +13,7 @@ from fncore.basics.files import version_of
 from fncore.basics.wording import count, listed
 from fncore.readers.networks.stacks import holds_matrices, read_matrices
 from fncore.readers.participants import read_participants
+from fncore.readers.recordings.bids import sidecar
 from fncore.studies.cohort.roster import SUBJECT, Roster, roster_of, two_levels
 from fncore.studies.cohort.sessions import Session, are_numbers, channel_key, file_of
 from fncore.studies.cohort.settings import CohortSettings, Found
@@ -39,7 +40,8 @@ def find(points: Sequence[CohortSettings]) -> dict[str, Any]:
                 "cohort.covariates are columns of cohort.participants, which is not set."
             )
         read_participants(roster.table).covariates(keys.cohort.covariates)
-    versions = map(version_of, [*roster.files, roster.table])
+    tables = [sidecar(path, kind) for path in roster.files for kind in ("channels", "events")]
+    versions = map(version_of, [*roster.files, *tables, roster.table])
     known = (*(getattr(keys, table) for table in SHARED_TABLES), *versions)
     if known not in _LAST:
         found = _look(keys, roster)

@@ -9,9 +9,8 @@ from fncore.basics.keys import Section, key, with_default
 from fncore.chain.mixing import MixingControls
 from fncore.chain.profiles import Profile
 from fncore.readers.networks.file import NetworkFile
-from fncore.readers.recordings import through_mne
-from fncore.readers.recordings.conditions import events_beside
-from fncore.readers.recordings.file import RecordingOptions
+from fncore.readers.recordings.bids import sidecar
+from fncore.readers.recordings.file import RecordingOptions, companions
 from fncore.signals.connectivity import Connectivity, Estimator
 from fncore.signals.epochs import Preprocessing, Reference
 from fncore.studies.interface.task import Settings
@@ -89,7 +88,7 @@ class Found(Section):
     def _beside(self, path: Path) -> list[Path]:
         if self.kind == "matrices":
             return NetworkFile(path=path).companions(path)
-        return [*through_mne.companions(path), *filter(None, [events_beside(path)])]
+        return [*companions(path), *filter(None, [sidecar(path, "events")])]
 
 
 class CohortPreprocessing(Preprocessing):

@@ -1,0 +1,78 @@
+"""The tables that BIDS keeps beside a recording, and what one of them says of its channels."""
+
+import itertools
+import re
+from pathlib import Path
+
+from fncore.basics.errors import InputError
+from fncore.basics.text import as_name
+from fncore.basics.wording import listed
+from fncore.readers.electrodes import plain_name
+from fncore.readers.recordings.contents import Contents
+from fncore.readers.sheet import MISSING, cell_at
+from fncore.readers.sheet_files import read_sheet
+
+BIDS_NAME = r"sub-[^_]+(_[a-z]+-[^_]+){0,8}_[a-z]+\.[^_]+"
+INSIDE_THE_SKULL = ("ecog", "seeg", "dbs")
+BRAIN = ("eeg", "megmag", "meggrad", "nirs", *INSIDE_THE_SKULL)  # how their types begin
+
+
+def sidecar(path: Path, kind: str) -> Path | None:
+    """A recording's "events" or "channels".
+
+    BIDS lets several recordings share one, in their folder or above it, under a name with fewer
+    parts. The nearest applies.
+    """
+    path = path.absolute()
+    *parts, _ = path.name.split("_")
+    folders, choices = [path.parent], [tuple(parts)] if parts else []
+    if re.fullmatch(BIDS_NAME, path.name):
+        sizes = range(len(parts), -1, -1)
+        choices = [choice for size in sizes for choice in itertools.combinations(parts, size)]
+        above = [folder.name for folder in path.parents[:3]]
+        if parts[0] in above:
+            folders = list(path.parents[: above.index(parts[0]) + 2])
+    names = ["_".join([*choice, f"{kind}.tsv"]) for choice in choices]
+    candidates = (folder / name for folder in folders for name in names)
+    return next((own for own in candidates if own != path and own.is_file()), None)
+
+
+def heed_channels(contents: Contents, table: Path) -> None:
+    """EDF and BrainVision cannot say that a channel is bad, and seldom say what it records."""
+    file, channels = as_name(table.name), _read_channels(table)
+    rows = {
+        plain_name(name): row
+        for names in (contents.names, contents.headings or [])
+        for row, name in enumerate(names)
+    }
+    absent = [name for name, _, _ in channels if plain_name(name) not in rows]
+    contents.account.note(f"Took the channels' types and bad channels from {file}.")
+    if len(absent) == len(channels) == len(contents.names):
+        contents.account.note("Its names are not the recording's, so its rows are taken in order.")
+        rows = {plain_name(name): row for row, name in enumerate(absent)}
+    elif absent:
+        contents.account.note(f"It lists {listed(absent, most=5)}, which the recording lacks.")
+    for name, kind, status in channels:
+        if (row := rows.get(plain_name(name))) is None:
+            continue
+        if kind not in MISSING and not kind.startswith(BRAIN):
+            contents.unwanted[row] = f"of type {kind}"
+        if status == "bad":
+            contents.marked_bad.add(row)
+        contents.is_typed |= kind in INSIDE_THE_SKULL
+
+
+def _read_channels(table: Path) -> list[tuple[str, str, str]]:
+    """Each one's name, type and status."""
+    sheet = read_sheet(table)
+    header = [cell.lower() for cell in sheet.pop()]
+    if "name" not in header:
+        raise InputError(f"{table.name} needs a column called name, as BIDS has it.")
+
+    def cell(row: list[str], column: str) -> str:
+        return cell_at(row, header.index(column)) if column in header else ""
+
+    return [
+        (cell(row, "name"), cell(row, "type").lower(), cell(row, "status").lower())
+        for row in sheet.rows
+    ]
