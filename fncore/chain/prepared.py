@@ -21,11 +21,16 @@ class Prepared:
     """Making one reads only the header of a recorder's file. `survey` is the first to read more."""
 
     def __init__(
-        self, file: RecordingFile, keys: Preprocessing, borders: Sequence[int] = ()
+        self,
+        file: RecordingFile,
+        keys: Preprocessing,
+        borders: Sequence[int] = (),
+        ruled_out: Sequence[str] = (),
     ) -> None:
-        """No epoch spans any of the `borders`, which are samples."""
+        """No epoch spans the `borders`, which are samples. `ruled_out` channels are never used."""
         assert file.path
         self._file, self.recording = file, file.read()
+        self._ruled_out = np.array([name in ruled_out for name in self.recording.names])
         if self.recording.rate_hz is None:
             raise InputError(
                 f"{file.path.name} does not give its sampling rate: set recording.sampling_rate_hz"
@@ -45,7 +50,7 @@ class Prepared:
 
     @functools.cached_property
     def survey(self) -> Survey:
-        found = survey(self.epochs, len(self.recording.names), self.keys)
+        found = survey(self.epochs, self.keys, self._ruled_out)
         if not (found.amplitudes <= found.limit_uv).any():
             raise self._refusal(found, found.amplitudes)
         return found

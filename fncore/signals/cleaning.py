@@ -56,9 +56,12 @@ def judge(batch: Batch, used: Array, reference: Reference, limit_uv: float) -> J
     return Judged(signals, amplitudes, ~intact | (spans > limit_uv))
 
 
-def survey(epochs: Epochs, channels: int, keys: Preprocessing) -> Survey:
-    """From all the epochs of a short recording, and from an even spread of a long one's."""
-    looked_at = _spread(epochs, channels)
+def survey(epochs: Epochs, keys: Preprocessing, ruled_out: Array) -> Survey:
+    """From all the epochs of a short recording, and from an even spread of a long one's.
+
+    `ruled_out` says for each channel whether it is known to be bad. Those count as flat.
+    """
+    looked_at = _spread(epochs, len(ruled_out))
     unmarked = ~np.concatenate([epochs.marked_bad[part] for part in looked_at])
     if not unmarked.any():
         raise InputError(
@@ -69,6 +72,7 @@ def survey(epochs: Epochs, channels: int, keys: Preprocessing) -> Survey:
         np.where(b.intact, np.ptp(b.signals, axis=2), np.nan) for b in map(epochs.read, looked_at)
     ]
     spans = np.concatenate(by_batch)[unmarked]
+    spans[:, ruled_out] = np.nan
     states = _states(spans)
     used = states == GOOD if keys.drops_bad_channels else states != FLAT
     if used.sum() < LEAST_CHANNELS:

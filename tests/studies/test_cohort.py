@@ -169,6 +169,27 @@ def test_a_bids_folder_with_events_gives_paired_conditions(rng):
     )
 
 
+@pytest.mark.parametrize(("names", "nodes"), [(NAMES, 8), (list("GHJKLQRS"), 4)])
+def test_a_channel_marked_bad_is_filled_in_if_positions_are_known_and_else_is_no_node(
+    rng, names, nodes
+):
+    changes = SMALL | {"cohort.files": "c/sub-{subject}_task-{condition}_eeg.npz"}
+    values = {f"c/sub-{n}_task-{task}": recording(rng, 20) for n in range(4) for task in "ab"}
+    for stem, own in values.items():
+        save(f"{stem}_eeg.npz", own, names)
+    for subject in range(4):
+        marks = f"name\tstatus\n{names[subject]}\tbad\n"
+        Path(f"c/sub-{subject}_task-a_channels.tsv").write_text(marks)
+    found = report("cohort-eeg", changes)
+    assert f"on {nodes} channels" in said(found) and strength(found)["n"] == 4
+    first = row(found.table("files"), file="sub-0_task-a_eeg.npz", estimator="coherence")
+    assert first["note"] == ("filled in Fz" if nodes == 8 else None)
+
+    values["c/sub-0_task-a"][0] = values["c/sub-0_task-a"][5]  # bridged, but of a usual size
+    save("c/sub-0_task-a_eeg.npz", values["c/sub-0_task-a"], names)
+    assert strength(report("cohort-eeg", changes))["first_mean"] == strength(found)["first_mean"]
+
+
 def test_a_stack_of_matrices_gives_what_the_same_matrices_in_files_do(rng):
     stack = np.array(
         [np.corrcoef(recording(rng, 4) + n % 2 * rng.standard_normal(200)) for n in range(16)]

@@ -15,7 +15,7 @@ from fncore.readers.networks.stacks import holds_matrices, read_matrices
 from fncore.readers.participants import read_participants
 from fncore.readers.recordings.bids import sidecar
 from fncore.studies.cohort.roster import SUBJECT, Roster, roster_of, two_levels
-from fncore.studies.cohort.sessions import Session, are_numbers, channel_key, file_of
+from fncore.studies.cohort.sessions import Session, are_numbers, channel_key, channels_of, file_of
 from fncore.studies.cohort.settings import CohortSettings, Found
 
 T = TypeVar("T")
@@ -159,8 +159,9 @@ def _recordings(keys: CohortSettings, roster: Roster, groups: dict[Path, str]) -
         raise InputError("The pattern in cohort.files needs {subject}, to say whose each file is.")
 
     def header(path: Path) -> tuple[list[str], float]:
-        read = file_of(keys, path).read()
-        return read.names, read.stream.samples / (read.rate_hz or 1)
+        file = file_of(keys, path)
+        read = file.read()
+        return channels_of(keys, file), read.stream.samples / (read.rate_hz or 1)
 
     headers = _each(roster.files, header)
     channels, others = _in_common(names for names, _ in headers.values())
@@ -171,7 +172,9 @@ def _recordings(keys: CohortSettings, roster: Roster, groups: dict[Path, str]) -
         name for name in channels if tally[channel_key(name)] > max(1, OFTEN_BAD * len(surveyed))
     ]:
         channels, others = [name for name in channels if name not in bad], [*others, *bad]
-        roster.notes.append(f"Many files have {listed(bad)} flat or noisy, so none is a node.")
+        roster.notes.append(
+            f"Many files have {listed(bad)} flat, noisy or marked bad, so none is a node."
+        )
         keys = keys.model_copy(update={"found": Found(other_channels=tuple(others))})
         surveyed = _each(shortest, lambda path: _surveyed(keys, path, channels))
     values = {label for own in surveyed.values() for label in own.conditions} | set(groups.values())

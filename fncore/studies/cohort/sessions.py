@@ -15,6 +15,7 @@ from fncore.chain.prepared import Prepared
 from fncore.readers.electrodes import plain_name, sites_of
 from fncore.readers.recordings.conditions import condition_spans
 from fncore.readers.recordings.file import RecordingFile
+from fncore.signals.cleaning import MOST_DROPPED
 from fncore.signals.references import interpolation
 from fncore.studies.cohort.settings import CohortSettings
 
@@ -43,13 +44,32 @@ def file_of(keys: CohortSettings, path: Path) -> RecordingFile:
     return RecordingFile(path=path, **dict(keys.recording))
 
 
+def channels_of(keys: CohortSettings, file: RecordingFile) -> list[str]:
+    """With those that the file marks as bad, if they can be filled in.
+
+    Most files mark a few, so leaving them all out would leave a large cohort none in common.
+    """
+    read = file.read()
+    names = list(dict.fromkeys([*read.names, *read.marked_bad]))
+    if 0 < len(read.marked_bad) <= MOST_DROPPED * len(names):
+        whole = Prepared(file.model_copy(update={"channels": tuple(names)}), keys.preprocessing)
+        if _are_on_a_head(whole.places(of_all=True)[0]):
+            return names
+    return [name for name in read.names if name not in read.marked_bad]
+
+
+def _are_on_a_head(places: Array) -> bool:
+    return bool(places[:, 2].any())
+
+
 class Session:
     def __init__(self, keys: CohortSettings, path: Path, channels: Sequence[str]) -> None:
         file, marker = file_of(keys, path), keys.cohort.marker
-        spans, names = condition_spans(file, marker) if marker else [], file.read().names
+        spans, names = condition_spans(file, marker) if marker else [], channels_of(keys, file)
         own = tuple(names[row] for row in rows_of(channels, names, keys.found.other_channels))
         file = file.model_copy(update={"channels": own})
-        self.prepared = Prepared(file, keys.preprocessing, [at for own in spans for at in own[:2]])
+        borders = [at for span in spans for at in span[:2]]
+        self.prepared = Prepared(file, keys.preprocessing, borders, file.read().marked_bad)
         starts = self.prepared.epochs.starts
         # By condition, which epochs lie in it. A file without a marker has one, with no name.
         self.conditions = {} if marker else {"": np.ones(len(starts), bool)}
@@ -77,7 +97,7 @@ class Session:
         """With bad channels filled in from the others, so that everyone has the same nodes."""
         prepared, values = self.prepared, np.hstack(epochs)
         if self.bad_channels:
-            if not self.places[:, 2].any():
+            if not _are_on_a_head(self.places):
                 raise InputError(
                     f"{listed(self.bad_channels, most=4)} cannot be used, nor filled in without "
                     "positions; see recording.exclude"
