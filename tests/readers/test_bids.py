@@ -44,7 +44,7 @@ def test_the_table_of_channels_leaves_out_what_edf_cannot_mark():
 
 
 def test_a_table_that_does_not_fit_the_recording_is_said_not_to():
-    write_channels(OWN, [f"Channel {name}" for name in NAMES])
+    write_channels(OWN, ["n/a"] * len(NAMES))
     assert set(read().account.left_out) == {"E2", "E8"} and "in order" in read().account.notes[-1]
     write_channels(OWN, ["E1", "E99", "E8"])
     assert set(read().account.left_out) == {"E8"} and "lists E99" in read().account.notes[-1]

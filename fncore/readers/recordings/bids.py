@@ -5,7 +5,6 @@ import re
 from pathlib import Path
 
 from fncore.basics.errors import InputError
-from fncore.basics.text import as_name
 from fncore.basics.wording import listed
 from fncore.readers.electrodes import plain_name
 from fncore.readers.recordings.contents import Contents
@@ -39,27 +38,32 @@ def sidecar(path: Path, kind: str) -> Path | None:
 
 def heed_channels(contents: Contents, table: Path) -> None:
     """EDF and BrainVision cannot say that a channel is bad, and seldom say what it records."""
-    file, channels = as_name(table.name), _read_channels(table)
-    rows = {
-        plain_name(name): row
-        for names in (contents.names, contents.headings or [])
-        for row, name in enumerate(names)
-    }
-    absent = [name for name, _, _ in channels if plain_name(name) not in rows]
-    contents.account.note(f"Took the channels' types and bad channels from {file}.")
-    if len(absent) == len(channels) == len(contents.names):
-        contents.account.note("Its names are not the recording's, so its rows are taken in order.")
-        rows = {plain_name(name): row for row, name in enumerate(absent)}
-    elif absent:
-        contents.account.note(f"It lists {listed(absent, most=5)}, which the recording lacks.")
-    for name, kind, status in channels:
-        if (row := rows.get(plain_name(name))) is None:
+    channels = _read_channels(table)
+    contents.account.note(f"Took the channels' types and bad channels from {table.name}.")
+    rows = _rows_of([name for name, _, _ in channels], contents)
+    for row, (_, kind, status) in zip(rows, channels, strict=True):
+        if row is None:
             continue
         if kind not in MISSING and not kind.startswith(BRAIN):
             contents.unwanted[row] = f"of type {kind}"
         if status == "bad":
             contents.marked_bad.add(row)
         contents.is_typed |= kind in INSIDE_THE_SKULL
+
+
+def _rows_of(names: list[str], contents: Contents) -> list[int | None]:
+    known = {
+        plain_name(name): row
+        for own in (contents.names, contents.headings or [])
+        for row, name in enumerate(own)
+    }
+    absent = [name for name in names if plain_name(name) not in known]
+    if len(absent) == len(names) == len(contents.names):
+        contents.account.note("Its names are not the recording's, so its rows are taken in order.")
+        return list(range(len(names)))
+    if absent:
+        contents.account.note(f"It lists {listed(absent, most=5)}, which the recording lacks.")
+    return [known.get(plain_name(name)) for name in names]
 
 
 def _read_channels(table: Path) -> list[tuple[str, str, str]]:
