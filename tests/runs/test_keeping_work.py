@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 import time
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ import pytest
 import fncore
 from fncore.runs.storage import trash
 from fncore.runs.storage.records import Placement
-from fncore.runs.storage.store import Store
+from fncore.runs.storage.store import Store, looks_whole
 from fncore.runs.storage.workspace import Workspace
 from tests.support import assert_same_arrays, command, report, sets
 
@@ -157,3 +158,15 @@ def test_a_full_disk_is_not_blamed_on_the_file_that_is_copied(network, home, mon
     said = command("run", "functional-quick", *sets(FROM_FILE), code=1).stderr
     assert said.endswith(f"No space left on device: the workspace, {home}.\n")
     assert not list(home.glob("runs/*"))
+
+
+def test_a_read_that_fails_once_does_not_mark_results_as_damaged_for_good(tmp_path, monkeypatch):
+    def fail(archive):
+        raise OSError(errno.ESTALE, "Stale file handle")
+
+    results = tmp_path / "results.npz"
+    np.savez(results, values=np.arange(3))
+    with monkeypatch.context() as during:
+        during.setattr(zipfile.ZipFile, "testzip", fail)
+        assert not looks_whole(results, written_by=0)
+    assert looks_whole(results, written_by=0)

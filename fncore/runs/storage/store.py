@@ -123,19 +123,20 @@ def looks_whole(results: Path, written_by: int) -> bool:
         with open(results, "rb", buffering=0) as file:  # noqa: PTH123 (twice as fast)
             status = os.fstat(file.fileno())
             ending = os.pread(file.fileno(), 4, max(0, status.st_size - END_RECORD_BYTES))
+        if ending != b"PK\x05\x06":
+            return False
+        return status.st_mtime_ns <= written_by or _passes_checksums(results, status.st_mtime_ns)
     except OSError:
         return False
-    if ending != b"PK\x05\x06":
-        return False
-    return status.st_mtime_ns <= written_by or _passes_checksums(results, status.st_mtime_ns)
 
 
 @functools.lru_cache(maxsize=4096)
 def _passes_checksums(path: Path, version: int) -> bool:
+    """A failed read is raised, so that it is not cached: on a network drive, it may pass."""
     try:
         with zipfile.ZipFile(path) as archive:
             return archive.testzip() is None
-    except (OSError, *_DAMAGE):
+    except _DAMAGE:
         return False
 
 
