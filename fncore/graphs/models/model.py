@@ -72,6 +72,10 @@ class NetworkModel(Section):
     def has_coordinates(self) -> bool:
         return False
 
+    @property
+    def has_weights(self) -> bool:
+        return False
+
 
 def nodes_key(default: int | None = 1000) -> Any:
     return key(default, "Number of nodes.", unit="nodes", at_least=2, at_most=MOST_NODES)

@@ -100,6 +100,10 @@ class DistanceDependent(NetworkModel):
     def has_coordinates(self) -> bool:
         return True
 
+    @property
+    def has_weights(self) -> bool:
+        return True
+
     def expected_size(self) -> tuple[int, float]:
         return self.nodes, 2 * edges_at(self.nodes, self.density)
 

@@ -20,6 +20,10 @@ class WattsStrogatz(EvenDegreeModel):
     def highest_degree(cls, nodes: int) -> int:
         return (nodes - 1) // 2 * 2
 
+    @property
+    def has_weights(self) -> bool:
+        return self.weighted
+
     def generate(self, rng: np.random.Generator) -> Graph:
         ring = np.arange(self.nodes, dtype=np.uint32)
         distances = np.arange(1, self.mean_degree // 2 + 1, dtype=np.uint32)

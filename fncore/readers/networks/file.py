@@ -75,6 +75,10 @@ class NetworkFile(NetworkModel, Reading, Source):
         return self.graph.positions is not None
 
     @property
+    def has_weights(self) -> bool:
+        return self.graph.weights is not None
+
+    @property
     def account(self) -> Account:
         return self._read()[1]
 

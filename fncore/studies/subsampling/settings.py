@@ -15,7 +15,7 @@ from fncore.studies.interface.task import Cost, Settings
 # Seconds on one core: for a window, and then for each of its arcs.
 START = 1e-3
 READING_AN_ARC = 1e-7
-SEARCHING = 3e-10  # from each node
+SEARCHING, SEARCHING_WITH_WEIGHTS = 1e-11, 5e-9  # from each node
 TRIANGLES = 1e-9  # for each neighbour
 SWAPPING = 3e-8
 CHECKING_A_SWAP = 4e-9  # for each neighbour
@@ -67,11 +67,12 @@ def cost(settings: SubsamplingSettings) -> Cost:
     nodes, arcs = settings.network.expected_size()
     nulls, windows = settings.nulls, settings.sampling.windows_in(nodes)
     swaps = nulls.swaps_per_edge if nulls.family == "degree-keeping" else 0
+    searching = SEARCHING_WITH_WEIGHTS if settings.network.has_weights else SEARCHING
 
     def seconds(fraction: float) -> float:
         own_nodes, own_arcs = nodes * fraction, arcs * fraction**1.5
         degree = own_arcs / own_nodes
-        measuring = own_arcs * (READING_AN_ARC + SEARCHING * own_nodes + TRIANGLES * degree)
+        measuring = own_arcs * (READING_AN_ARC + searching * own_nodes + TRIANGLES * degree)
         swapping = own_arcs * swaps * (SWAPPING + CHECKING_A_SWAP * degree)
         modules = FINDING_MODULES * own_arcs if settings.measures.modularity else 0
         return START + measuring + nulls.draws * (2 * measuring + swapping) + modules
