@@ -184,7 +184,8 @@ def methods(values: Values) -> str:
         parts += [
             f"Each was cut down to {len(found.channels)} common channels.",
             cleaning_methods(values),
-            f"Bad channels were interpolated, and {amount} clean epochs were used.",
+            "Bad channels were interpolated, as were any that a file marked as bad.",
+            f"Of each file, {amount} clean epochs were used.",
             estimator_methods(values),
         ]
     parts.append(
