@@ -160,7 +160,8 @@ def _through_groups(offsets: Array, heads: Array) -> tuple[Array, Array]:
     count = shared_count = 0
     for start in range(0, nodes, GROUP):
         stop, before = min(nodes, start + GROUP), shared_count
-        votes[start:stop] += 1
+        for node in range(start, stop):  # += on a slice takes Numba seconds to compile
+            votes[node] += 1
         for arc in range(offsets[start], offsets[stop]):
             votes[heads[arc]] += 1
             if votes[heads[arc]] == GROUP:
@@ -179,7 +180,8 @@ def _through_groups(offsets: Array, heads: Array) -> tuple[Array, Array]:
         votes[start:stop] = 0
         for arc in range(offsets[start], offsets[stop]):
             votes[heads[arc]] = 0
-    new_offsets[nodes + 1 :] += count
+    for group in range(groups):
+        new_offsets[nodes + 1 + group] += count
     for place in range(shared_count):
         new_heads[count + place] = shared[place]
     return new_offsets, new_heads
