@@ -21,6 +21,7 @@ from fncore.readers.layouts import standard_places
 from fncore.signals.connectivity import NEED_A_LAG, Connectivity
 from fncore.signals.estimators import estimate
 from fncore.signals.references import SITES
+from fncore.signals.sensors import are_known
 from fncore.signals.spectral import band_pass
 from fncore.signals.thresholds import pair_values
 
@@ -51,7 +52,7 @@ def no_bare_head(prepared: Prepared) -> str:
         return "regions have no electrodes"
     if all(re.fullmatch(MEG_NAMES, name) for name in prepared.recording.names):
         return "these are MEG channels, and the bare head is for EEG"
-    if not prepared.places()[0][:, 2].any():
+    if not are_known(prepared.places()[0]):
         return "the electrodes' positions are unknown; recording.layout can give them"
     return ""
 

@@ -30,7 +30,12 @@ class Layout:
 
     @property
     def is_placed(self) -> bool:
-        return bool(self.places[:, 2].any())
+        return are_known(self.places)
+
+
+def are_known(places: Array) -> bool:
+    """Sensors whose places are unknown stand in a circle, on the equator."""
+    return bool(places[:, 2].any())
 
 
 class Sensors(Section):

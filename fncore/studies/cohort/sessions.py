@@ -17,6 +17,7 @@ from fncore.readers.recordings.conditions import condition_spans
 from fncore.readers.recordings.file import RecordingFile
 from fncore.signals.cleaning import MOST_DROPPED
 from fncore.signals.references import interpolation
+from fncore.signals.sensors import are_known
 from fncore.studies.cohort.settings import CohortSettings
 
 
@@ -53,13 +54,9 @@ def channels_of(keys: CohortSettings, file: RecordingFile) -> list[str]:
     names = list(dict.fromkeys([*read.names, *read.marked_bad]))
     if 0 < len(read.marked_bad) <= MOST_DROPPED * len(names):
         whole = Prepared(file.model_copy(update={"channels": tuple(names)}), keys.preprocessing)
-        if _are_on_a_head(whole.places(of_all=True)[0]):
+        if are_known(whole.places(of_all=True)[0]):
             return names
     return [name for name in read.names if name not in read.marked_bad]
-
-
-def _are_on_a_head(places: Array) -> bool:
-    return bool(places[:, 2].any())
 
 
 class Session:
@@ -97,7 +94,7 @@ class Session:
         """With bad channels filled in from the others, so that everyone has the same nodes."""
         prepared, values = self.prepared, np.hstack(epochs)
         if self.bad_channels:
-            if not _are_on_a_head(self.places):
+            if not are_known(self.places):
                 raise InputError(
                     f"{listed(self.bad_channels, most=4)} cannot be used, nor filled in without "
                     "positions; see recording.exclude"

@@ -6,6 +6,7 @@ import numpy as np
 
 from fncore.basics.arrays import Array
 from fncore.basics.charts import Plot, Series
+from fncore.signals.sensors import are_known
 
 MOST_NAMED = 64
 
@@ -16,7 +17,7 @@ def scalp_map(
     """`links` has (edges, 2) pairs of sensors, by label. The first are grey, the rest coloured."""
     flat, series = _from_above(places), []
     caption = "No positions are known, so the channels stand in a circle, in order."
-    if places[:, 2].any():
+    if are_known(places):
         series.append(_head_outline())
         caption = "The head from above, with the nose at the top."
     for shade, (label, edges) in enumerate(links.items()):

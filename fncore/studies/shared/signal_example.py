@@ -13,6 +13,7 @@ from fncore.basics.signals import Signals
 from fncore.basics.text import as_name
 from fncore.basics.wording import sentence
 from fncore.signals.correlation import z_scores
+from fncore.signals.sensors import are_known
 from fncore.signals.thresholds import Thresholded
 from fncore.studies.interface.results import AnyResults, PointResults
 from fncore.studies.interface.task import EXAMPLE
@@ -56,7 +57,7 @@ def example_views(results: AnyResults, **more: Callable[[Point], Chart]) -> list
     charts = {**more, "traces": _traces, "spectrum": _spectrum}
     if all(point.has_example("edges") for point in points.values()):
         charts |= {"matrix": _matrix, "graph": _graph}
-        if all(point.example("sensors")[:, 2].any() for point in points.values()):
+        if all(are_known(point.example("sensors")) for point in points.values()):
             charts["scalp"] = _scalp
     return [
         point_view(name, chart, points, overlays=name == "spectrum")
