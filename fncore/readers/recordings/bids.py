@@ -1,18 +1,18 @@
 """The tables that BIDS keeps beside a recording, and what one of them says of its channels."""
 
 import itertools
+import os
 import re
 from pathlib import Path
 
 from fncore.basics.errors import InputError
 from fncore.basics.wording import listed
 from fncore.readers.electrodes import plain_name
-from fncore.readers.recordings.contents import Contents
-from fncore.readers.sheet import MISSING, cell_at
+from fncore.readers.recordings.contents import INSIDE_THE_SKULL, Contents
+from fncore.readers.sheet import MISSING
 from fncore.readers.sheet_files import read_sheet
 
 BIDS_NAME = r"sub-[^_]+(_[a-z]+-[^_]+){0,8}_[a-z]+\.[^_]+"
-INSIDE_THE_SKULL = ("ecog", "seeg", "dbs")
 BRAIN = ("eeg", "megmag", "meggrad", "nirs", *INSIDE_THE_SKULL)  # how their types begin
 
 
@@ -32,8 +32,11 @@ def sidecar(path: Path, kind: str) -> Path | None:
         if parts[0] in above:
             folders = list(path.parents[: above.index(parts[0]) + 2])
     names = ["_".join([*choice, f"{kind}.tsv"]) for choice in choices]
-    candidates = (folder / name for folder in folders for name in names)
-    return next((own for own in candidates if own != path and own.is_file()), None)
+    for folder, name in itertools.product(folders, names):
+        # Not through Path, which is slower: the app asks for all of a cohort at every edit.
+        if name != path.name and os.path.isfile(f"{folder}/{name}"):  # noqa: PTH113
+            return folder / name
+    return None
 
 
 def heed_channels(contents: Contents, table: Path) -> None:
@@ -72,11 +75,8 @@ def _read_channels(table: Path) -> list[tuple[str, str, str]]:
     header = [cell.lower() for cell in sheet.pop()]
     if "name" not in header:
         raise InputError(f"{table.name} needs a column called name, as BIDS has it.")
-
-    def cell(row: list[str], column: str) -> str:
-        return cell_at(row, header.index(column)) if column in header else ""
-
-    return [
-        (cell(row, "name"), cell(row, "type").lower(), cell(row, "status").lower())
-        for row in sheet.rows
-    ]
+    names, kinds, statuses = (
+        sheet.column(header.index(column)) if column in header else [""] * len(sheet.rows)
+        for column in ("name", "type", "status")
+    )
+    return list(zip(names, map(str.lower, kinds), map(str.lower, statuses), strict=True))

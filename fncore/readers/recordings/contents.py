@@ -7,6 +7,8 @@ from fncore.basics.arrays import Array
 from fncore.basics.signals import Stream
 from fncore.readers.account import Account
 
+INSIDE_THE_SKULL = ("ecog", "seeg", "dbs")  # types of channel, in MNE and in BIDS alike
+
 
 @dataclass
 class Contents:

@@ -14,7 +14,7 @@ from fncore.basics.text import read_text
 from fncore.basics.wording import count, listed
 from fncore.readers.account import Account
 from fncore.readers.limits import MOST_BINARY_BYTES, parsing, require_readable
-from fncore.readers.recordings.contents import Contents, in_memory
+from fncore.readers.recordings.contents import INSIDE_THE_SKULL, Contents, in_memory
 from fncore.readers.recordings.marks import Mark, annotations_of, breaks_and_bad_spans
 
 # By ending: the format, and the endings of the files beside it that belong to it.
@@ -44,7 +44,7 @@ FORMATS = {
 }
 ALSO_TEXT = (".dat", ".data", ".raw", ".con", ".bin")  # endings that tables have too
 # The first of these that a file has gives the nodes.
-BRAIN = (("eeg", "ecog", "seeg", "dbs"), ("csd",), ("mag",), ("grad",), ("hbo",))
+BRAIN = (("eeg", *INSIDE_THE_SKULL), ("csd",), ("mag",), ("grad",), ("hbo",))
 MILLION = 1e6  # µV in a volt
 
 
@@ -99,7 +99,7 @@ def through_mne(path: Path, suffix: str) -> Contents:
             contents.marked_bad.add(row)
         if role not in wanted:
             contents.unwanted[row] = f"of type {role}"
-    contents.is_typed = "eeg" not in roles or bool({"ecog", "seeg", "dbs"} & set(roles))
+    contents.is_typed = "eeg" not in roles or any(role in INSIDE_THE_SKULL for role in roles)
     places = np.array([channel["loc"][:3] for channel in file.info["chs"]], float)
     contents.positions = np.where(places.any(axis=1, keepdims=True), places, np.nan)
     if wanted and wanted != BRAIN[0]:
