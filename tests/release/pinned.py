@@ -30,7 +30,14 @@ class Release:
         return {path.stem: path.read_text(encoding="utf-8-sig") for path in paths}
 
     def install(self, run, home, suffix=""):
-        shutil.copytree(self.folder / "runs" / run, home / "runs" / f"{run}{suffix}")
+        """With the files of a cohort, which a run reads in place and knows by their full paths."""
+        folder = shutil.copytree(self.folder / "runs" / run, home / "runs" / f"{run}{suffix}")
+        record = json.loads((folder / "provenance.json").read_text())
+        if "hashed" in record:
+            shutil.copytree(self.folder / "data", home / "data", dirs_exist_ok=True)
+            for entry in record["hashed"]:
+                entry["path"] = str(home / entry["path"])
+            (folder / "provenance.json").write_text(json.dumps(record))
         return fncore.open_run(f"{run}{suffix}", home=home)
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import shutil
 from pathlib import Path
 
@@ -19,6 +20,7 @@ STORED = [
     for release in RELEASES
     for run in release.runs
 ]
+CANCELLED = [run for run in STORED if run.values[1].startswith("cancelled")]
 FLOAT32 = {"rtol": 1e-4, "atol": 1e-5}  # its rounding, summed over a simulation
 # An optimiser stops where its tolerance lets it, which differs between CPUs.
 FITTED = {"fits": 1e-3, "curves": 1e-2, "errors": 1e-3}
@@ -29,15 +31,20 @@ CORRECTED_CLAIMS = {"path-length-theory", "clustering-theory", "distance-has-no-
 FREE_PARAMETERS = "the data do not fix every parameter"
 
 
+def changed_columns(old_csv, new_csv):
+    old, new = (next(csv.reader(io.StringIO(text)), []) for text in (old_csv, new_csv))
+    placed = [column for column in old if column != "partial"]  # which is always the last
+    if new[: len(placed)] != placed or not set(old) <= set(new):
+        return [f"the columns {old} became {new}"]
+    return []
+
+
 def changed_cells(old_csv, new_csv, tolerance=1e-9):
     """What a program that read the old table would find different. New columns may be added."""
     old, new = (list(csv.DictReader(io.StringIO(text))) for text in (old_csv, new_csv))
     if len(old) != len(new):
         return [f"{len(old)} rows became {len(new)}"]
-    placed = [column for column in old[0] if column != "partial"]  # which is always the last
-    if list(new[0])[: len(placed)] != placed or not set(old[0]) <= set(new[0]):
-        return [f"the columns {list(old[0])} became {list(new[0])}"]
-    return [
+    return changed_columns(old_csv, new_csv) or [
         f"row {number}, {column}: {cell} became {after[column]}"
         for number, (before, after) in enumerate(zip(old, new, strict=True))
         for column, cell in before.items()
@@ -61,7 +68,8 @@ def assert_same_numbers(old, new):
         if values.dtype.kind == "f":
             np.testing.assert_allclose(new[name], values, **FLOAT32, err_msg=name, strict=True)
         else:
-            np.testing.assert_array_equal(new[name], values, err_msg=name, strict=True)
+            is_text = values.dtype.kind == "U"  # whose width is that of a run's longest
+            np.testing.assert_array_equal(new[name], values, err_msg=name, strict=not is_text)
 
 
 @pytest.mark.parametrize(("release", "name"), STORED)
@@ -69,9 +77,10 @@ def test_a_stored_run_shows_charts_exports_and_compares_without_its_inputs(relea
     run, copy = release.install(name, home), release.install(name, home, "-copy")
     for one in (run, copy):
         shutil.rmtree(one.folder / "inputs", ignore_errors=True)
+    shutil.rmtree(home / "data", ignore_errors=True)
     before = {path: path.read_bytes() for path in run.folder.iterdir()}
 
-    assert run.status == ("cancelled" if name == "cancelled" else "done")
+    assert run.status == ("cancelled" if name.startswith("cancelled") else "done")
     assert run.name in command("show", name).stdout
     for view, choices in release.surface["charts"][name].items():
         assert command("chart", name, "--view", view).stdout.strip()
@@ -84,7 +93,10 @@ def test_a_stored_run_shows_charts_exports_and_compares_without_its_inputs(relea
             new = Path("compared.csv").read_text(encoding="utf-8-sig")
         else:
             new = command("export", name, "--table", table).stdout
-        assert changed_cells(old, new, FITTED.get(table, 1e-9)) == [], table
+        if table == "findings":  # its rows are text for people, which may change
+            assert changed_columns(old, new) == []
+        else:
+            assert changed_cells(old, new, FITTED.get(table, 1e-9)) == [], table
     assert {path: path.read_bytes() for path in run.folder.iterdir()} == before
 
 
@@ -104,9 +116,9 @@ def rows_of(arrays, count):
     return {name: values if "/" in name else values[:count] for name, values in arrays.items()}
 
 
-@pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.version)
-def test_the_cancelled_run_resumes_and_keeps_its_finished_tasks(release, home):
-    run = release.install("cancelled", home)
+@pytest.mark.parametrize(("release", "name"), CANCELLED)
+def test_a_cancelled_run_resumes_and_keeps_its_finished_tasks(release, name, home):
+    run = release.install(name, home)
     old = run.arrays()
     done, total = len(old["point"]), run.spec.tasks
     assert 0 < done < total
@@ -115,12 +127,32 @@ def test_the_cancelled_run_resumes_and_keeps_its_finished_tasks(release, home):
     resumed = fncore.open_run(run.id).arrays()
     assert_same_numbers(old, rows_of(resumed, done))
     fresh = fncore.run(run.folder / "spec.toml", workers=1).arrays()
-    for name in fresh.keys() - old.keys() - {REVISION}:  # what tasks have stored since then
-        if "/" not in name:
-            fresh[name] = np.concatenate(
-                [np.full_like(fresh[name][:done], np.nan), fresh[name][done:]]
+    for added in fresh.keys() - old.keys() - {REVISION}:  # what tasks have stored since then
+        if "/" not in added:
+            fresh[added] = np.concatenate(
+                [np.full_like(fresh[added][:done], np.nan), fresh[added][done:]]
             )
     assert_same_numbers(fresh, resumed)
+
+
+PRINTED = [
+    pytest.param(release, line, id=f"{release.version}-{line}")
+    for release in RELEASES
+    for line in release.surface.get("printed", {})
+]
+
+
+@pytest.mark.parametrize(("release", "line"), PRINTED)
+def test_a_command_prints_the_released_json_or_csv(release, line):
+    shutil.copytree(release.folder / "data", ".", dirs_exist_ok=True)
+    old, new = release.surface["printed"][line], command(*line.split()).stdout
+    if "--csv" in line:
+        assert changed_cells(old, new, 1e-6) == []
+        return
+    old, new = json.loads(old), json.loads(new)
+    assert old.keys() <= new.keys()
+    for name in old.keys() - {"notes", "left_out"}:  # which are text for people
+        assert new[name] == pytest.approx(old[name]), name
 
 
 @pytest.mark.parametrize(

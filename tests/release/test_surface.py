@@ -8,6 +8,7 @@ import tomllib
 from collections import defaultdict
 from pathlib import Path
 
+import matplotlib.image
 import numpy as np
 import pytest
 import tomli_w
@@ -31,6 +32,26 @@ GIVEN = {
     "snr_db": 10.0,
     "sampling_rate_hz": 100.0,
     "engine": "brian2",
+    "background_snr_db": 10.0,
+    "speed_m_per_s": 5.0,
+    "order": 2,
+    "blocks": 3,
+    "skull_conductivity": 0.006,
+    "files": "people/{subject}_{condition}.npy",
+    "participants": "people.csv",
+    "compare": "condition",
+    "marker": "state",
+    "subject": "mean",
+    "source_column": "pre",
+    "target_column": "post",
+}
+# What else a spec must set for a key to take each of its values, by the key's dotted name.
+LEAD_FIELD = {"head": {"model": "file", "path": "net.csv"}}
+NEEDED = {
+    "head.path": LEAD_FIELD,
+    "inverse.path": LEAD_FIELD,
+    "head.modality": {"head": {"model": "sphere", "orientation": "random"}},
+    "network.degrees": {"network": {"nodes": GIVEN["nodes"]}},
 }
 
 
@@ -95,6 +116,10 @@ def use_commands(surface, home):
         assert "baseline_mean" in Path("a.csv").read_text()
     call(f"rm {second}")
     call(f"show {second}", code=2)
+    assert call(f"restore {second}").stdout == f"{second}\n"
+    call(f"rm {second} --now")
+    call(f"restore {second}", code=2)
+    use_flags_for_sharing(call)
 
     reading = "--variable x --layout matrix --weight-column none --negative drop --repeats max "
     reading += "--decimal point --seed 2 --json"
@@ -107,7 +132,50 @@ def use_commands(surface, home):
         assert (found["fraction"], found["fits"]) == (0.5, fits.split()[0])
         for name in ("clustering", "path_length", "small_world_propensity"):
             assert {"observed", "predicted", "low", "high", "doubt", "trusted"} <= set(found[name])
+    use_flags_for_files(call, reading)
+    used[""] |= use_completion()
     return used
+
+
+def use_flags_for_sharing(call):
+    named = call("run generators-quick --set realizations=2 --name mine --table samples").stdout
+    assert named.splitlines()[-1] == fncore.open_run("mine").id
+    assert 'study = "generators"' in call("show mine --spec").stdout
+    call("chart mine -o b.png --size 4x3 --dpi 50 --title Mine")
+    assert matplotlib.image.imread("b.png").shape[:2] == (150, 200)
+    for output, force in (("-o", "-f"), ("--output", "--force")):
+        call(f"report mine {output} a.html {force}")
+        assert "mine" in Path("a.html").read_text()
+
+
+def use_flags_for_files(call, reading):
+    graph = fncore.read_graph("net.csv")
+    rows = [f"{tail},{head},chemical" for tail, head in np.argwhere(graph.to_matrix())]
+    Path("edges.csv").write_text("\n".join(["a,b,type", *rows, "0,20,gap"]))
+    np.save("stack.npy", [graph.to_matrix()] * 3)
+    np.savetxt("xyz.csv", np.random.default_rng(0).random((40, 3)), delimiter=",")
+    for source in (
+        "edges.csv --source-column a --target-column b --where type=chemical",
+        "stack.npy --subject 2",
+    ):
+        for name in ("inspect", "measure"):
+            assert json.loads(call(f"{name} {source} --undirected --json").stdout)["edges"] == 120
+        assert json.loads(call(f"predict {source} --nodes 80 --fits ring --json").stdout)
+    assert json.loads(
+        call("predict net.csv --nodes 80 --sampling field --coordinates xyz.csv --json").stdout
+    )
+    inspecting = f"inspect net.npz {reading.replace('--seed 2', '')} --as network --transpose"
+    assert json.loads(call(f"{inspecting} --directed").stdout)["edges"] == 240
+    assert json.loads(call("inspect net.csv --set network.directed=true --json").stdout)["directed"]
+    assert call("measure net.csv --per-node --csv").stdout.count("\n") == 41
+    for output, force in (("-o", "-f"), ("--output", "--force")):
+        call(f"measure net.csv --measures standard {output} m.csv {force}")
+        assert "modularity" in Path("m.csv").read_text()
+
+
+def use_completion():
+    """Installing would write to the user's own shell files, so the help has to show these."""
+    return set(re.findall(r"--\w+-completion", command("--help").stdout))
 
 
 def use_placements(call, surface, cancelled):
@@ -127,6 +195,10 @@ def use_keys(surface):
         base = {"study": study, "format": 1}
         if study == "recording":
             base["recording"] = {"path": "net.csv"}
+        if study == "cohort":
+            base["cohort"] = {"files": GIVEN["files"]}
+            base["found"] = {"files": ["net.csv"]}  # so that no folder is searched
+            own["keys"].pop("realizations")  # the files take their place
         if study == "functional":  # which every choice of synapse and plasticity allows
             base["simulation"] = {"engine": "brian2"}
         assert loaded(base | {"claims": own["claims"]})["claims"] == own["claims"]
@@ -151,9 +223,14 @@ def use_table(base, table, keys):
         values = key["choices"] or [own.get(name, GIVEN[name] if default is None else default)]
         for value in values:
             written = [value] if isinstance(default, list) and key["choices"] else value
-            others = {"nodes": GIVEN["nodes"]} if name == "degrees" else {}
-            kept = loaded(base | {table: own | others | {name: written}})[table][name]
-            assert kept in (written, str(Path(str(written)).absolute())), f"{table}.{name}"
+            needed = LEAD_FIELD if value == "file" else NEEDED.get(f"{table}.{name}", {})
+            changed = own | needed.get(table, {}) | {name: written}
+            kept = loaded(base | needed | {table: changed})[table][name]
+            assert written == kept or absolute(written) == kept, f"{table}.{name}"
+
+
+def absolute(path):
+    return list(map(absolute, path)) if isinstance(path, list) else str(Path(str(path)).absolute())
 
 
 def loaded(document):
@@ -187,6 +264,12 @@ def use_library(surface, home):
     read = fncore.read_graph(path="net.npz", variable="x")
     values = fncore.measure(graph=read, unreachable="size", swp=True, nulls="muldoon", seed=2)
     assert set(surface["measures"]) <= set(values)
+
+    standard = fncore.measure(graph=read, measures="standard")
+    assert "modularity" in standard
+    signals = np.random.default_rng(0).standard_normal((3, 1000))
+    matrix = fncore.estimate(signals=signals, rate_hz=100, estimator="pearson", max_lag_ms=20)
+    np.testing.assert_allclose(matrix, np.corrcoef(signals) - np.eye(3), atol=1e-12)
 
     with pytest.raises(fncore.InputError) as refusal:
         fncore.generate("no-such-model")
