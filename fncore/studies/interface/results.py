@@ -8,6 +8,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from fncore.basics.arrays import Array, Arrays
+from fncore.basics.labelled import Labelled, Labels, unpadded
 from fncore.basics.table import Table, columns_of, stack
 from fncore.studies.interface.task import EXAMPLE, S
 
@@ -56,6 +57,21 @@ class PointResults(Point[S]):
 
     def __getitem__(self, name: str) -> Array:
         return self.arrays[name][self.rows]
+
+    def read(self, name: str, **axes: Labels) -> Labelled:
+        """Return a stored array without padding, by `realization` and then by the given axes.
+
+        An array that the run lacks, such as one that an earlier release did not store, is all NaN.
+        """
+        axes = {"realization": self["realization"].tolist(), **axes}
+        if name not in self.arrays:
+            return Labelled(np.full([len(labels) for labels in axes.values()], np.nan), axes)
+        return unpadded(self[name], **axes)
+
+    def common_list(self, name: str) -> Array:
+        """Return a list of numbers that every realization stored alike, without its padding."""
+        values = self[name][0]
+        return values[~np.isnan(values)]
 
     def has_example(self, name: str) -> bool:
         return f"{EXAMPLE}{self.index}/{name}" in self.arrays
