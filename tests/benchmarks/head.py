@@ -5,8 +5,8 @@ import statistics
 import numpy as np
 
 from fncore import load_spec
-from fncore.chain.head import sphere_gains
 from fncore.graphs.hemisphere import fibonacci_dome
+from fncore.pipeline.forward.head import sphere_gains
 from fncore.studies.functional.brain import build_brain
 from fncore.studies.interface.task import Task
 from tests.benchmarks.functional import against_standalone

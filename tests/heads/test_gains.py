@@ -3,11 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fncore.chain.head import sphere_gains
 from fncore.graphs.hemisphere import fibonacci_dome, uniform_in_hemisphere
 from fncore.heads.dipoles import dipoles_at
 from fncore.heads.settings import Head
 from fncore.heads.shells import Shells, scalp_potentials
+from fncore.pipeline.forward.head import sphere_gains
 from fncore.readers.layouts import read_montage
 from tests.heads.forward import forward_of, gains_of, info_of
 

@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fncore
-from fncore.chain import head
-from fncore.chain.layouts import layouts
 from fncore.graphs.hemisphere import fibonacci_dome, uniform_in_hemisphere
 from fncore.heads.dipoles import dipoles_at
+from fncore.pipeline.forward import head
+from fncore.pipeline.forward.layouts import layouts
 from tests.heads.forward import forward_of, gains_of, info_of
 from tests.support import command, public, report, sets
 

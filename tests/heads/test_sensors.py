@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 import scipy
 
-from fncore.chain import head
-from fncore.chain.layouts import layout_notes, layouts
 from fncore.graphs.hemisphere import fibonacci_dome, uniform_in_hemisphere
 from fncore.heads.dipoles import dipoles_at
 from fncore.heads.settings import Head, Montage
+from fncore.pipeline.forward import head
+from fncore.pipeline.forward.layouts import layout_notes, layouts
 from fncore.signals.references import SITES, referenced
 from fncore.signals.sensors import Layout, Sensors
 

@@ -6,13 +6,13 @@ import pytest
 import scipy
 
 import fncore
-from fncore.chain.head import as_recorded
-from fncore.chain.layouts import layouts
 from fncore.dynamics import native_engine
 from fncore.dynamics.engines import simulate
 from fncore.graphs.hemisphere import fibonacci_dome
 from fncore.heads.distance import fading
 from fncore.heads.settings import Head
+from fncore.pipeline.forward.head import as_recorded
+from fncore.pipeline.forward.layouts import layouts
 from fncore.signals import recovery
 from fncore.signals.connectivity import Connectivity
 from fncore.signals.estimators import estimate

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from scipy.stats import ttest_ind
 
 import fncore
-from fncore.chain.comparison import Comparison, compare
 from fncore.graphs.layout import spring_layout
 from fncore.measures.catalog import MEASURES
+from fncore.pipeline.comparison import Comparison, compare
 from fncore.stats.samples import difference, summarize
 from tests.support import report, row
 

@@ -6,7 +6,7 @@ import pytest
 import scipy
 
 import fncore
-from fncore.chain import head
+from fncore.pipeline.forward import head
 from fncore.signals import spectral, thresholds
 from fncore.studies.interface.claims import changed_keys
 from fncore.studies.interface.networks import MODELS

@@ -6,7 +6,7 @@ import scipy
 
 import fncore
 from fncore.basics.signals import Signals
-from fncore.chain.mixing import BareHead, MixingControls, lag_test
+from fncore.pipeline.mixing import BareHead, MixingControls, lag_test
 from fncore.readers.layouts import read_montage
 from fncore.signals.connectivity import Connectivity
 from tests.studies.cohorts import save

@@ -15,8 +15,8 @@ from fncore.basics.errors import InputError
 from fncore.basics.signals import Signals
 from fncore.basics.text import as_name
 from fncore.basics.wording import count
-from fncore.chain.mixing import BareHead, lag_test, no_bare_head
-from fncore.chain.profiles import profile, strongest_graph
+from fncore.pipeline.mixing import BareHead, lag_test, no_bare_head
+from fncore.pipeline.profiles import profile, strongest_graph
 from fncore.readers.layouts import in_a_circle, standard_places
 from fncore.readers.networks.stacks import read_matrices
 from fncore.readers.participants import read_participants

@@ -8,7 +8,7 @@ import numpy as np
 from fncore.basics.arrays import Array, ratio
 from fncore.basics.late import scipy
 from fncore.basics.streams import stream
-from fncore.chain.profiles import over_densities
+from fncore.pipeline.profiles import over_densities
 from fncore.signals.thresholds import pair_ends
 from fncore.stats.edges import changed_components
 from fncore.stats.permutation import Design, Model, Shuffles, Tested, effects

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from fncore.basics.wording import count, listed, number, percent, sentence
-from fncore.chain.profiles import MEAN_STRENGTH
+from fncore.pipeline.profiles import MEAN_STRENGTH
 from fncore.stats.corrections import FAMILY_ERROR_RATE
 from fncore.stats.samples import paired_p
 from fncore.studies.cohort import tables
@@ -15,8 +15,8 @@ from fncore.studies.cohort.sessions import are_numbers
 from fncore.studies.cohort.settings import MATRIX
 from fncore.studies.interface.findings import Finding
 from fncore.studies.interface.methods import Values
-from fncore.studies.shared.chain_methods import cleaning_methods, estimator_methods
 from fncore.studies.shared.geometry import geometry_finding, geometry_methods
+from fncore.studies.shared.pipeline_methods import cleaning_methods, estimator_methods
 
 Row = dict[str, Any]
 BANDS = {"Delta": (0.5, 4), "Theta": (4, 8), "Alpha": (7, 14), "Beta": (12, 30), "Gamma": (30, 100)}

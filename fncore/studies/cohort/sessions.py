@@ -11,7 +11,7 @@ from fncore.basics.arrays import Array
 from fncore.basics.errors import InputError
 from fncore.basics.signals import Signals
 from fncore.basics.wording import listed
-from fncore.chain.prepared import Prepared
+from fncore.pipeline.prepared import Prepared
 from fncore.readers.electrodes import plain_name, sites_of
 from fncore.readers.recordings.conditions import condition_spans
 from fncore.readers.recordings.file import RecordingFile

@@ -6,8 +6,8 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from fncore.basics.keys import Section, key, with_default
-from fncore.chain.mixing import MixingControls
-from fncore.chain.profiles import Profile
+from fncore.pipeline.mixing import MixingControls
+from fncore.pipeline.profiles import Profile
 from fncore.readers.networks.file import NetworkFile
 from fncore.readers.recordings.bids import sidecar
 from fncore.readers.recordings.file import RecordingOptions, companions

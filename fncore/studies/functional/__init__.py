@@ -16,8 +16,8 @@ from fncore.studies.functional.cost import cost
 from fncore.studies.functional.settings import FunctionalSettings, check, miniature
 from fncore.studies.interface.study import Correction, Study
 from fncore.studies.interface.task import Task
-from fncore.studies.shared.chain_methods import MAIN_PAPER
 from fncore.studies.shared.corrections import EXACT_NETWORKS, SURROGATES_OF_DRIFT
+from fncore.studies.shared.pipeline_methods import MAIN_PAPER
 
 RECOVERY_PER_PAIR = Correction[FunctionalSettings](
     "Recovery counts synapses per pair of neurons. The old counts mostly measured how many neurons "

@@ -3,13 +3,13 @@
 import dataclasses
 from dataclasses import dataclass
 
-from fncore.chain.head import brain_radius_mm
 from fncore.dynamics.circuit import Circuit, draw_inputs, draw_weights
 from fncore.dynamics.lesions import among, survivors
 from fncore.graphs.graph import Graph
 from fncore.graphs.hemisphere import place_in_hemisphere
 from fncore.graphs.subgraphs import induced
 from fncore.heads.dipoles import Dipoles, dipoles_at
+from fncore.pipeline.forward.head import brain_radius_mm
 from fncore.studies.functional.settings import FunctionalSettings
 from fncore.studies.interface.task import Task
 

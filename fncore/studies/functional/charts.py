@@ -10,7 +10,7 @@ import numpy as np
 from fncore.basics.arrays import Array
 from fncore.basics.charts import Chart, Group, Heatmap, Panels, Plot, Series, VerdictMap, View
 from fncore.basics.wording import percent, sentence
-from fncore.chain.comparison import EQUIVALENT
+from fncore.pipeline.comparison import EQUIVALENT
 from fncore.signals.recovery import SCORES
 from fncore.stats.samples import summarize
 from fncore.studies.functional import steps

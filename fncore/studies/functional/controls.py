@@ -6,7 +6,7 @@ import numpy as np
 
 from fncore.basics.arrays import Array, Arrays, ratio
 from fncore.basics.late import scipy
-from fncore.chain.networks import FunctionalNetwork
+from fncore.pipeline.networks import FunctionalNetwork
 from fncore.signals.recovery import SCORES, connectedness, score, score_beyond_distance, territories
 from fncore.signals.thresholds import either_way
 from fncore.studies.functional.brain import Brain

@@ -1,9 +1,9 @@
 """A rough forecast of one task's time and memory, stage by stage."""
 
-from fncore.chain.head import brain_radius_mm
-from fncore.chain.networks import modelling_seconds, working_bytes
 from fncore.dynamics.circuit import block_steps
 from fncore.dynamics.projection import MOST_GAINS
+from fncore.pipeline.forward.head import brain_radius_mm
+from fncore.pipeline.networks import modelling_seconds, working_bytes
 from fncore.studies.functional.settings import FunctionalSettings
 from fncore.studies.interface.task import Cost
 

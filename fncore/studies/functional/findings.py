@@ -3,7 +3,7 @@
 import numpy as np
 
 from fncore.basics.wording import count, listed, percent, span
-from fncore.chain.comparison import EQUIVALENT
+from fncore.pipeline.comparison import EQUIVALENT
 from fncore.stats.corrections import FAMILY_ERROR_RATE
 from fncore.stats.samples import summarize
 from fncore.studies.functional import claims, recovered, steps, tables
@@ -22,8 +22,8 @@ from fncore.studies.interface.claims import NOT_APPLICABLE, REPRODUCED, judge
 from fncore.studies.interface.findings import Finding
 from fncore.studies.interface.methods import Values
 from fncore.studies.interface.results import STEP
-from fncore.studies.shared.chain_methods import chain_methods
 from fncore.studies.shared.head_methods import head_methods
+from fncore.studies.shared.pipeline_methods import pipeline_methods
 from fncore.studies.shared.trust import Cells, trust_findings
 
 
@@ -161,7 +161,7 @@ def methods(values: Values) -> str:
     ]
     if values.of("head.model") != ["distance"]:
         parts.append(f"A neuron's dipole followed its {values['neurons.dipole']}.")
-    parts.append(chain_methods(values))
+    parts.append(pipeline_methods(values))
     if any(values.of("controls.geometry")):
         parts.append("As a control, each neuron's activity was shifted in time at random.")
     if any(values.of("controls.noise")):

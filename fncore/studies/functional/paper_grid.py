@@ -5,8 +5,8 @@ import functools
 import numpy as np
 
 from fncore.basics.arrays import Array
-from fncore.chain.comparison import Compared
 from fncore.measures.catalog import MEASURES
+from fncore.pipeline.comparison import Compared
 from fncore.studies.functional.settings import FunctionalSettings
 from fncore.studies.functional.stored import Point, by_network, compared, counts_of
 from fncore.studies.interface.claims import NotTestedError, changed_keys

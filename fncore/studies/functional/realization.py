@@ -4,10 +4,10 @@ import numpy as np
 
 from fncore.basics.arrays import Array, Arrays, ratio, stack_named
 from fncore.basics.signals import Signals
-from fncore.chain import head
-from fncore.chain.layouts import layouts
-from fncore.chain.networks import FunctionalNetwork, Pair, beside_twins, functional_networks
 from fncore.graphs.graph import Graph
+from fncore.pipeline.forward import head
+from fncore.pipeline.forward.layouts import layouts
+from fncore.pipeline.networks import FunctionalNetwork, Pair, beside_twins, functional_networks
 from fncore.signals.noise import heard_from_noise
 from fncore.signals.sensors import Layout
 from fncore.studies.functional import controls

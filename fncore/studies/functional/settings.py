@@ -7,14 +7,14 @@ from pydantic import model_validator
 
 from fncore.basics.errors import InputError
 from fncore.basics.keys import Section, key
-from fncore.chain.comparison import Comparison
-from fncore.chain.head import check_head
-from fncore.chain.layouts import layouts
 from fncore.dynamics.lesions import Lesion
 from fncore.dynamics.projection import LEAST_SENSORS
 from fncore.dynamics.settings import Drive, Neurons, Plasticity, Simulation, Synapses
 from fncore.graphs.models import NetworkModel
 from fncore.heads.settings import Head
+from fncore.pipeline.comparison import Comparison
+from fncore.pipeline.forward.head import check_head
+from fncore.pipeline.forward.layouts import layouts
 from fncore.readers.networks.file import NetworkFile
 from fncore.signals.connectivity import Connectivity
 from fncore.signals.sensors import Sensors

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fncore.basics.arrays import Array
-from fncore.chain.comparison import Compared, compare
+from fncore.pipeline.comparison import Compared, compare
 from fncore.stats.density import density_notes
 from fncore.stats.samples import summarize
 from fncore.studies.functional.settings import FunctionalSettings

@@ -3,8 +3,8 @@
 from fncore.studies.interface.study import Correction, Pieces, Study
 from fncore.studies.recording import analysis, charts, controls, findings, tables
 from fncore.studies.recording.settings import RecordingSettings, check, cost
-from fncore.studies.shared.chain_methods import MAIN_PAPER
 from fncore.studies.shared.corrections import SURROGATES_OF_DRIFT
+from fncore.studies.shared.pipeline_methods import MAIN_PAPER
 
 EXACT_RECORDINGS = Correction[RecordingSettings](
     "Recordings now lose the channels that are not the brain's, and their units, gaps and marks "

@@ -10,10 +10,10 @@ import numpy as np
 
 from fncore.basics.arrays import Array, Arrays, stack_named
 from fncore.basics.signals import Signals
-from fncore.chain.networks import Pair, beside_twins, functional_networks
-from fncore.chain.prepared import Prepared
 from fncore.graphs.graph import Graph
 from fncore.graphs.models import Spatial
+from fncore.pipeline.networks import Pair, beside_twins, functional_networks
+from fncore.pipeline.prepared import Prepared
 from fncore.readers.layouts import in_a_circle
 from fncore.signals.cleaning import FLAT, judge
 from fncore.signals.connectivity import Connectivity

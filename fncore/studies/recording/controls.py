@@ -9,8 +9,8 @@ from fncore.basics.arrays import Array, Arrays
 from fncore.basics.signals import Signals
 from fncore.basics.table import Table, columns_of
 from fncore.basics.wording import count, number
-from fncore.chain.mixing import LEAST_EPOCHS, BareHead, lag_test
-from fncore.chain.networks import FunctionalNetwork, functional_networks
+from fncore.pipeline.mixing import LEAST_EPOCHS, BareHead, lag_test
+from fncore.pipeline.networks import FunctionalNetwork, functional_networks
 from fncore.signals.thresholds import at_random
 from fncore.stats.corrections import FAMILY_ERROR_RATE, holm
 from fncore.studies.interface.findings import Finding

@@ -5,8 +5,8 @@ from fncore.studies.interface.findings import Finding
 from fncore.studies.interface.methods import Values
 from fncore.studies.recording import controls
 from fncore.studies.recording.stored import Run, channels_of, compared, kept_epochs
-from fncore.studies.shared.chain_methods import chain_methods, cleaning_methods
 from fncore.studies.shared.geometry import geometry_finding, geometry_methods
+from fncore.studies.shared.pipeline_methods import cleaning_methods, pipeline_methods
 from fncore.studies.shared.trust import Cells, trust_findings
 
 CAVEAT = (
@@ -50,7 +50,7 @@ def _data(results: Run) -> Finding:
 def methods(values: Values) -> str:
     parts = [f"The recording {values['recording.path']} was read.", cleaning_methods(values)]
     parts.append("Each epoch gave one network.")
-    parts.append(chain_methods(values))
+    parts.append(pipeline_methods(values))
     if any(values.of("controls.geometry")):
         parts.append(geometry_methods(values["controls.surrogates"]))
     return " ".join(parts)

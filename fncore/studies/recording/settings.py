@@ -6,10 +6,10 @@ from typing import Literal
 from fncore.basics.errors import InputError
 from fncore.basics.files import version_of
 from fncore.basics.keys import Section, key
-from fncore.chain.comparison import Comparison
-from fncore.chain.mixing import MixingControls, no_bare_head
-from fncore.chain.networks import modelling_seconds, working_bytes
-from fncore.chain.prepared import Prepared
+from fncore.pipeline.comparison import Comparison
+from fncore.pipeline.mixing import MixingControls, no_bare_head
+from fncore.pipeline.networks import modelling_seconds, working_bytes
+from fncore.pipeline.prepared import Prepared
 from fncore.readers.recordings.file import RecordingFile
 from fncore.signals.connectivity import Connectivity
 from fncore.signals.epochs import Preprocessing

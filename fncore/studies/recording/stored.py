@@ -4,7 +4,7 @@ import numpy as np
 
 from fncore.basics.arrays import Array
 from fncore.basics.text import as_name
-from fncore.chain.comparison import Compared, compare
+from fncore.pipeline.comparison import Compared, compare
 from fncore.signals.cleaning import FLAT, GOOD, STATE_NAMES
 from fncore.studies.interface.results import PointResults, Results
 from fncore.studies.recording.settings import RecordingSettings

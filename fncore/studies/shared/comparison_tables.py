@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from fncore.basics.table import Table, columns_of, moved_last, stack
-from fncore.chain.comparison import Compared
 from fncore.measures.catalog import why_undefined
+from fncore.pipeline.comparison import Compared
 from fncore.stats.corrections import benjamini_hochberg, holm
 
 NETWORK_FACTS = ("threshold", "functional_density", "structural_density", "isolated_sensors")

@@ -8,7 +8,7 @@ import numpy as np
 from fncore.basics.arrays import Array
 from fncore.basics.charts import Group, Sign, VerdictMap
 from fncore.basics.wording import count, listed, number, percent, sentence, span
-from fncore.chain.comparison import BIASED, EQUIVALENT, INCONCLUSIVE, Compared
+from fncore.pipeline.comparison import BIASED, EQUIVALENT, INCONCLUSIVE, Compared
 from fncore.studies.interface.findings import Finding
 from fncore.studies.interface.terms import Terms
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from fncore.basics.arrays import Array
 from fncore.basics.errors import InputError
-from fncore.chain.head import brain_radius_mm
 from fncore.dynamics.regions.wiring import Wiring, wiring_of
 from fncore.graphs.graph import Graph, from_edges
 from fncore.graphs.hemisphere import OUTERMOST, fibonacci_dome, place_in_hemisphere, sort_into_tree
 from fncore.graphs.lengths import arc_lengths_mm
 from fncore.graphs.subgraphs import node_data
 from fncore.heads.dipoles import Dipoles, dipoles_at
+from fncore.pipeline.forward.head import brain_radius_mm
 from fncore.studies.interface.task import Task
 from fncore.studies.whole_brain.settings import WholeBrainSettings
 

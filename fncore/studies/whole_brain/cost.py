@@ -1,6 +1,6 @@
 """A rough forecast of one task's time and memory, stage by stage."""
 
-from fncore.chain.networks import modelling_seconds, working_bytes
+from fncore.pipeline.networks import modelling_seconds, working_bytes
 from fncore.studies.interface.task import Cost
 from fncore.studies.whole_brain.settings import WholeBrainSettings
 

@@ -9,8 +9,8 @@ from fncore.basics.wording import count, listed, number, percent
 from fncore.stats.corrections import FAMILY_ERROR_RATE
 from fncore.studies.interface.findings import Finding
 from fncore.studies.interface.methods import Values
-from fncore.studies.shared.chain_methods import estimator_methods, threshold_methods
 from fncore.studies.shared.head_methods import head_methods
+from fncore.studies.shared.pipeline_methods import estimator_methods, threshold_methods
 from fncore.studies.whole_brain import diagnostics, power, tables
 from fncore.studies.whole_brain.settings import SOURCES
 from fncore.studies.whole_brain.stored import TERMS, Point, Run, counts_of, pipeline_name

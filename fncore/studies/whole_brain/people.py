@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from fncore.basics.arrays import Array
-from fncore.chain.profiles import profile
 from fncore.dynamics.regions.activity import activity
+from fncore.pipeline.profiles import profile
 from fncore.signals.estimators import signed_estimates
 from fncore.studies.whole_brain.brain import Brain, BrainTask
-from fncore.studies.whole_brain.pipeline import Cap, as_signals
+from fncore.studies.whole_brain.cap import Cap, as_signals
 
 GROUPS = ("unchanged", "coupling", "power")
 MOST_LINEAR_COUPLING = 0.99

@@ -7,7 +7,7 @@ from fncore.basics.charts import Plot, Series
 from fncore.basics.streams import stream
 from fncore.basics.table import Table
 from fncore.basics.wording import percent
-from fncore.chain.profiles import over_densities
+from fncore.pipeline.profiles import over_densities
 from fncore.stats.corrections import FAMILY_ERROR_RATE
 from fncore.stats.permutation import Model, Shuffles, independent
 from fncore.studies.interface.findings import Finding

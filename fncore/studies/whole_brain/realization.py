@@ -8,11 +8,11 @@ import numpy as np
 from fncore.basics.arrays import Array, Arrays, ratio, stack_named
 from fncore.basics.late import scipy
 from fncore.basics.signals import Signals
-from fncore.chain.layouts import layouts
 from fncore.dynamics.regions.activity import activity
 from fncore.dynamics.regions.settings import Dynamics
 from fncore.graphs.graph import Graph
 from fncore.graphs.subgraphs import undirected
+from fncore.pipeline.forward.layouts import layouts
 from fncore.signals.connectivity import BUILT_IN
 from fncore.signals.estimators import estimate
 from fncore.signals.inverse import Inverse
@@ -23,8 +23,8 @@ from fncore.stats.samples import paired_p
 from fncore.studies.interface.task import EXAMPLE, Task
 from fncore.studies.shared.signal_example import keep_traces
 from fncore.studies.whole_brain.brain import BrainTask, build_brain
+from fncore.studies.whole_brain.cap import Cap, as_signals, uncoupled
 from fncore.studies.whole_brain.people import in_each_group
-from fncore.studies.whole_brain.pipeline import Cap, as_signals, uncoupled
 from fncore.studies.whole_brain.settings import (
     RegionConnectivity,
     RegionSensors,

@@ -7,14 +7,14 @@ from pydantic import model_validator
 
 from fncore.basics.errors import InputError
 from fncore.basics.keys import Section, key, with_default
-from fncore.chain.comparison import Comparison
-from fncore.chain.head import check_head
-from fncore.chain.layouts import layouts
-from fncore.chain.profiles import Profile
 from fncore.dynamics.regions.settings import Dynamics
 from fncore.graphs.models import NetworkModel
 from fncore.heads.settings import Head
 from fncore.measures.catalog import MeasureSet
+from fncore.pipeline.comparison import Comparison
+from fncore.pipeline.forward.head import check_head
+from fncore.pipeline.forward.layouts import layouts
+from fncore.pipeline.profiles import Profile
 from fncore.signals.connectivity import Connectivity, Estimator
 from fncore.signals.inverse import Inverse
 from fncore.signals.sensors import Reference, Sensors

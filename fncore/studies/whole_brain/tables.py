@@ -6,7 +6,7 @@ import numpy as np
 
 from fncore.basics.arrays import Array
 from fncore.basics.table import Table, stack
-from fncore.chain.comparison import compare
+from fncore.pipeline.comparison import compare
 from fncore.signals.scores import SCORES
 from fncore.stats.corrections import holm
 from fncore.stats.samples import interval_of_mean, paired_p, rank_correlation, summarize

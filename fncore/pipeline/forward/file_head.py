@@ -7,9 +7,9 @@ from fncore.basics.errors import InputError
 from fncore.basics.late import scipy
 from fncore.basics.text import as_name
 from fncore.basics.wording import listed
-from fncore.chain.layouts import lead_field_of
 from fncore.heads.dipoles import Dipoles
 from fncore.heads.settings import Head
+from fncore.pipeline.forward.layouts import lead_field_of
 from fncore.readers.lead_fields import LeadField
 
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from fncore.basics.arrays import Array, Arrays
 from fncore.basics.signals import Signals
-from fncore.chain.comparison import Comparison
 from fncore.graphs.graph import Graph
+from fncore.pipeline.comparison import Comparison
 from fncore.signals.connectivity import FROM_MODELS, Connectivity
 from fncore.signals.estimators import estimate
 from fncore.signals.thresholds import Threshold, Thresholded, keep_edges

@@ -4,9 +4,9 @@ import numpy as np
 
 from fncore.basics.arrays import Array, ratio
 from fncore.basics.signals import Signals
-from fncore.chain import head
-from fncore.chain.layouts import layouts
 from fncore.heads.dipoles import Dipoles, dipoles_at
+from fncore.pipeline.forward import head
+from fncore.pipeline.forward.layouts import layouts
 from fncore.signals.inverse import operator, whitener
 from fncore.signals.sensors import Layout
 from fncore.studies.whole_brain.brain import BrainTask

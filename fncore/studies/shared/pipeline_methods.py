@@ -13,7 +13,7 @@ MAIN_PAPER = (
 )
 
 
-def chain_methods(values: Values) -> str:
+def pipeline_methods(values: Values) -> str:
     return f"{estimator_methods(values)} {threshold_methods(values)} {_comparison(values)}"
 
 

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from fncore.basics.arrays import Array
-from fncore.chain.file_head import file_gains, require_fit
-from fncore.chain.layouts import HeadKeys, layout_notes, lead_field_of, reference_of
 from fncore.graphs.hemisphere import uniform_in_hemisphere
 from fncore.heads.dipoles import Dipoles, dipoles_at
 from fncore.heads.distance import fading
 from fncore.heads.helmet import helmet_fields
 from fncore.heads.settings import Head
 from fncore.heads.shells import scalp_potentials
+from fncore.pipeline.forward.file_head import file_gains, require_fit
+from fncore.pipeline.forward.layouts import HeadKeys, layout_notes, lead_field_of, reference_of
 from fncore.signals.noise import heard_from_noise, made_pink
 from fncore.signals.references import referenced
 from fncore.signals.sensors import Layout

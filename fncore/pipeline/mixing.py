@@ -11,11 +11,11 @@ from fncore.basics.errors import InputError
 from fncore.basics.keys import Section, key
 from fncore.basics.late import scipy
 from fncore.basics.signals import Signals
-from fncore.chain.head import sphere_gains
-from fncore.chain.prepared import Prepared
 from fncore.graphs.hemisphere import on_sphere_evenly
 from fncore.heads.dipoles import Dipoles
 from fncore.heads.settings import Head
+from fncore.pipeline.forward.head import sphere_gains
+from fncore.pipeline.prepared import Prepared
 from fncore.readers.electrodes import sites_of
 from fncore.readers.layouts import standard_places
 from fncore.signals.connectivity import NEED_A_LAG, Connectivity

@@ -1,0 +1,1 @@
+"""The forward model: what the sensors record of simulated sources, before any pipeline."""
