@@ -7,6 +7,7 @@ from pathlib import Path
 from fncore.basics.keys import Key, Section, keys_of
 from fncore.runs.execution.cluster.profiles import Profile
 from fncore.specs.document import NETWORK, Header, sections_of
+from fncore.specs.schema import current_keys
 from fncore.specs.values import format_value
 from fncore.studies import find_study, study_names
 from fncore.studies.interface.networks import MODELS
@@ -27,12 +28,12 @@ def describe(heading: str, *sections: type[Section], users: str = "") -> Iterato
         yield f"{(sections[0].__doc__ or '').splitlines()[0]}{users}\n"
     yield COLUMNS
     for section in sections:
-        yield from (row(name, key) for name, key in keys_of(section).items())
+        yield from (row(name, key) for name, key in current_keys(keys_of(section)).items())
 
 
 def describe_changes(heading: str, section: type[Section], parent: type[Section]) -> Iterator[str]:
     yield f"\n## {heading}\n\nAs above, except for these keys.\n\n{COLUMNS}"
-    own = keys_of(section).items()
+    own = current_keys(keys_of(section)).items()
     yield from (row(name, key) for name, key in own if key != keys_of(parent).get(name))
 
 

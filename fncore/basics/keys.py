@@ -58,10 +58,23 @@ def key(
     return Field(default, description=help, json_schema_extra=extra)
 
 
+def released_key(replaced_by: str, default: Any = None, **options: Any) -> Any:
+    """Declare the name that a key had in an earlier release, in the place where it stood.
+
+    Specs that use it keep working, sweeps and their columns included, but nothing offers it. Its
+    value moves to the key `replaced_by`. `default` is the one that it was released with.
+    """
+    declared = key(None, f"The earlier name of {replaced_by}.", **options)
+    declared.json_schema_extra |= {"replaced_by": replaced_by, "released_default": default}
+    return declared
+
+
 def with_default(section: type["Section"], name: str, default: Any) -> Any:
     """One of a section's keys again, for a subclass whose study suits another default."""
-    own = section.model_fields[name]
-    return Field(default, description=own.description, json_schema_extra=own.json_schema_extra)
+    parent = section.model_fields[name]
+    return Field(
+        default, description=parent.description, json_schema_extra=parent.json_schema_extra
+    )
 
 
 @dataclass(frozen=True)
@@ -80,6 +93,8 @@ class Key:
     sweepable: bool = True
     takes_pattern: bool = False
     is_open: bool = False  # whether a plug-in can add to the choices
+    replaced_by: str = ""  # for a `released_key`, today's dotted name
+    released_default: Any = None
 
     @property
     def accepts(self) -> str:

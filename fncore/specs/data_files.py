@@ -46,9 +46,7 @@ def is_data_file(path: Path) -> bool:
 def preset_for(path: Path, changes: Mapping[str, str]) -> Choice:
     kind = kind_of(path, {key.partition(".")[0] for key in changes})
     if kind == "layout":
-        raise InputError(
-            f"{path.name} holds sensor positions. Set it as recording.layout or sensors.layout."
-        )
+        raise InputError(f"{path.name} holds sensor positions. Set it as sensors.layout.")
     if kind == "lead-field":
         raise InputError(
             f'{path.name} is a lead field. Set it as head.path, with head.model = "file".'

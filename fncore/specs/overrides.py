@@ -10,6 +10,7 @@ import numpy as np
 
 from fncore.basics.errors import InputError
 from fncore.specs.document import DESCRIPTIVE, NETWORK, Document, blocks_of, study_of
+from fncore.specs.released_keys import remove_other_names
 from fncore.specs.schema import network_keys, schema, unknown_key
 from fncore.specs.values import parse_value
 from fncore.studies.interface.study import FOUND, Study
@@ -34,6 +35,7 @@ def override(document: Document, changes: Mapping[str, Any]) -> tuple[Document, 
         if keys[name].kind is Path:
             value = absolute(value, Path.cwd())
         notes += _assign(document, name.split("."), value)
+    remove_other_names(document, changes)
     return document, list(dict.fromkeys(notes))
 
 

@@ -1,6 +1,6 @@
 """Which keys a spec may have, and what to say when it has another."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from typing import Any
 
 from pydantic import ValidationError
@@ -45,8 +45,14 @@ def schema(document: Document) -> dict[str, Key]:
     return keys
 
 
-def unknown_key(name: str, known: Iterable[str]) -> InputError:
-    names = list(known)
+def current_keys(keys: Mapping[str, Key]) -> dict[str, Key]:
+    """Return the keys that are offered to people: those that have not been renamed."""
+    return {name: key for name, key in keys.items() if not key.replaced_by}
+
+
+def unknown_key(name: str, known: Mapping[str, Key]) -> InputError:
+    """Build the error for a key that is not among the `known` ones, pointing to the nearest."""
+    names = list(current_keys(known))
     section, _, leaf = name.rpartition(".")
     owners = [model for model, kind in MODELS.items() if leaf in keys_of(kind)]
     if owners and section.startswith(NETWORK):

@@ -25,6 +25,7 @@ from fncore.specs.document import (
 )
 from fncore.specs.overrides import absolute, override
 from fncore.specs.presets import locate
+from fncore.specs.released_keys import with_released_defaults
 from fncore.specs.schema import schema, unknown_key, validated
 from fncore.specs.steps import require_valid_steps, step_notes, steps_of
 from fncore.specs.sweep import expand
@@ -120,6 +121,8 @@ def build_spec(
     """`original` is what the document was before the user changed it."""
     study = study_of(document)
     refuse_unknown_keys(document)
+    title = title_of(document, original or document)
+    document = with_released_defaults(document)
     header = validated(
         Header, {name: document[name] for name in keys_of(Header) if name in document}
     )
@@ -135,7 +138,7 @@ def build_spec(
         header = header.model_copy(update={"realizations": study.search.count(points[0].settings)})
     filled = {"format": FORMAT, "study": study.name, **header.model_dump(mode="json"), **settings}
     notes = [*(notes or []), *step_notes(document)]
-    return Spec(study, header, points, filled, notes, title_of(document, original or document))
+    return Spec(study, header, points, filled, notes, title)
 
 
 def refuse_unknown_keys(document: Document) -> None:

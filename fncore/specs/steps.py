@@ -8,6 +8,7 @@ from fncore.basics.errors import InputError
 from fncore.basics.keys import keys_of
 from fncore.basics.text import as_name
 from fncore.specs.document import NETWORK, Document, Header, blocks_of, flatten, is_sweep
+from fncore.specs.released_keys import remove_other_names
 from fncore.specs.schema import schema, unknown_key
 from fncore.studies.interface.results import STEP
 
@@ -48,6 +49,7 @@ def stages(filled: Document, steps: list[Document]) -> Iterator[tuple[str, Docum
             section, _, leaf = key.rpartition(".")
             for table in blocks_of(filled, section) if section else [filled]:
                 table[leaf] = value
+        remove_other_names(filled, changes_of(step))
         yield as_name(step["name"]), filled
 
 

@@ -11,6 +11,7 @@ from fncore.basics.keys import Section, keys_of
 from fncore.basics.text import as_name
 from fncore.graphs.models import NetworkModel
 from fncore.specs.document import NETWORK, Document, blocks_of, is_sweep, sections_of
+from fncore.specs.released_keys import remove_unused_defaults
 from fncore.specs.schema import model_names, validated
 from fncore.specs.steps import stages, steps_of
 from fncore.studies.interface.networks import find_model
@@ -36,7 +37,7 @@ def expand(study: Study[Any], document: Document) -> tuple[list[Point[Any]], Doc
         return points, filled
     _limit(len(points) * len(steps))
     stepped: list[Point[Any]] = []
-    for name, stage in stages(filled, steps):
+    for name, stage in stages(filled | {"study": study.name}, steps):
         try:
             own = _expand_sweeps(study, stage)[0]
         except InputError as error:
@@ -71,7 +72,9 @@ def _expand_sweeps(study: Study[Any], document: Document) -> tuple[list[Point[An
         points.append(Point(len(points), swept, settings))
     _shorten_paths(points)
     filled = _filled([point.settings for point in points], top_swept)
-    return points, filled | {name: table.filled for name, table in tables.items()}
+    filled |= {name: table.filled for name, table in tables.items()}
+    remove_unused_defaults(study.settings, filled)
+    return points, filled
 
 
 def _shorten_paths(points: list[Point[Any]]) -> None:

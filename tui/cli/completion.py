@@ -9,7 +9,7 @@ import typer
 from fncore.basics.errors import InputError
 from fncore.runs.storage.workspace import Workspace
 from fncore.specs.presets import list_presets, locate
-from fncore.specs.schema import schema
+from fncore.specs.schema import current_keys, schema
 from fncore.specs.spec import load_document
 from fncore.studies import find_study, study_names
 
@@ -35,7 +35,7 @@ def keys(context: typer.Context, incomplete: str) -> list[str]:
     """The keys of the spec that stands earlier on the line, or the values of a key with choices."""
     source = context.params.get("source") or next(iter(context.args), "functional-paper")
     with contextlib.suppress(InputError, OSError):
-        known = schema(load_document(locate(source, _home(context))))
+        known = current_keys(schema(load_document(locate(source, _home(context)))))
         name, equals, _ = incomplete.partition("=")
         if not equals:
             return _starting([f"{key}=" for key in known], incomplete)

@@ -89,7 +89,7 @@ def _section(section: type[Section], table: str, flags: Facts, assigned: dict[st
     for name, text in assigned.items():
         leaf = name.removeprefix(f"{table}.")
         if leaf not in keys:
-            raise unknown_key(name, [f"{table}.{own}" for own in keys])
+            raise unknown_key(name, {f"{table}.{known}": key for known, key in keys.items()})
         values[leaf] = parse_value(text, keys[leaf])
     return validated(section, {k: v for k, v in values.items() if v is not None}, f"{table}.")
 

@@ -17,6 +17,7 @@ from fncore.runs.reporting.export import with_swept_keys
 from fncore.runs.storage.provenance import input_hashes
 from fncore.runs.storage.run import Run
 from fncore.specs.document import DESCRIPTIVE, NETWORK, blocks_of, flatten
+from fncore.specs.released_keys import with_current_names
 from fncore.stats.corrections import holm
 from fncore.stats.density import CAUTION, REMEDY, UNEQUAL, density_notes
 from fncore.stats.samples import Summary, summarize, welch_p
@@ -219,7 +220,7 @@ def _why_nothing_matches(first: Run, second: Run, shared: list[str]) -> str:
 
 
 def _parameters(run: Run, numbered: bool) -> dict[str, Any]:
-    document = run.spec.document
+    document = with_current_names(run.spec.document)
     hashes = {str(run.folder / copy): digest for copy, digest in input_hashes(run.folder).items()}
     if numbered:  # so that a lone network lines up with the first of several
         document = document | {NETWORK: blocks_of(document, NETWORK)}

@@ -1,12 +1,14 @@
 """The unit of work: one realization at one point of a sweep."""
 
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
+from pydantic import model_validator
 
-from fncore.basics.keys import Section, key
+from fncore.basics.keys import Key, Section, key, keys_of
 from fncore.basics.streams import stream
 from fncore.graphs.graph import Graph
 from fncore.graphs.models import NetworkModel
@@ -24,6 +26,9 @@ class Settings(Section):
     """Everything that a task depends on. A study adds its sections as fields."""
 
     default_model: ClassVar[str] = "spatial"
+    # Released keys that the study also had under today's name, for another purpose. Their values
+    # stay where they are, and the study decides which of the two applies.
+    released_twice: ClassVar[tuple[str, ...]] = ()
 
     seed: int = key(1, "Starts every random stream.", at_least=0, below=2**63)
 
@@ -33,6 +38,40 @@ class Settings(Section):
     ) -> dict[str, Any]:
         """Values that suit this study, for the network keys that a spec leaves out."""
         return {}
+
+    @classmethod
+    def released_keys_in_force(cls, document: Mapping[str, Any]) -> tuple[str, ...]:
+        """Name the released keys whose defaults hold if the spec gives neither of their names."""
+        return ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _move_released_keys(cls, tables: dict[str, Any]) -> dict[str, Any]:
+        """Put the value of each released key under today's name, which is all that code reads."""
+        tables = dict(tables)
+        for name, released in released_keys(cls).items():
+            table, _, leaf = name.partition(".")
+            value = getattr(tables.get(table), leaf, None)
+            if value is not None and name not in cls.released_twice:
+                new_table, _, new_leaf = released.replaced_by.partition(".")
+                if keys_of(type(tables[new_table]))[new_leaf].takes_list:
+                    value = (value,)
+                tables[table] = tables[table].model_copy(update={leaf: None})
+                tables[new_table] = tables[new_table].model_copy(update={new_leaf: value})
+        return tables
+
+
+@functools.cache
+def released_keys(settings: Any) -> dict[str, Key]:
+    """Return the keys of a `Settings` class that have been renamed, by their released names."""
+    fields: dict[str, Any] = settings.model_fields
+    return {
+        f"{table}.{leaf}": declared
+        for table, field in fields.items()
+        if table not in keys_of(settings)
+        for leaf, declared in keys_of(field.annotation).items()
+        if declared.replaced_by
+    }
 
 
 S = TypeVar("S", bound=Settings)

@@ -10,7 +10,8 @@ from fncore.runs.execution.resources import estimate
 from fncore.runs.storage.records import Placement
 from fncore.specs.document import Document, flatten, study_of
 from fncore.specs.overrides import override
-from fncore.specs.schema import schema
+from fncore.specs.released_keys import with_current_names
+from fncore.specs.schema import current_keys, schema
 from fncore.specs.spec import Spec, build_spec
 from fncore.specs.values import format_value
 from fncore.studies.interface.study import FOUND
@@ -63,7 +64,7 @@ class Draft:
         return dataclasses.replace(self, document=document, notes=notes)
 
     def reverted(self, name: str) -> "Draft":
-        before = dict(flatten(self.original)).get(name)
+        before = dict(flatten(with_current_names(self.original))).get(name)
         return self.with_value(name, format_value(before, schema(self.document)[name]))
 
     def check(self, placement: Placement) -> Checked:
@@ -76,7 +77,7 @@ class Draft:
     def fields(self, spec: Spec | None) -> list[Field]:
         """`spec` supplies the defaults that depend on the study."""
         keys, written, before = (
-            schema(self.document),
+            current_keys(schema(self.document)),
             _values(self.document),
             _values(self.original),
         )
@@ -99,7 +100,7 @@ class Draft:
 
 def _values(document: Document) -> dict[str, Any]:
     """Dotted keys. The first network that has a key also answers for `network.<key>`."""
-    values = dict(flatten(document))
+    values = dict(flatten(with_current_names(document)))
     for name, value in list(values.items()):
         if name.startswith("network.") and name.count(".") == 2:
             values.setdefault(f"network.{name.rpartition('.')[2]}", value)
