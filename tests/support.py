@@ -18,7 +18,11 @@ from hypothesis import strategies as st
 
 import fncore
 from fncore.basics.signals import Signals
+from fncore.pipeline.settings import Graphs, Pipeline
 from fncore.runs.execution.worker import Slice, run_batch
+from fncore.signals.connectivity import Connectivity
+from fncore.signals.epochs import SimulatedPreprocessing
+from fncore.signals.thresholds import Threshold
 from tui.cli import run_command
 
 ROOT = Path(__file__).parent.parent
@@ -88,6 +92,14 @@ def report(source, changes=None):
 
 def as_signals(values, rate_hz=100):
     return Signals(values, [str(row) for row in range(len(values))], rate_hz)
+
+
+def pipeline(estimators=("pearson",), rule="fixed-density", **graphs):
+    """One that cleans nothing. Keywords are those of [graphs]."""
+    connectivity, threshold = Connectivity(estimators=estimators), Threshold(rule=rule)
+    return Pipeline(
+        SimulatedPreprocessing(), "none", None, connectivity, threshold, Graphs(**graphs)
+    )
 
 
 def rows(table, /, **wanted):

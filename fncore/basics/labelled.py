@@ -44,6 +44,10 @@ class Labelled:
         """Return the plain values of `select`."""
         return self.select(**labels).values
 
+    def first(self, axis: str) -> "Labelled":
+        """Return the part at the first label of one axis."""
+        return self.select(**{axis: self.axes[axis][0]})
+
     def split(self, axis: str) -> dict[Any, Array]:
         """Return the plain values at each label of one axis."""
         return {label: self.at(**{axis: label}) for label in self.axes[axis]}
@@ -70,3 +74,8 @@ class Labelled:
 def unpadded(values: Array, **axes: Labels) -> Labelled:
     """Label a stored array, and cut off the NaN that pads each axis to the longest in its run."""
     return Labelled(values[tuple(slice(len(labels)) for labels in axes.values())], axes)
+
+
+def undefined(**axes: Labels) -> Labelled:
+    """Return an array on these axes that is all NaN."""
+    return Labelled(np.full([len(labels) for labels in axes.values()], np.nan), axes)

@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -19,6 +20,7 @@ class Signals:
     places: Array | None = None  # (channels, 3), on the unit sphere
     start_ms: float = 0.0
     epochs: int = 1  # equal stretches, laid end to end, that need not follow on from each other
+    references: int = 0  # how many of the last channels serve only as the others' reference
 
     @property
     def channels(self) -> int:
@@ -37,9 +39,18 @@ class Signals:
     def times_ms(self) -> Array:
         return self.start_ms + np.arange(self.samples) * 1000 / self.rate_hz
 
-    def with_values(self, values: Array) -> "Signals":
-        """The same channels, holding something else."""
+    def with_values(self, values: Array) -> Self:
+        """Return the same channels, holding other (channels, samples) values."""
         return dataclasses.replace(self, values=values)
+
+    def in_blocks(self, blocks: int) -> list[Self]:
+        """Cut the signals into consecutive stretches of about equal length, between epochs."""
+        if self.epochs == 1:
+            return [self.with_values(part) for part in np.array_split(self.values, blocks, axis=1)]
+        return [
+            dataclasses.replace(self, values=part.reshape(self.channels, -1), epochs=part.shape[1])
+            for part in np.array_split(self.by_epoch, blocks, axis=1)
+        ]
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,5 @@
-"""The measuring chain: head → sensors → estimator → threshold → measures → comparison.
+"""The one pipeline: clean, reference, inverse, band, estimator, threshold, measures.
 
-A study makes the sources or reads the signals, and says what to compare with. The rest is here.
+A study supplies signals and a `Pipeline` to `apply.apply_pipeline`, and says what the result is
+compared with. The nulls, scores and group tests for that comparison are here too, once each.
 """

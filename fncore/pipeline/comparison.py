@@ -1,15 +1,17 @@
-"""The last link: functional networks against structural ones, over repeats."""
+"""Equivalence tests: the measures of functional networks against structural ones, over repeats."""
 
+import dataclasses
 from dataclasses import dataclass
 
 import numpy as np
 
 from fncore.basics.arrays import Array, ratio
-from fncore.basics.keys import Section, key
+from fncore.basics.keys import Section, key, released_key
+from fncore.basics.labelled import Labelled
 from fncore.basics.late import scipy
-from fncore.graphs.graph import Graph
-from fncore.measures.catalog import SETS, MeasureSet, measure_vector
+from fncore.measures.catalog import MeasureSet
 from fncore.measures.paths import Unreachable
+from fncore.pipeline.settings import Graphs
 from fncore.stats.samples import (
     Interval,
     Summary,
@@ -24,49 +26,77 @@ EQUIVALENT, BIASED, INCONCLUSIVE = "equivalent", "biased", "inconclusive"
 NEAR_ZERO = {"assortativity": "assortativity", "small_world_omega": "small-world ω"}
 
 
-class Comparison(Section):
-    """How functional networks are compared with structural ones."""
+class Statistics(Section):
+    """The level of the intervals."""
 
-    unreachable: Unreachable = key(
-        "size", "In path length, a pair with no path is left out, counts as N, or counts as 0."
-    )
-    significance: float = key(
-        0.01, "Means differ if Welch's p is below this.", unit="probability", above=0, below=1
-    )
     confidence: float = key(
-        0.95, "Level of the difference's interval.", unit="probability", above=0, below=1
+        0.95, "The level of every confidence interval.", unit="probability", above=0, below=1
+    )
+
+
+class ComparisonRules(Section):
+    """When a measure of functional networks counts as equivalent to the true one, or as biased."""
+
+    unreachable: Unreachable | None = released_key("graphs.unreachable", "size")
+    significance: float = key(
+        0.01,
+        "Two means differ if the p of Welch's t-test is below this.",
+        unit="probability",
+        above=0,
+        below=1,
+    )
+    confidence: float | None = released_key(
+        "statistics.confidence", 0.95, unit="probability", above=0, below=1
     )
     margin: float = key(
         0.1,
-        "Means are equivalent if the whole interval is within this share of the structural one.",
+        "Two means are equivalent if the whole interval of their difference is within this share "
+        "of the structural mean.",
         unit="fraction",
         above=0,
     )
     absolute_margin: float = key(
         0.05, "The margin for measures that lie near 0, as assortativity does.", above=0
     )
-    measures: MeasureSet = key(
-        "paper", "The main paper's 32, those that brain papers report, or both.", sweepable=False
-    )
+    measures: MeasureSet | None = released_key("graphs.measures", "paper", sweepable=False)
 
-    @property
-    def names(self) -> tuple[str, ...]:
-        return SETS[self.measures]
+    def criteria(self, graphs: Graphs, statistics: Statistics) -> "Criteria":
+        """Gather all that a verdict depends on, from the three tables that hold it."""
+        return Criteria(
+            graphs.measure_names,
+            graphs.weighted,
+            self.significance,
+            statistics.confidence,
+            self.margin,
+            self.absolute_margin,
+        )
+
+
+@dataclass(frozen=True)
+class Criteria:
+    """The measures that are compared, and the limits that decide each one's verdict."""
+
+    names: tuple[str, ...]
+    weighted: bool
+    significance: float
+    confidence: float
+    margin: float
+    absolute_margin: float
 
     @property
     def near_zero(self) -> Array:
-        """For each measure."""
+        """For each measure, whether it takes the absolute margin."""
         return np.array([name.startswith(tuple(NEAR_ZERO)) for name in self.names])
 
     @property
     def near_zero_words(self) -> str:
+        """The measures that take the absolute margin, as a phrase for a sentence."""
         used = [
-            own for start, own in NEAR_ZERO.items() if any(n.startswith(start) for n in self.names)
+            words
+            for prefix, words in NEAR_ZERO.items()
+            if any(name.startswith(prefix) for name in self.names)
         ]
         return " and ".join(used)
-
-    def measured(self, graph: Graph) -> Array:
-        return measure_vector(graph, self.unreachable, self.measures)
 
 
 @dataclass(frozen=True)
@@ -78,18 +108,18 @@ class Compared:
     p_value: Array
     absolute: Interval  # functional minus structural
     relative: Interval  # the same, as a share of the structural mean
-    keys: Comparison
+    criteria: Criteria
     repeats: int
 
     @property
     def verdicts(self) -> Array:
         """Finding no difference is not enough for EQUIVALENT: a large one must be ruled out."""
         within = np.where(
-            self.keys.near_zero,
-            self.absolute.within(self.keys.absolute_margin),
-            self.relative.within(self.keys.margin),
+            self.criteria.near_zero,
+            self.absolute.within(self.criteria.absolute_margin),
+            self.relative.within(self.criteria.margin),
         )
-        differs = self.p_value < self.keys.significance
+        differs = self.p_value < self.criteria.significance
         return np.select([within, differs], [EQUIVALENT, BIASED], INCONCLUSIVE)
 
     @property
@@ -99,11 +129,11 @@ class Compared:
         Standard errors shrink with the root of the repeats. The verdict is settled once the
         interval fits inside the margin or the test is passed, whichever comes first.
         """
-        keys, gap = self.keys, np.abs(self.absolute.estimate)
+        criteria, gap = self.criteria, np.abs(self.absolute.estimate)
         n = np.minimum(self.functional.n, self.structural.n)
         error = np.sqrt(self.functional.variance_of_mean + self.structural.variance_of_mean)
-        relative_margin = keys.margin * np.abs(self.structural.mean)
-        room = np.where(keys.near_zero, keys.absolute_margin, relative_margin) - gap
+        relative_margin = criteria.margin * np.abs(self.structural.mean)
+        room = np.where(criteria.near_zero, criteria.absolute_margin, relative_margin) - gap
 
         def repeats_to_span(distance: Array, level: float) -> Array:
             z = scipy.special.ndtri((1 + level) / 2)
@@ -111,18 +141,23 @@ class Compared:
             return n * ratio(z * error, np.maximum(distance, 0)) ** 2 + z**2 / 4
 
         needed = np.fmin(
-            repeats_to_span(room, keys.confidence), repeats_to_span(gap, 1 - keys.significance)
+            repeats_to_span(room, criteria.confidence),
+            repeats_to_span(gap, 1 - criteria.significance),
         )
         is_open = (self.verdicts == INCONCLUSIVE) & (error > 0)
         return np.where(is_open, _round_up(np.maximum(needed, n + 1)), np.nan)
 
 
-def compare(functional: Array, structural: Array, keys: Comparison) -> Compared:
-    """The first axis of both runs over repeats."""
-    a, b = summarize(functional), summarize(structural)
-    absolute = difference(a, b, keys.confidence)
-    relative = relative_difference(a, b, keys.confidence)
-    return Compared(a, b, welch_p(a, b), absolute, relative, keys, len(functional))
+def compare(functional: Labelled, structural: Labelled, criteria: Criteria) -> Compared:
+    """Compare two sets of measures, whose first axis is the repeats and whose last is `measure`.
+
+    The test is Welch's, and the interval of the relative difference is Fieller's (1954).
+    """
+    criteria = dataclasses.replace(criteria, names=tuple(functional.axes["measure"]))
+    a, b = summarize(functional.values), summarize(structural.values)
+    absolute = difference(a, b, criteria.confidence)
+    relative = relative_difference(a, b, criteria.confidence)
+    return Compared(a, b, welch_p(a, b), absolute, relative, criteria, len(functional.values))
 
 
 def _round_up(counts: Array) -> Array:

@@ -1,138 +1,201 @@
-"""From one set of signals to a measured network for each estimator, beside a structural twin."""
+"""The pipeline's last two steps: threshold a connectivity matrix, and measure the graph."""
 
+import dataclasses
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
-from fncore.basics.arrays import Array, Arrays
-from fncore.basics.signals import Signals
-from fncore.graphs.graph import Graph
-from fncore.pipeline.comparison import Comparison
-from fncore.signals.connectivity import FROM_MODELS, Connectivity
-from fncore.signals.estimators import estimate
-from fncore.signals.thresholds import Threshold, Thresholded, keep_edges
+from fncore.basics.arrays import Array, ratio
+from fncore.basics.labelled import Labelled
+from fncore.graphs.graph import Graph, from_edges
+from fncore.measures.catalog import measure_vector
+from fncore.measures.clustering import signed_clustering
+from fncore.measures.standard import StandardMeasures
+from fncore.pipeline.settings import Density, Graphs, Pipeline
+from fncore.signals.estimators import as_strengths
+from fncore.signals.thresholds import KeptPairs, pair_ends, pair_values, significant, strongest
 
-# Seconds on one core.
-COVARIANCE_TERM = 3e-11
-SOLVING_ONE_MODEL = 2e-11  # times its weights for one signal, cubed
-SOLVING_A_PAIR = 4e-8  # times the order squared
+NO_PAIRS = KeptPairs(np.empty(0, int))
 
 
-class ChainKeys(Protocol):
-    """The tables of a spec that the chain reads. A study's settings have them."""
+@dataclass(frozen=True, eq=False)
+class ConnectivityMatrix:
+    """One estimator's values between all nodes, before any threshold."""
+
+    values: Array  # (nodes, nodes), with the estimator's signs. Rows are senders.
+    directed: bool
+
+    @functools.cached_property
+    def strengths(self) -> Array:
+        """The (nodes, nodes) values as strengths of 0 or more."""
+        return as_strengths(self.values, self.directed)
+
+    @functools.cached_property
+    def pair_strengths(self) -> Array:
+        """The strength of each pair of nodes, in the order of `pair_values`."""
+        return pair_values(self.strengths, self.directed)
+
+    @functools.cached_property
+    def is_defined(self) -> bool:
+        """Whether every pair has a value. None has if a channel is flat."""
+        return not np.isnan(self.pair_strengths).any()
 
     @property
-    def connectivity(self) -> Connectivity: ...
+    def mean_strength(self) -> float:
+        """The mean over all pairs, which is also called global connectivity."""
+        return float(self.pair_strengths.mean())
+
+    def graph(self, pairs: Array, weighted: bool) -> Graph:
+        """Link the `pairs`. Weights keep the estimator's signs, and a weight of 0 is no link."""
+        if weighted:
+            pairs = pairs[self.pair_strengths[pairs] > 0]
+        nodes = len(self.values)
+        tails, heads = (ends[pairs] for ends in pair_ends(nodes, self.directed))
+        weights = self.values[tails, heads] if weighted else None
+        return from_edges(nodes, tails, heads, directed=self.directed, weights=weights)
+
+    @functools.cached_property
+    def whole_graph(self) -> Graph:
+        """The weighted graph of all pairs."""
+        return self.graph(np.arange(len(self.pair_strengths)), weighted=True)
+
+    @functools.cached_property
+    def spanning_tree_measures(self) -> dict[str, float]:
+        """The shape of the maximum spanning tree (MST) of all pairs, which needs no threshold."""
+        return StandardMeasures(_unsigned(self.whole_graph)).of_the_tree()
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """A functional network: the pairs of a connectivity matrix that passed the threshold."""
+
+    matrix: ConnectivityMatrix
+    kept: KeptPairs
+    settings: Graphs
+
+    @functools.cached_property
+    def graph(self) -> Graph:
+        """The kept links, with their signed weights if the pipeline is weighted."""
+        return self.matrix.graph(self.kept.indices, self.settings.weighted)
+
+    @functools.cached_property
+    def measures(self) -> Array:
+        """The graph measures, in the order of `measure_names`. All are NaN if the matrix is."""
+        if not self.matrix.is_defined:
+            return np.full(len(self.settings.measure_names), np.nan)
+        measures = measure_graph(self.graph, self.settings)
+        if self.settings.weighted and self.settings.measures != "paper":
+            measures |= self.matrix.spanning_tree_measures
+        return np.array(list(measures.values()))
+
     @property
-    def threshold(self) -> Threshold: ...
-    @property
-    def comparison(self) -> Comparison: ...
-
-
-@dataclass(frozen=True)
-class FunctionalNetwork:
-    kept: Thresholded
-    measures: Array  # all NaN if the strengths are undefined
+    def outcomes(self) -> Array:
+        """The matrix's mean strength and then the measures, as in `Pipeline.outcomes`."""
+        return np.array([self.matrix.mean_strength, *self.measures])
 
     @property
-    def density(self) -> float | None:
-        return self.kept.graph.density if self.kept.defined else None
+    def density(self) -> float:
+        """The share of pairs that are linked; NaN if the matrix is undefined."""
+        return self.graph.density if self.matrix.is_defined else np.nan
 
     @property
-    def isolated_sensors(self) -> float:
-        graph = self.kept.graph
-        degrees = graph.in_degrees + graph.out_degrees
-        return float(np.sum(degrees == 0)) if self.kept.defined else np.nan
+    def weakest_link(self) -> float:
+        """The strength at which the threshold fell; NaN if there is no link."""
+        strengths = self.matrix.strengths[self.graph.tails, self.graph.heads]
+        return float(strengths.min()) if len(strengths) else np.nan
+
+    @property
+    def isolated_nodes(self) -> float:
+        """How many nodes have no link; NaN if the matrix is undefined."""
+        degrees = self.graph.in_degrees + self.graph.out_degrees
+        return float(np.sum(degrees == 0)) if self.matrix.is_defined else np.nan
+
+    @property
+    def is_linked(self) -> Array:
+        """The (nodes, nodes) adjacency matrix, as booleans."""
+        return self.graph.to_matrix() != 0
+
+    def overlap_with(self, other: "Network") -> float:
+        """Return the share of this network's links that the other has too."""
+        return float(ratio(np.sum(self.is_linked & other.is_linked), self.graph.arcs))
+
+    def shuffled(self, rng: np.random.Generator) -> "Network":
+        """Return a random network with as many links, and with the same weights if it has any."""
+        nodes, directed = self.graph.nodes, self.matrix.directed
+        source = self.matrix.whole_graph if self.settings.weighted else self.graph
+        tails, heads = pair_ends(nodes, directed)
+        pairs = rng.choice(len(tails), source.edges, replace=False)
+        weights = source.edge_list()[2]
+        moved = from_edges(nodes, tails[pairs], heads[pairs], directed=directed, weights=weights)
+        matrix = ConnectivityMatrix(moved.to_matrix(), directed)
+        return Network(matrix, strongest(matrix.pair_strengths, self.graph.density), self.settings)
 
 
-@dataclass(frozen=True)
-class Twin:
-    """A structural network of a functional one's size and density."""
+def threshold_matrix(
+    matrix: ConnectivityMatrix,
+    pipeline: Pipeline,
+    true_density: float = np.nan,
+    surrogates: Array | None = None,
+) -> dict[Density, Network]:
+    """Cut a matrix to one network for each of the pipeline's densities, by its threshold rule.
 
-    graph: Graph
-    measures: Array
-
-
-@dataclass(frozen=True)
-class Pair:
-    functional: FunctionalNetwork
-    structural: Twin
-
-    def arrays(self) -> Arrays:
-        """What a task stores of the pair."""
-        kept = self.functional.kept
-        facts = {
-            "threshold": kept.cut,
-            "tied": kept.tied,
-            "isolated_sensors": self.functional.isolated_sensors,
-            "functional_density": kept.graph.density,
-        }
-        return {
-            "functional": self.functional.measures,
-            "structural": self.structural.measures,
-            "structural_density": np.array(self.structural.graph.density),
-            **{name: np.array(v if kept.defined else np.nan, float) for name, v in facts.items()},
-        }
-
-
-def functional_networks(
-    signals: Signals, keys: ChainKeys, rng: np.random.Generator, true_density: float = np.nan
-) -> list[FunctionalNetwork]:
-    """One for each estimator. `rng` draws surrogates; `true_density` is for the rule that matches
-    it."""
-    estimators = functools.partial(estimate, keys=keys.connectivity)
-    networks, directed = [], keys.connectivity.directed
-    for kept in keep_edges(signals, estimators, keys.threshold, true_density, rng, directed):
-        if kept.defined:
-            measures = keys.comparison.measured(kept.graph)
-        else:
-            measures = np.full(len(keys.comparison.names), np.nan)
-        networks.append(FunctionalNetwork(kept, measures))
-    return networks
-
-
-def beside_twins(
-    networks: Sequence[FunctionalNetwork], keys: ChainKeys, draw: Callable[[float | None], Graph]
-) -> list[Pair]:
-    """`draw` makes a twin of a given density, which is None for an undefined network.
-
-    Networks of one density share their twin.
+    The matched-density rule needs the `true_density`, and the significance rule needs the
+    (surrogates, pairs) strengths of signals without coupling.
     """
+    threshold, strengths = pipeline.threshold, matrix.pair_strengths
 
-    @functools.cache
-    def twin(density: float | None) -> Twin:
-        graph = draw(density)
-        return Twin(graph, keys.comparison.measured(graph))
+    def keep(density: Density) -> KeptPairs:
+        if not matrix.is_defined:  # Any graph would be an invention of the rule for ties.
+            return NO_PAIRS
+        if threshold.rule == "absolute":
+            return KeptPairs(np.flatnonzero(strengths > threshold.value))
+        if threshold.rule == "significance":
+            assert surrogates is not None
+            return significant(strengths, surrogates, threshold.false_discovery_rate)
+        return strongest(strengths, true_density if isinstance(density, str) else density)
 
-    return [Pair(network, twin(network.density)) for network in networks]
-
-
-def working_bytes(sensors: int, samples: int, rate_hz: float, keys: ChainKeys) -> float:
-    """The memory that turning one set of signals into networks takes."""
-    connectivity = keys.connectivity
-    lag = connectivity.max_lag_ms * rate_hz / 1000
-    per_sample = 30
-    if connectivity.estimators != ("lagged-correlation",):
-        per_sample = 80 + 5 * connectivity.bins
-    per_estimate = 26 + 4 * len(connectivity.estimators)  # surrogates are kept for all at once
-    per_pair = 60 + per_estimate * keys.threshold.estimates + 20 * connectivity.bins
-    parts = [per_sample * sensors * samples, per_pair * sensors**2, 60 * lag * (lag + sensors)]
-    if (name := "partial-directed-coherence") in connectivity.estimators:
-        parts.append(32 * (sensors * connectivity.order_for(name, sensors, samples, rate_hz)) ** 2)
-    return sum(parts)
+    return {
+        density: Network(matrix, keep(density), pipeline.graphs) for density in pipeline.densities
+    }
 
 
-def modelling_seconds(sensors: int, samples: int, rate_hz: float, keys: Connectivity) -> float:
-    """What autoregressive models add to one estimate, on one core."""
-    seconds = 0.0
-    for name in set(keys.estimators) & set(FROM_MODELS):
-        order = keys.order_for(name, sensors, samples, rate_hz)
-        seconds += COVARIANCE_TERM * order * sensors**2 * samples
-        if name == "partial-directed-coherence":
-            seconds += SOLVING_ONE_MODEL * (sensors * order) ** 3
-        else:
-            seconds += SOLVING_A_PAIR * sensors**2 * order**2
-    return seconds
+def outcomes_by_density(networks: Mapping[Density, Network]) -> Array:
+    """Return the (densities, outcomes) of one matrix's networks."""
+    return np.array([network.outcomes for network in networks.values()])
+
+
+def measure_graph(graph: Graph, settings: Graphs) -> dict[str, float]:
+    """Return the chosen measures of any graph, by name, with weights if the settings use them.
+
+    Signed clustering sees the weights' signs, and every other measure their sizes.
+    """
+    if not settings.weighted:
+        graph = dataclasses.replace(graph, weights=None)
+    values = measure_vector(_unsigned(graph), settings.unreachable, settings.measures)
+    measures = dict(zip(settings.measure_names, values.tolist(), strict=True))
+    if "signed_clustering" in measures and graph.weights is not None and not graph.directed:
+        measures["signed_clustering"] = float(signed_clustering(graph).mean())
+    return measures
+
+
+def mean_over_densities(measures: Labelled) -> Labelled:
+    """Average a group's measures, whose first axis is the people, over the `density` axis.
+
+    Only the densities at which everyone has a value count, so that all means are comparable. If
+    there is no such density, those count at which most people have one.
+    """
+    axis = list(measures.axes).index("density")
+    people_with_value = np.sum(~np.isnan(measures.values), axis=0, keepdims=True)
+    is_used = people_with_value == people_with_value.max(axis=axis, keepdims=True)
+    means = np.where(is_used, measures.values, 0).sum(axis=axis) / is_used.sum(axis=axis)
+    return Labelled(
+        means, {name: axis for name, axis in measures.axes.items() if name != "density"}
+    )
+
+
+def _unsigned(graph: Graph) -> Graph:
+    if graph.weights is None:
+        return graph
+    return dataclasses.replace(graph, weights=np.abs(graph.weights))

@@ -6,7 +6,7 @@ import numpy as np
 
 from fncore.basics.arrays import Array
 from fncore.basics.errors import InputError
-from fncore.signals.epochs import Batch, Epochs, Preprocessing, Reference
+from fncore.signals.epochs import Batch, Epochs, Preprocessing
 
 LEAST_CHANNELS = 3
 # A channel is bad if, in over a third of the epochs, it is this far from the median channel.
@@ -47,16 +47,21 @@ def batches(epochs: Epochs, channels: int) -> list[slice]:
     return [slice(start, start + size) for start in range(0, len(epochs), size)]
 
 
-def judge(batch: Batch, used: Array, reference: Reference, limit_uv: float) -> Judged:
+def judge(batch: Batch, used: Array, is_rereferenced: bool, limit_uv: float) -> Judged:
+    """Measure the amplitude of each epoch over the `used` channels, against `limit_uv`.
+
+    Signals that will be re-referenced in any way are judged with the average reference, which
+    removes their recorded reference and keeps their unit.
+    """
     signals, intact = batch.signals[:, used], batch.intact[:, used]
-    if reference == "average":
+    if is_rereferenced:
         signals -= signals.mean(axis=1, keepdims=True)
     spans = np.ptp(signals, axis=2)
     amplitudes = np.where(intact.all(axis=1), spans.max(axis=1), np.nan)
     return Judged(signals, amplitudes, ~intact | (spans > limit_uv))
 
 
-def survey(epochs: Epochs, keys: Preprocessing, ruled_out: Array) -> Survey:
+def survey(epochs: Epochs, keys: Preprocessing, is_rereferenced: bool, ruled_out: Array) -> Survey:
     """From all the epochs of a short recording, and from an even spread of a long one's.
 
     `ruled_out` says for each channel whether it is known to be bad. Those count as flat.
@@ -81,8 +86,8 @@ def survey(epochs: Epochs, keys: Preprocessing, ruled_out: Array) -> Survey:
             f"{LEAST_CHANNELS}. See recording.channels."
         )
     amplitudes = spans[:, used].max(axis=1)
-    if keys.reference != "none":
-        again = (judge(epochs.read(part), used, keys.reference, np.inf) for part in looked_at)
+    if is_rereferenced:
+        again = (judge(epochs.read(part), used, True, np.inf) for part in looked_at)
         amplitudes = np.concatenate([one.amplitudes for one in again])[unmarked]
     typical = np.array([_median(channel) for channel in spans.T])
     if keys.reject_uv == "auto":

@@ -50,6 +50,12 @@ NEED_A_LAG = (
     "phase-slope",
     "time-reversed-granger",
 )
+# These give no two pairs the same value, as a count of signs or a strength that is cut at 0 does.
+CONTINUOUS = tuple(
+    name
+    for name in BUILT_IN
+    if name not in ("mutual-information", "phase-lag", "weighted-phase-lag", "orthogonal-envelope")
+)
 LEAST_SEGMENTS = 5  # from one segment, every phase measure is exactly 1
 LEAST_CYCLES = 2
 LEAST_ENVELOPE_VALUES = 10

@@ -9,32 +9,39 @@ from pydantic import model_validator
 
 from fncore.basics.arrays import Array
 from fncore.basics.errors import InputError
-from fncore.basics.keys import Section, key
+from fncore.basics.keys import Section, key, released_key, with_default
 from fncore.basics.signals import Stream
 from fncore.signals.connectivity import require_band
 from fncore.signals.spectral import band_pass
 
-Reference = Literal["none", "average"]
 SETTLING_CYCLES = 12  # of the band's low end: by then a cut changes the filter's output by 1e-12
 FASTEST_FOR_REGIONS_HZ = 1
 LARGEST_VALUE = 1e15  # some devices write a huge number for a missing sample
 
 
 class Preprocessing(Section):
-    """What is done to the recording, in this order."""
+    """How signals are cleaned before their connectivity is estimated."""
 
-    filter: bool = key(True, "Whether to band-pass.")
+    filter: bool = key(True, "Whether to band-pass filter the signals (zero-phase Butterworth).")
     band_hz: tuple[float, ...] = key(
-        (1.0, 40.0), "The two ends of the pass band.", unit="Hz", above=0
+        (1.0, 40.0), "The low and high edges of the filter's pass band.", unit="Hz", above=0
     )
     bad_channels: Literal["auto", "drop", "keep"] = key(
-        "auto", 'What to do with noisy channels. auto drops them if reject_uv is "auto".'
+        "auto",
+        'Whether to drop or keep noisy channels. "auto" drops them if reject_uv is "auto".',
     )
-    reference: Reference = key("none", "Whether to take the mean of all sensors from each.")
-    epoch_ms: float = key(2000.0, "Each epoch gives one network.", unit="ms", above=0, at_most=1e12)
+    reference: Literal["none", "average"] | None = released_key("sensors.reference", "none")
+    epoch_ms: float = key(
+        2000.0,
+        "The length of the epochs that the signals are cut into.",
+        unit="ms",
+        above=0,
+        at_most=1e12,
+    )
     reject_uv: float | Literal["auto"] = key(
         500.0,
-        "Drop an epoch with a larger peak-to-peak; 0 keeps all. auto is twice the median epoch's.",
+        'Drop epochs with a larger peak-to-peak amplitude. 0 keeps all, and "auto" sets the limit '
+        "at twice the median epoch's.",
         unit="uV",
         at_least=0,
     )
@@ -49,10 +56,44 @@ class Preprocessing(Section):
         is_automatic = self.bad_channels == "auto" and self.reject_uv == "auto"
         return is_automatic or self.bad_channels == "drop"
 
+    def require_filterable(self, rate_hz: float) -> None:
+        """Refuse a pass band that reaches the Nyquist frequency of signals at this rate."""
+        if self.filter and self.band_hz[1] >= rate_hz / 2:
+            raise InputError(
+                f"preprocessing.band_hz must end below {rate_hz / 2:g} Hz, which is half the "
+                "sampling rate."
+            )
+
     def for_regions(self) -> "Preprocessing":
         """Without what only makes sense for EEG. A band as slow as fMRI's stays."""
         is_slow = self.band_hz[1] < FASTEST_FOR_REGIONS_HZ
         return self.model_copy(update={"filter": self.filter and is_slow, "reject_uv": 0.0})
+
+
+class SimulatedPreprocessing(Preprocessing):
+    """How simulated signals are cleaned, as a recording would be. By default they are not."""
+
+    filter: bool = with_default(Preprocessing, "filter", False)
+    bad_channels: Literal["auto", "drop", "keep"] = key(
+        "keep",
+        '"drop" replaces each noisy channel by an interpolation of its neighbours. "auto" does so '
+        'if reject_uv is "auto".',
+    )
+    reference: Literal["none", "average"] | None = released_key("sensors.reference")
+    epoch_ms: float = key(
+        0.0,
+        "The length of the epochs that the signals are cut into. 0 keeps them whole.",
+        unit="ms",
+        at_least=0,
+        at_most=1e12,
+    )
+    reject_uv: float | Literal["auto"] = key(
+        0.0,
+        '"auto" drops epochs of over twice the median peak-to-peak amplitude, and 0 keeps all. '
+        "Simulated signals have no scale in µV.",
+        at_least=0,
+        at_most=0,
+    )
 
 
 @dataclass(frozen=True)
@@ -77,11 +118,7 @@ class Epochs:
                 f"{what} lasts {1000 * longest / rate_hz:g} ms, less than one "
                 f"preprocessing.epoch_ms ({keys.epoch_ms:g} ms)."
             )
-        if keys.filter and keys.band_hz[1] >= rate_hz / 2:
-            raise InputError(
-                f"preprocessing.band_hz must end below {rate_hz / 2:g} Hz, which is half the "
-                "sampling rate."
-            )
+        keys.require_filterable(rate_hz)
         stretches = itertools.pairwise(self._borders.tolist())
         self.starts = np.concatenate(
             [np.arange(start, stop - self.length + 1, self.length) for start, stop in stretches]

@@ -44,50 +44,68 @@ class Inverse(Section):
         return not (self.electrode_shift_mm or self.skull_conductivity or self.path)
 
 
-def whitener(referencing: Array) -> Array:
-    """(independent channels, sensors), from the (sensors, electrodes) matrix of a reference."""
-    directions, sizes, _ = np.linalg.svd(referencing, full_matrices=False)
+def whitener(spatial_filter: Array) -> Array:
+    """Return the (independent channels, channels) matrix that makes electrode noise white again.
+
+    `spatial_filter` is (channels, electrodes): all that the reference and interpolation did.
+    """
+    directions, sizes, _ = np.linalg.svd(spatial_filter, full_matrices=False)
     kept = sizes > RANK_CUT * sizes[0]
     return directions[:, kept].T / sizes[kept, None]
 
 
-def operator(
-    method: Method, gains: Array, covariance: Array, whitening: Array, keys: Inverse
+def inverse_operator(
+    method: Method, lead_field: Array, covariance: Array, whitening: Array, settings: Inverse
 ) -> Array:
-    """`gains` is (sensors, sources). `covariance` is the recording's, which only lcmv uses."""
-    white = whitening @ gains
+    """Return the (sources, channels) matrix of LCMV, eLORETA or the minimum-norm estimate (MNE).
+
+    `lead_field` is (channels, sources). `covariance` is the channels', which only LCMV uses.
+    """
+    white_field = whitening @ lead_field
     if method == "lcmv":
         covariance = whitening @ covariance @ whitening.T
-        return (
-            _lcmv(white, covariance, keys.regularization * np.trace(covariance) / len(gains))
-            @ whitening
-        )
-    power = np.ones(gains.shape[1])
+        loading = settings.regularization * np.trace(covariance) / len(lead_field)
+        return lcmv_beamformer(white_field, covariance, loading) @ whitening
+    source_variances = np.ones(lead_field.shape[1])
     if method == "eloreta":
-        power = _eloreta_power(white, keys.snr)
-    return _least_power(white, power, keys.snr) @ whitening
+        source_variances = eloreta_variances(white_field, settings.snr)
+    return minimum_norm(white_field, source_variances, settings.snr) @ whitening
 
 
-def _lcmv(gains: Array, covariance: Array, loading: float) -> Array:
-    """Each row passes its own source unchanged, and as little else as it can (Van Veen 1997)."""
-    passing = np.linalg.solve(covariance + loading * np.eye(len(gains)), gains).T
-    return ratio(passing, np.vecdot(passing, gains.T)[:, None], empty=0)
+def lcmv_beamformer(lead_field: Array, covariance: Array, loading: float) -> Array:
+    """Return the linearly constrained minimum variance (LCMV) filters, as (sources, channels).
+
+    Each row passes its source unchanged, and as little else as it can (Van Veen et al. 1997).
+    `lead_field` is (channels, sources), and `loading` is added to the covariance's diagonal.
+    """
+    filters = np.linalg.solve(covariance + loading * np.eye(len(lead_field)), lead_field).T
+    return ratio(filters, np.vecdot(filters, lead_field.T)[:, None], empty=0)
 
 
-def _least_power(gains: Array, power: Array, snr: float) -> Array:
-    """The most likely sources, if they are independent with this power (Hämäläinen 1994)."""
-    expected = (gains * power) @ gains.T
-    noise = np.trace(expected) / len(gains) / snr**2
-    return power[:, None] * np.linalg.solve(expected + noise * np.eye(len(gains)), gains).T
+def minimum_norm(lead_field: Array, source_variances: Array, snr: float) -> Array:
+    """Return the weighted minimum-norm operator, as (sources, channels).
+
+    It gives the most likely sources, if they are independent and have these (sources,) variances
+    (Hämäläinen and Ilmoniemi 1994).
+    `lead_field` is (channels, sources), and `snr` is a ratio of amplitudes.
+    """
+    signal = (lead_field * source_variances) @ lead_field.T
+    noise = np.trace(signal) / len(lead_field) / snr**2 * np.eye(len(lead_field))
+    return source_variances[:, None] * np.linalg.solve(signal + noise, lead_field).T
 
 
-def _eloreta_power(gains: Array, snr: float) -> Array:
-    """The powers at which a lone source is found in its own place (Pascual-Marqui 2007)."""
-    power = np.ones(gains.shape[1])
+def eloreta_variances(lead_field: Array, snr: float) -> Array:
+    """Return the (sources,) weights that turn `minimum_norm` into eLORETA (Pascual-Marqui 2007).
+
+    Exact low-resolution electromagnetic tomography finds a lone source in its true place. The
+    weights are iterated to a fixed point. `lead_field` is (channels, sources).
+    """
+    variances = np.ones(lead_field.shape[1])
     for _ in range(ELORETA_ROUNDS):
-        resolved = ratio(np.vecdot(_least_power(gains, power, snr), gains.T), power, empty=0)
-        before, power = power, ratio(1, np.sqrt(resolved), empty=0)
-        power /= power.mean()
-        if np.linalg.norm(power - before) < ELORETA_TOLERANCE * np.linalg.norm(before):
+        resolution = np.vecdot(minimum_norm(lead_field, variances, snr), lead_field.T)
+        before = variances
+        variances = ratio(1, np.sqrt(ratio(resolution, variances, empty=0)), empty=0)
+        variances /= variances.mean()
+        if np.linalg.norm(variances - before) < ELORETA_TOLERANCE * np.linalg.norm(before):
             break
-    return power
+    return variances

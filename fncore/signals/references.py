@@ -48,17 +48,17 @@ def referenced(values: Array, layout: Layout, reference: Reference) -> Array:
     if reference == "average":
         return values - values.mean(axis=0)
     if reference == "laplacian":
-        return _laplacian(layout).astype(values.dtype) @ values
+        return _laplacian(layout.places.astype(float).tobytes()).astype(values.dtype) @ values
     return values[:nodes] - values[nodes:].mean(axis=0) if layout.references else values
 
 
 @functools.lru_cache(maxsize=32)
-def _laplacian(layout: Layout) -> Array:
+def _laplacian(position_bytes: bytes) -> Array:
     """Minus the surface Laplacian on the unit sphere, by Perrin's splines, as a matrix."""
     import mne  # slow, so late
 
     with mne.use_log_level("error"):
-        impulses = _impulses(layout.places)
+        impulses = _impulses(np.frombuffer(position_bytes).reshape(-1, 3))
         return mne.preprocessing.compute_current_source_density(impulses, (0, 0, 0, 1)).data
 
 

@@ -58,12 +58,28 @@ class Sensors(Section):
         at_least=0,
         at_most=6,
     )
-    layout: Path | None = key(None, "Names and x, y, z of electrodes, in place of counts.")
+    layout: Path | None = key(
+        None, "A file with the names and x, y, z positions of the electrodes, in place of counts."
+    )
     snr_db: float | None = key(
         None, "Add white noise this far below each signal.", unit="dB", at_least=-100, at_most=300
     )
     reference: Reference = key(
         "none",
-        "What EEG is measured against: infinity, the mean of all, Cz, or the mean of M1 and M2. "
-        "Or take the surface Laplacian.",
+        "The EEG reference: none (infinity), the average of all channels, the vertex (Cz), the "
+        "mean of the mastoids, or the surface Laplacian (CSD).",
+    )
+
+
+class RecordedSensors(Section):
+    """Where the electrodes of a recording sit, and how its channels are re-referenced."""
+
+    layout: Path | None = key(
+        None,
+        "A file with the names and x, y, z positions of electrodes whose names are not standard.",
+    )
+    reference: Literal["none", "average", "laplacian"] = key(
+        "none",
+        'The EEG reference: "none" keeps the recorded one, "average" subtracts the mean of all '
+        'channels, and "laplacian" takes the surface Laplacian (CSD).',
     )

@@ -7,7 +7,7 @@ from fncore.basics.arrays import Array
 TOLERANCE = 0.01  # small, since even a mild lesion's loss of density shows in the measures
 UNEQUAL = "unequal density"
 CAUTION = "Most measures change with density alone, which can be all that a difference shows."
-REMEDY = 'threshold.rule = "fixed-density", at one threshold.density, makes them equal.'
+REMEDY = 'threshold.rule = "fixed-density", with one graphs.densities, makes them equal.'
 
 
 def density_notes(first: Array, second: Array) -> Array:

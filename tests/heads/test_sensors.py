@@ -10,8 +10,10 @@ import scipy
 from fncore.graphs.hemisphere import fibonacci_dome, uniform_in_hemisphere
 from fncore.heads.dipoles import dipoles_at
 from fncore.heads.settings import Head, Montage
+from fncore.pipeline import cleaning
 from fncore.pipeline.forward import head
-from fncore.pipeline.forward.layouts import layout_notes, layouts
+from fncore.pipeline.forward.layouts import layout_notes, layouts, reference_of
+from fncore.signals.epochs import SimulatedPreprocessing
 from fncore.signals.references import SITES, referenced
 from fncore.signals.sensors import Layout, Sensors
 
@@ -24,6 +26,13 @@ def heard(keys, samples=4000):
     rng, (layout,) = np.random.default_rng(0), layouts(keys)
     dipoles = dipoles_at(uniform_in_hemisphere(30, rng), "random", rng)
     return layout, head.gains(keys, [layout], dipoles, 30) @ rng.standard_normal((30, samples))
+
+
+def cleaned(settings, layout, values, rng=None):
+    """What the pipeline's estimators get of what the electrodes hear."""
+    signals = head.electrode_signals(layout, head.as_recorded(settings, layout, values, rng), 100)
+    reference = reference_of(settings.head, settings.sensors)
+    return cleaning.clean(signals, SimulatedPreprocessing(), reference).values
 
 
 def test_every_cap_has_distinct_electrodes_on_the_sphere():
@@ -50,7 +59,7 @@ def test_a_reference_electrode_is_subtracted_and_is_no_node(montage, reference, 
     assert layout.references.places == pytest.approx(sites, abs=1e-6)
     kept = [bare.names.index(name) for name in layout.names]
     expected = at_infinity[kept] - values[nodes:].mean(axis=0)
-    assert head.as_recorded(own, layout, values, None) == pytest.approx(expected)
+    assert cleaned(own, layout, values) == pytest.approx(expected)
 
 
 def test_the_laplacian_of_a_spherical_harmonic_is_its_eigenvalue_times_it():
@@ -64,7 +73,7 @@ def test_the_laplacian_of_a_spherical_harmonic_is_its_eigenvalue_times_it():
 def test_meg_takes_no_reference_and_says_so():
     own = keys({"reference": "average", "counts": [20]}, modality="meg")
     layout, values = heard(own, 10)
-    assert np.array_equal(head.as_recorded(own, layout, values, None), values)
+    assert np.array_equal(cleaned(own, layout, values), values)
     assert "MEG needs no reference" in layout_notes(own)[0]
 
 
@@ -74,7 +83,7 @@ def test_background_noise_is_pink_smooth_over_the_head_and_as_strong_as_asked(mo
     own = keys(sensors, modality=modality, background_snr_db=6)
     layout, values = heard(own, 2**14)
     clean = head.with_reference(own, layout, values)
-    noise = head.as_recorded(own, layout, values, np.random.default_rng(1)) - clean
+    noise = cleaned(own, layout, values, np.random.default_rng(1)) - clean
     assert 10 * np.log10(clean.var(axis=1).sum() / noise.var(axis=1).sum()) == pytest.approx(6)
     frequency, power = scipy.signal.welch(noise, nperseg=1024)
     slope = np.polyfit(np.log(frequency[4:-1]), np.log(power.mean(axis=0)[4:-1]), 1)[0]

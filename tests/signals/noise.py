@@ -1,15 +1,13 @@
 """Independent noise of several kinds, and how often the significance rule finds links in it."""
 
 import dataclasses
-import functools
 import typing
 
 import numpy as np
 
-from fncore.signals.connectivity import Connectivity, Estimator
-from fncore.signals.estimators import estimate
-from fncore.signals.thresholds import Threshold, keep_edges
-from tests.support import as_signals
+from fncore.pipeline.apply import apply_pipeline
+from fncore.signals.connectivity import Estimator
+from tests.support import as_signals, pipeline
 
 ESTIMATORS = typing.get_args(Estimator)
 
@@ -40,10 +38,10 @@ NOISES = (white, pink, walk, ramp)
 def significant(values, rng, estimators=ESTIMATORS):
     """A graph for each estimator, from signals at 250 Hz."""
     signals = dataclasses.replace(as_signals(values), rate_hz=250.0)
-    keys = Connectivity(estimators=estimators)
-    strengths = functools.partial(estimate, keys=keys)
-    kept = keep_edges(signals, strengths, Threshold(rule="significance"), 0, rng, keys.directed)
-    return [one.graph for one in kept]
+    result = apply_pipeline(
+        pipeline(estimators, "significance"), signals, surrogate_stream=lambda: rng
+    )
+    return [network.graph for network in result.sensors.middle_networks.values()]
 
 
 def networks_with_false_links(noise, networks, shape, estimators=ESTIMATORS):

@@ -1,7 +1,5 @@
 """The directed and lag-based estimators, against MNE-Connectivity and closed forms."""
 
-import functools
-
 import mne_connectivity
 import numpy as np
 import pytest
@@ -10,11 +8,11 @@ from hypothesis import strategies as st
 
 import fncore
 from fncore.basics.signals import Signals
+from fncore.pipeline.apply import apply_pipeline
 from fncore.signals import autoregression, spectral
 from fncore.signals.connectivity import DIRECTED, NEED_A_LAG, Connectivity
-from fncore.signals.estimators import estimate, signed_estimates
-from fncore.signals.thresholds import Threshold, keep_edges
-from tests.support import as_signals
+from fncore.signals.estimators import signed_estimates
+from tests.support import as_signals, pipeline
 
 MNE_NAMES = {
     "coherence": "coh",
@@ -124,11 +122,10 @@ def test_baccalas_third_example_gives_its_five_arcs_and_no_indirect_one():
 
 @pytest.mark.parametrize("name", DIRECTED)
 def test_a_directed_estimator_gives_the_planted_arc_and_not_its_reverse(name):
-    values, keys = noise(5, 12_000), Connectivity(estimators=[name])
+    values = noise(5, 12_000)
     values[1] += np.roll(values[3], 3)
-    strengths = functools.partial(estimate, keys=keys)
-    rule = Threshold(rule="fixed-density", density=1 / 20)
-    (kept,) = keep_edges(as_signals(values), strengths, rule, np.nan, None, keys.directed)
+    result = apply_pipeline(pipeline([name], densities=[1 / 20]), as_signals(values))
+    kept = result.sensors.middle_networks[name]
     assert kept.graph.directed and np.argwhere(kept.graph.to_matrix()).tolist() == [[3, 1]]
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from fncore.graphs.hemisphere import fibonacci_dome
 from fncore.heads.dipoles import dipoles_at
-from fncore.signals.inverse import Inverse, operator, whitener
+from fncore.signals.inverse import Inverse, inverse_operator, whitener
 from fncore.signals.references import referenced, with_references
 from fncore.signals.sensors import Layout
 from tests.heads.forward import forward_of, gains_of, info_of
@@ -30,7 +30,9 @@ def ours(method, gains, covariance, reference="average"):
     )
     matrix = referenced(np.eye(SENSORS), layout, reference)
     covariance = matrix @ covariance @ matrix.T
-    return operator(method, matrix @ gains, covariance, whitener(matrix), Inverse()) @ matrix
+    return (
+        inverse_operator(method, matrix @ gains, covariance, whitener(matrix), Inverse()) @ matrix
+    )
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -1,4 +1,3 @@
-import functools
 from types import SimpleNamespace
 
 import numpy as np
@@ -11,23 +10,23 @@ from fncore.dynamics.engines import simulate
 from fncore.graphs.hemisphere import fibonacci_dome
 from fncore.heads.distance import fading
 from fncore.heads.settings import Head
-from fncore.pipeline.forward.head import as_recorded
+from fncore.pipeline.apply import apply_pipeline
+from fncore.pipeline.forward.head import as_recorded, with_reference
 from fncore.pipeline.forward.layouts import layouts
-from fncore.signals import recovery
-from fncore.signals.connectivity import Connectivity
-from fncore.signals.estimators import estimate
+from fncore.pipeline.networks import ConnectivityMatrix, threshold_matrix
 from fncore.signals.sensors import Sensors
-from fncore.signals.thresholds import Threshold, keep_edges, pair_values, strongest_pairs
+from fncore.signals.thresholds import pair_values
+from fncore.studies.functional import territories
 from fncore.studies.functional.brain import build_brain
 from fncore.studies.functional.recorder import Recorder
 from fncore.studies.interface.task import Task
-from tests.support import as_signals
-
-PEARSON = functools.partial(estimate, keys=Connectivity(estimators=["pearson"]))
+from tests.support import as_signals, pipeline
 
 
 def thresholded(signals, rule, density, rng):
-    return keep_edges(as_signals(signals), PEARSON, Threshold(rule=rule), density, rng)[0]
+    options = {"true_density": density, "surrogate_stream": lambda: rng}
+    result = apply_pipeline(pipeline(rule=rule), as_signals(signals), **options)
+    return result.sensors.middle_networks["pearson"]
 
 
 def edges(kept):
@@ -71,7 +70,7 @@ def test_noise_has_its_snr_and_the_average_reference_sums_to_zero():
 
     def recorded(**keys):
         own = SimpleNamespace(head=Head(), sensors=Sensors(counts=[3], **keys))
-        return as_recorded(own, layouts(own)[0], signals, rng)
+        return with_reference(own, layouts(own)[0], as_recorded(own, layouts(own)[0], signals, rng))
 
     added = recorded(snr_db=20) - signals
     assert added.std(axis=1) == pytest.approx([0.1, 1, 10], rel=0.02)
@@ -81,9 +80,10 @@ def test_noise_has_its_snr_and_the_average_reference_sums_to_zero():
 def test_density_rounds_half_up_and_ties_go_by_index():
     strengths = np.ones((4, 4))
     strengths[2, 3] = 2
-    kept = strongest_pairs(strengths, 2.5 / 6)
-    assert (edges(kept), kept.tied, kept.cut) == ([(0, 1), (0, 2), (2, 3)], True, 1)
-    assert not strongest_pairs(strengths, 1 / 6).tied
+    matrix = ConnectivityMatrix(strengths, directed=False)
+    tied, untied = threshold_matrix(matrix, pipeline(densities=[2.5 / 6, 1 / 6])).values()
+    assert (edges(tied), tied.kept.tied, tied.weakest_link) == ([(0, 1), (0, 2), (2, 3)], True, 1)
+    assert not untied.kept.tied
 
 
 def test_each_rule_keeps_its_pairs():
@@ -105,15 +105,15 @@ def test_connectedness_is_the_share_of_possible_synapses_between_territories():
     expected = np.full((6, 6), np.nan)
     for a, b in np.ndindex(5, 5):
         expected[a, b] = either_way[np.ix_(nearest == a, nearest == b)].mean()
-    found = recovery.connectedness(graph, recovery.territories(graph.positions, places), 6)
+    found = territories.connectedness(graph, territories.territories(graph.positions, places), 6)
     np.testing.assert_allclose(found, pair_values(expected))
 
 
 def test_pairs_with_no_truth_are_left_out_and_unconnected_ones_are_never_to_be_found():
     truth = np.array([0, 0, 0, 0, 1, np.nan])
-    auc, precision, _ = recovery.score(np.arange(6.0), truth, density=0.6)
+    auc, precision, _ = territories.score(np.arange(6.0), truth, density=0.6)
     assert (auc, precision) == (1, 1)
-    assert np.isnan(recovery.score(np.arange(4.0), truth[:4], density=0.5)).all()
+    assert np.isnan(territories.score(np.arange(4.0), truth[:4], density=0.5)).all()
 
 
 def test_scores_match_scipy():
@@ -121,7 +121,7 @@ def test_scores_match_scipy():
     truth = rng.random(200)
     values = truth + rng.random(200)
     wanted = truth > np.sort(truth)[-21]
-    assert recovery.score(values, truth, 0.1) == pytest.approx(
+    assert territories.score(values, truth, 0.1) == pytest.approx(
         [
             scipy.stats.mannwhitneyu(values[wanted], values[~wanted]).statistic / (20 * 180),
             wanted[np.argsort(values)[-20:]].mean(),
@@ -134,9 +134,9 @@ def test_regressing_out_distance_leaves_only_real_knowledge():
     distance, own, error = np.random.default_rng(0).random((3, 3000))
     truth = np.exp(-3 * distance) * (1 + own)
     blind, informed = (np.exp(-3 * distance) * (1 + guess) for guess in (error, own + error / 9))
-    assert recovery.score(blind, truth, 0.1)[2] > 0.9
-    assert abs(recovery.score_beyond_distance(blind, truth, distance, 0.1)[2]) < 0.06
-    assert recovery.score_beyond_distance(informed, truth, distance, 0.1)[2] > 0.9
+    assert territories.score(blind, truth, 0.1)[2] > 0.9
+    assert abs(territories.score_beyond_distance(blind, truth, distance, 0.1)[2]) < 0.06
+    assert territories.score_beyond_distance(informed, truth, distance, 0.1)[2] > 0.9
 
 
 @pytest.mark.parametrize("falloff", [0, 1.5, 2])

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import fncore
 from fncore.graphs.graph import from_edges
-from fncore.signals.scores import Truth
 from fncore.stats.samples import interval_of_mean, rank_correlation
+from fncore.studies.whole_brain.truth import Truth
 from tests.support import graphs
 
 IN_A_LINE = np.outer(np.arange(12) ** 1.01, [1, 0, 0])

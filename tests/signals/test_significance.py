@@ -5,7 +5,7 @@ import pytest
 import scipy
 
 import fncore
-from fncore.signals import thresholds
+from fncore.signals import surrogates, thresholds
 from tests.signals.noise import (
     ESTIMATORS,
     NOISES,
@@ -65,7 +65,7 @@ def test_every_estimator_finds_a_planted_link():
 def test_a_surrogate_keeps_the_mean_and_the_power_at_each_frequency():
     rng = np.random.default_rng(0)
     signals = walk(rng, (3, 501))
-    surrogate = thresholds.random_signs(signals, rng)
+    surrogate = surrogates.random_signs(signals, rng)
     cosines = np.cos(np.pi * np.outer(np.arange(501) + 0.5, np.arange(501)) / 501)
     assert np.abs(surrogate @ cosines) == pytest.approx(np.abs(signals @ cosines), abs=1e-6)
     assert surrogate.mean(axis=1) == pytest.approx(signals.mean(axis=1))

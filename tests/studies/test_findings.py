@@ -7,9 +7,10 @@ from hypothesis import strategies as st
 from scipy.stats import ttest_ind
 
 import fncore
+from fncore.basics.labelled import Labelled
 from fncore.graphs.layout import spring_layout
 from fncore.measures.catalog import MEASURES
-from fncore.pipeline.comparison import Comparison, compare
+from fncore.pipeline.comparison import compare
 from fncore.stats.samples import difference, summarize
 from tests.support import report, row
 
@@ -89,22 +90,32 @@ def test_the_margins_are_the_specs_and_a_small_sure_difference_is_equivalent():
     assert changed == ("biased", "equivalent")
 
 
+def compared(functional, structural):
+    """By the default criteria. The first axis is the repeats, and the last the measures."""
+    middle = {"case": range(functional.shape[1])} if functional.ndim == 3 else {}
+    labelled = Labelled(
+        functional, {"repeat": range(len(functional)), **middle, "measure": MEASURES}
+    )
+    criteria = fncore.load_spec("functional-quick").points[0].settings.criteria
+    return compare(labelled, labelled.with_values(structural), criteria)
+
+
 def test_means_near_0_that_differ_tenfold_are_not_equivalent():
-    found = compare(samples(20, 0.01, 0.02, 0), samples(20, 0.001, 0.004, 1), Comparison())
+    found = compared(samples(20, 0.01, 0.02, 0), samples(20, 0.001, 0.004, 1))
     assert found.verdicts[CLUSTERING] == "inconclusive"
 
 
 def test_a_difference_at_the_margin_is_seldom_called_equivalent():
     rng = np.random.default_rng(0)
     functional, structural = rng.normal([[[[1.1]]], [[[1]]]], 0.05, (2, 20, 2000, len(MEASURES)))
-    verdicts = compare(functional, structural, Comparison()).verdicts[:, CLUSTERING]
+    verdicts = compared(functional, structural).verdicts[:, CLUSTERING]
     assert 0.01 < np.mean(verdicts == "equivalent") < 0.04  # one tail of a 95 % interval
 
 
 @given(st.floats(0.85, 1.15), st.floats(0.15, 0.4))
 def test_the_repeats_asked_for_are_about_what_it_takes(factor, sd):
     def found(repeats):
-        return compare(samples(repeats, factor, sd, 0), samples(repeats, 1, sd, 1), Comparison())
+        return compared(samples(repeats, factor, sd, 0), samples(repeats, 1, sd, 1))
 
     needed = int(found(6).repeats_needed[CLUSTERING])
     assert found(int(1.3 * needed)).verdicts[CLUSTERING] != "inconclusive"

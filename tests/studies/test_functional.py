@@ -6,8 +6,9 @@ import pytest
 import scipy
 
 import fncore
+from fncore.pipeline import apply
 from fncore.pipeline.forward import head
-from fncore.signals import spectral, thresholds
+from fncore.signals import spectral
 from fncore.studies.interface.claims import changed_keys
 from fncore.studies.interface.networks import MODELS
 from fncore.studies.interface.task import Task
@@ -186,7 +187,7 @@ def test_no_work_is_done_again_for_another_estimator():
         watched = {
             "noise": (head, "as_recorded"),
             "spectra": (spectral, "band_spectra"),
-            "surrogates": (thresholds, "random_signs"),
+            "surrogates": (apply, "random_signs"),
             "twins": (Task, "twin"),
         }
         with contextlib.ExitStack() as stack:

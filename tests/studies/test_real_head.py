@@ -29,9 +29,11 @@ sensors.radius_mm = 400
 """
 
 
-def test_the_trial_with_a_four_shell_head_is_reproduced():
-    """Its figures: 313 neurons a channel, clustering of 0.38 and 0.39, and an overlap of 94 %."""
-    trial = {
+def test_a_four_shell_head_gives_the_figures_of_an_independent_calculation():
+    """A separate script, written before this head was, put the same kind of network under a
+    four-shell sphere with these settings. It found that 313 neurons make up a channel, clustering
+    of 0.38 with coupling and 0.39 without, and that 94 % of the links remain without coupling."""
+    changes = {
         "realizations": 3,
         "network.beta": 0.4,
         "synapses.inhibitory_by": "synapse",
@@ -39,7 +41,7 @@ def test_the_trial_with_a_four_shell_head_is_reproduced():
         "neurons.dipole": "potential",
         "head.montage": "biosemi64",
     }
-    found = report("functional-realistic", trial)
+    found = report("functional-realistic", changes)
     networks, clustering = row(found.table("networks")), row(found.table(), measure="clustering")
     assert networks["neurons_per_sensor"] == pytest.approx(313, rel=0.2)  # 299 before the reference
     assert networks["overlap_mean"] == pytest.approx(0.94, abs=0.04)

@@ -1,4 +1,4 @@
-"""From sources to recorded signals: the head's gains, then noise, then the reference."""
+"""From sources to recorded signals: the head's gains, and then noise."""
 
 import itertools
 from collections.abc import Sequence
@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fncore.basics.arrays import Array
+from fncore.basics.signals import Signals
 from fncore.graphs.hemisphere import uniform_in_hemisphere
 from fncore.heads.dipoles import Dipoles, dipoles_at
 from fncore.heads.distance import fading
@@ -62,7 +63,7 @@ def sphere_gains(head: Head, places: Array, dipoles: Dipoles) -> Array:
 
 
 def as_recorded(keys: HeadKeys, layout: Layout, heard: Array, rng: np.random.Generator) -> Array:
-    """From what each electrode hears of the sources to the signal of each node."""
+    """Add background activity and sensor noise to the (electrodes, samples) that sources give."""
     values = heard
     if (snr_db := keys.head.background_snr_db) is not None:
         white = heard_from_noise(_background_gains(keys, layout, rng), heard.shape[1], rng)
@@ -72,7 +73,16 @@ def as_recorded(keys: HeadKeys, layout: Layout, heard: Array, rng: np.random.Gen
     if (snr_db := keys.sensors.snr_db) is not None:
         spread = heard.std(axis=1, keepdims=True) / 10 ** (snr_db / 20)
         values = values + spread * rng.standard_normal(heard.shape, np.float32)
-    return with_reference(keys, layout, values)
+    return values
+
+
+def electrode_signals(
+    layout: Layout, values: Array, rate_hz: float, start_ms: float = 0.0
+) -> Signals:
+    """Name and place the (electrodes, samples) of a layout, as the pipeline takes them."""
+    names, positions = layout.electrodes.names, layout.electrodes.places
+    references = len(names) - len(layout.names)
+    return Signals(values, names, rate_hz, positions, start_ms, references=references)
 
 
 def with_reference(keys: HeadKeys, layout: Layout, values: Array) -> Array:

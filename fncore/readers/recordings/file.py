@@ -13,7 +13,7 @@ from pydantic import model_validator
 from fncore.basics.arrays import Array
 from fncore.basics.errors import InputError, unknown
 from fncore.basics.files import version_of
-from fncore.basics.keys import Section, key
+from fncore.basics.keys import Section, key, released_key
 from fncore.basics.signals import Stream
 from fncore.basics.text import as_name
 from fncore.basics.wording import count
@@ -69,7 +69,7 @@ class RecordingOptions(Section):
     exclude: tuple[str, ...] = key((), "Channels to leave out.")
     variable: str | None = key(None, "Which array, sheet or stream, if the file has several.")
     decimal: Decimal = decimal_key()
-    layout: Path | None = key(None, "Positions of the electrodes, if their names are not standard.")
+    layout: Path | None = released_key("sensors.layout")
     samples_in: SamplesIn = key("auto", "Whether each row or each column is one moment.")
     signal: Literal["auto", "eeg", "regions"] = key(
         "auto", "Regions, as in fMRI, have no limit in µV and no EEG filter."

@@ -32,7 +32,7 @@ STUDY = Study(
         "Shahbazi F, et al. (2010). Constructing surrogate data to control for artifacts of volume "
         "conduction for functional connectivity measures.",
     ],
-    spec_labels=lambda settings: {"measure": settings.graphs.names},
+    spec_labels=lambda settings: {"measure": settings.pipeline.outcomes},
     offers=tables.offers,
     check=check,
     about_repeats=(

@@ -15,18 +15,24 @@ from fncore.basics.errors import InputError
 from fncore.basics.signals import Signals
 from fncore.basics.text import as_name
 from fncore.basics.wording import count
-from fncore.pipeline.mixing import BareHead, lag_test, no_bare_head
-from fncore.pipeline.profiles import profile, strongest_graph
+from fncore.pipeline.apply import apply_pipeline
+from fncore.pipeline.cleaning import CleanSignals
+from fncore.pipeline.lag_test import lag_test
+from fncore.pipeline.networks import (
+    ConnectivityMatrix,
+    Network,
+    outcomes_by_density,
+    threshold_matrix,
+)
+from fncore.pipeline.settings import Density
+from fncore.pipeline.volume_conduction import VolumeConduction, why_no_null
 from fncore.readers.layouts import in_a_circle, standard_places
 from fncore.readers.networks.stacks import read_matrices
 from fncore.readers.participants import read_participants
 from fncore.signals import spectral
-from fncore.signals.estimators import signed_estimates
-from fncore.signals.thresholds import at_random
-from fncore.studies.cohort.sessions import Session, rows_of
+from fncore.studies.cohort.recordings import CohortRecording, rows_of
 from fncore.studies.cohort.settings import CohortSettings
 from fncore.studies.interface.task import Task
-from fncore.studies.shared.geometry import shared_links
 
 CohortTask = Task[CohortSettings]
 
@@ -84,101 +90,94 @@ def _look_up(keys: CohortSettings, part: Part) -> None:
 
 
 def _of_matrices(task: CohortTask, path: Path, whole: Part) -> Iterator[Part]:
-    keys, found = task.settings, task.settings.found
-    stack, names = read_matrices(path, keys.recording.variable, keys.recording.decimal)
-    rows, places = (
-        rows_of(found.channels, names, found.other_channels),
-        standard_places([*found.channels]),
-    )
-    people = (
-        read_participants(keys.participants) if keys.participants and not whole.subject else None
-    )
-    for index, matrix in enumerate(stack):
-        part, values = (
-            Part(whole.subject or str(index + 1), whole.group),
-            matrix[np.ix_(rows, rows)],
-        )
+    """Yield a part for each ready matrix in a file. They join the pipeline at its threshold."""
+    settings, found = task.settings, task.settings.found
+    stack, names = read_matrices(path, settings.recording.variable, settings.recording.decimal)
+    rows = rows_of(found.channels, names, found.other_channels)
+    positions = standard_places([*found.channels])
+    people = None
+    if settings.participants and not whole.subject:
+        people = read_participants(settings.participants)
+    for index, all_values in enumerate(stack):
+        part = Part(whole.subject or str(index + 1), whole.group)
+        values = all_values[np.ix_(rows, rows)]
         if people:
             part.subject, part.row = people.ids[index] or part.subject, index
             part.group = part.group or people.texts(found.compare)[index]
         if not np.isfinite(values).all() or not values.any():
             part.left_out = "its matrix is all 0, or has NaN or infinity"
         else:
-            part.arrays = _measured(keys, [values], [found.directed])
-            part.arrays["places"] = in_a_circle(len(rows)) if places is None else places
+            matrix = ConnectivityMatrix(values, found.directed)
+            part.arrays = _stored(settings, [threshold_matrix(matrix, settings.pipeline)])
+            part.arrays["places"] = in_a_circle(len(rows)) if positions is None else positions
         yield part
 
 
 def _of_a_recording(task: CohortTask, path: Path, whole: Part) -> Iterator[Part]:
-    keys, wanted = task.settings, task.settings.found.epochs
-    session = Session(keys, path, keys.found.channels)
-    prepared, subject = session.prepared, whole.subject or as_name(path.stem)
-    for condition in keys.found.levels if keys.cohort.marker else [""]:
+    """Yield a part for each condition in a recording, from the same number of clean epochs."""
+    settings, wanted = task.settings, task.settings.found.epochs
+    recording = CohortRecording(settings, path, settings.found.channels)
+    cleaner, subject = recording.cleaner, whole.subject or as_name(path.stem)
+    for condition in settings.found.levels if settings.cohort.marker else [""]:
         part = Part(subject, condition or whole.group)
-        epochs = session.clean_epochs(condition, wanted or None)
+        epochs = recording.clean_epochs(condition, wanted or None)
         try:
             if len(epochs) < max(1, wanted):
                 others = f", and {wanted} are taken from each" if wanted else ""
                 raise InputError(f"it is too short: {count(len(epochs), 'clean epoch')}{others}")
-            signals = session.signals(epochs)
-            length, rate, key = prepared.epochs.length, prepared.rate_hz, "preprocessing.epoch_ms"
-            keys.connectivity.require_enough(signals.channels, length, rate, key, signals.epochs)
-            part.arrays = _of_signals(task, session, signals)
-            if bad := session.bad_channels:
-                part.note = f"filled in {', '.join(bad)}"
+            signals = cleaner.with_all_channels(epochs, recording.positions)
+            length, rate, key = cleaner.epochs.length, cleaner.rate_hz, "preprocessing.epoch_ms"
+            settings.connectivity.require_enough(
+                signals.channels, length, rate, key, signals.epochs
+            )
+            part.arrays = _of_signals(task, recording, signals)
+            if cleaner.bad_names:
+                part.note = f"filled in {', '.join(cleaner.bad_names)}"
         except InputError as error:
             part.left_out = str(error).rstrip(".")
         yield part
 
 
-def _of_signals(task: CohortTask, session: Session, signals: Signals) -> Arrays:
-    keys = task.settings
-    values, directed = signed_estimates(signals, keys.connectivity), keys.connectivity.directed
-    if np.isnan(values).any():
+def _of_signals(task: CohortTask, recording: CohortRecording, signals: CleanSignals) -> Arrays:
+    """Apply the pipeline and its controls to one part's signals, and return what is stored."""
+    settings, cleaner = task.settings, recording.cleaner
+    stage = apply_pipeline(settings.pipeline, signals).sensors
+    if not all(matrix.is_defined for matrix in stage.matrices.values()):
         raise InputError("its connectivity is undefined, as it is when a channel is flat")
-    arrays = _measured(keys, values, directed) | {
-        "places": session.places,
-        "amount": np.array([signals.epochs, signals.rate_hz, len(session.bad_channels)], float),
-        "band_power": np.array([_power(signals, keys.connectivity.band_hz)]),
+    arrays = _stored(settings, list(stage.networks.values())) | {
+        "places": recording.positions,
+        "amount": np.array([signals.epochs, signals.rate_hz, len(cleaner.bad_names)], float),
+        "band_power": np.array([_band_power_db(signals, settings.connectivity.band_hz)]),
     }
-    if keys.controls.geometry and not no_bare_head(session.prepared):
-        rng, reference = task.stream("controls"), session.prepared.keys.reference
-        head = BareHead([*signals.names], session.places, reference, keys.controls)
-        bare = signed_estimates(head.record(signals, rng), keys.connectivity)
-        rows = (
-            _against_geometry(keys, *own, rng) for own in zip(values, bare, directed, strict=True)
+    controls = settings.controls
+    if controls.geometry and not why_no_null(cleaner):
+        rng, recorded_reference = task.stream("controls"), controls.recorded_reference
+        null = VolumeConduction(
+            cleaner.names, recording.positions, cleaner.reference, recorded_reference
         )
-        arrays["geometry"] = np.array(list(rows))
-        arrays["lag_test"] = lag_test(signals, keys.connectivity, keys.controls.surrogates, rng)
+        arrays["geometry"] = null.compare(stage, rng)[0].values
+        arrays["lag_test"] = lag_test(
+            signals, settings.connectivity, controls.surrogates, rng
+        ).values
     return arrays
 
 
-def _measured(keys: CohortSettings, values: list[Array], directed: list[bool]) -> Arrays:
-    """By estimator."""
-    pairs = list(zip(values, directed, strict=True))
-    densest = max(keys.graphs.densities)
+def _stored(settings: CohortSettings, by_estimator: list[dict[Density, Network]]) -> Arrays:
+    """Return the measures and matrix of each estimator's networks, in the stored arrays' shapes."""
+    densest = [networks[max(settings.graphs.densities)] for networks in by_estimator]
     return {
-        "profile": np.array([profile(own, way, keys.graphs) for own, way in pairs]),
-        "matrix": np.array(values, np.float32),
-        "directed": np.array(directed, float),
-        "densest": np.array([strongest_graph(own, way, densest).density for own, way in pairs]),
+        "profile": np.array(list(map(outcomes_by_density, by_estimator))),
+        "matrix": np.array([network.matrix.values for network in densest], np.float32),
+        "directed": np.array([network.matrix.directed for network in densest], float),
+        "densest": np.array([network.density for network in densest]),
     }
 
 
-def _against_geometry(
-    keys: CohortSettings, real: Array, bare: Array, directed: bool, rng: np.random.Generator
-) -> Array:
-    """One estimator's values for `geometry_table`, at the middle density."""
-    density = keys.graphs.middle_density
-    graph = strongest_graph(real, directed, density)
-    matrices = real, bare, at_random(strongest_graph(real, directed, 1), rng).to_matrix()
-    links = [shared_links(graph, strongest_graph(own, directed, density)) for own in matrices]
-    measures = [profile(own, directed, keys.graphs, (density,))[0] for own in matrices]
-    return np.column_stack([links, measures])
+def _band_power_db(signals: Signals, band_hz: tuple[float, ...]) -> float:
+    """Return the mean channel's power within the band, in dB, from Hann-windowed epochs.
 
-
-def _power(signals: Signals, band_hz: tuple[float, ...]) -> float:
-    """In dB, of the mean channel. Where the band is too fast, as for fMRI, of all frequencies."""
+    Where the band is too fast for the signals, as for fMRI, it is that of all frequencies.
+    """
     length = signals.samples // signals.epochs
     if not spectral.in_band(length, signals.rate_hz, band_hz).any():
         return float(10 * np.log10(signals.values.var(axis=1).mean()))
@@ -188,5 +187,6 @@ def _power(signals: Signals, band_hz: tuple[float, ...]) -> float:
 
 
 def warm_up(settings: CohortSettings) -> None:
+    """Measure a small random matrix, so that the kernels of the spec's measures are compiled."""
     values = np.corrcoef(np.random.default_rng(0).standard_normal((12, 30)))
-    profile(values, False, settings.graphs)
+    outcomes_by_density(threshold_matrix(ConnectivityMatrix(values, False), settings.pipeline))

@@ -8,22 +8,20 @@ from fncore.basics.charts import Plot, Series, View
 from fncore.basics.wording import number, percent, sentence
 from fncore.stats.corrections import FAMILY_ERROR_RATE
 from fncore.stats.samples import interval_of_mean
-from fncore.studies.cohort.comparing import Comparison, comparison_of
+from fncore.studies.cohort.comparing import Contrast, contrast_of
 from fncore.studies.cohort.sample import TERMS, Point, Run
 from fncore.studies.shared.point_views import point_view
 from fncore.studies.shared.scalp import scalp_map
 
 
 def views(results: Run) -> list[View]:
-    points = {
-        label: own for label, own in results.labelled().items() if comparison_of(results, own)
-    }
+    points = {label: own for label, own in results.labelled().items() if contrast_of(results, own)}
     if not points:
         return []
     keys = [point.settings for point in points.values()]
     estimators = dict.fromkeys(name for own in keys for name in own.estimators)
-    measures = keys[0].graphs.names
-    by_density = sorted(measures[1:], key=lambda name: "clustering" not in name)
+    measures = keys[0].pipeline.outcomes
+    by_density = sorted(keys[0].graphs.measure_names, key=lambda name: "clustering" not in name)
     subjects, density, scalp = (
         functools.partial(own, results) for own in (_subjects, _density, _scalp)
     )
@@ -34,12 +32,11 @@ def views(results: Run) -> list[View]:
     ]
 
 
-def _chosen(results: Run, point: Point, estimator: str) -> tuple[Comparison, int, str]:
+def _chosen(results: Run, point: Point, estimator: str) -> tuple[Contrast, str]:
     """A point that lacks the estimator answers with its first."""
-    own, names = comparison_of(results, point), point.settings.estimators
+    own, names = contrast_of(results, point), point.settings.estimators
     assert own
-    index = names.index(estimator) if estimator in names else 0
-    return own, index, names[index]
+    return own, estimator if estimator in names else names[0]
 
 
 def _title(point: Point, what: str, estimator: str) -> str:
@@ -47,9 +44,9 @@ def _title(point: Point, what: str, estimator: str) -> str:
 
 
 def _subjects(results: Run, point: Point, measure: str, estimator: str) -> Plot:
-    own, index, estimator = _chosen(results, point, estimator)
-    sample, column = own.sample, point.settings.graphs.names.index(measure)
-    levels = sample.by_level(own.values[:, index, column])
+    own, estimator = _chosen(results, point, estimator)
+    sample = own.sample
+    levels = sample.by_level(own.measures.at(estimator=estimator, measure=measure))
     places = [side + 0.06 * np.sin(2.4 * np.arange(len(y))) for side, y in enumerate(levels)]
     names = list(map(sample.name, point.settings.found.levels))
     series = [
@@ -66,13 +63,13 @@ def _subjects(results: Run, point: Point, measure: str, estimator: str) -> Plot:
 
 
 def _density(results: Run, point: Point, measure: str, estimator: str) -> Plot:
-    own, index, estimator = _chosen(results, point, estimator)
+    own, estimator = _chosen(results, point, estimator)
     keys, series = point.settings, []
-    order, confidence = np.argsort(keys.graphs.densities), keys.statistics.confidence
-    values = own.profiles[:, index, :, keys.graphs.names.index(measure)][:, order]
+    densities, confidence = sorted(keys.graphs.densities), keys.statistics.confidence
+    values = own.by_density.at(estimator=estimator, measure=measure, density=densities)
     for level, of_level in zip(keys.found.levels, own.sample.by_level(values), strict=True):
         mean, _, high = interval_of_mean(of_level, confidence)
-        x = np.sort(keys.graphs.densities)
+        x = np.array(densities)
         series.append(Series(own.sample.name(level), x, mean, "band", error=high - mean))
     caption = f"Means over subjects, with their {percent(confidence)} intervals."
     title = _title(point, TERMS[measure].name, estimator)
@@ -80,8 +77,8 @@ def _density(results: Run, point: Point, measure: str, estimator: str) -> Plot:
 
 
 def _scalp(results: Run, point: Point, estimator: str) -> Plot:
-    own, _, estimator = _chosen(results, point, estimator)
-    changes = [one for one in own.changes if one.estimator == estimator]
+    own, estimator = _chosen(results, point, estimator)
+    changes = [one for one in own.tests.changed_links if one.estimator == estimator]
     shown = [one for one in changes if one.p_corrected <= FAMILY_ERROR_RATE] or changes[:1]
     ends = np.concatenate([np.empty((0, 2), int), *(one.ends for one in shown)])
     t = np.concatenate([[], *(one.t for one in shown)])
@@ -97,5 +94,5 @@ def _scalp(results: Run, point: Point, estimator: str) -> Plot:
         )
         verdict += f" (corrected p = {number(p, 2)})."
     names = point.settings.found.channels
-    places = own.sample.of_parts("places", own.sample.used[:1])[0]
+    places = own.sample.of_part("places", own.sample.used[0]).values
     return scalp_map(_title(point, "links that change", estimator), places, names, links, verdict)

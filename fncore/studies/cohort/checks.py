@@ -2,7 +2,7 @@
 
 from fncore.basics.errors import InputError
 from fncore.basics.wording import count, listed
-from fncore.studies.cohort.sessions import Session
+from fncore.studies.cohort.recordings import CohortRecording
 from fncore.studies.cohort.settings import CohortSettings
 from fncore.studies.interface.task import Cost
 
@@ -39,12 +39,13 @@ def _require_enough(keys: CohortSettings) -> None:
     """Of the first file that can be read, since settings that fail it would fail them all."""
     for path in keys.found.files:
         try:
-            prepared = Session(keys, path, keys.found.channels).prepared
+            cleaner = CohortRecording(keys, path, keys.found.channels).cleaner
         except InputError:
             continue
-        channels, length = len(keys.found.channels), prepared.epochs.length
+        channels, length = len(keys.found.channels), cleaner.epochs.length
         epochs, key = keys.found.epochs or keys.found.samples // length, "preprocessing.epoch_ms"
-        keys.connectivity.require_enough(channels, length, prepared.rate_hz, key, epochs)
+        keys.connectivity.require_enough(channels, length, cleaner.rate_hz, key, epochs)
+        cleaner.require_reference_fits(all_channels=True)
         return
 
 

@@ -1,131 +1,86 @@
-"""The tests between a cohort's two levels, at one point of a sweep."""
+"""The tests between a cohort's two levels, at one point of a sweep, and their confounds."""
 
 import functools
-from typing import NamedTuple
 
 import numpy as np
 
 from fncore.basics.arrays import Array, ratio
-from fncore.basics.late import scipy
 from fncore.basics.streams import stream
-from fncore.pipeline.profiles import over_densities
-from fncore.signals.thresholds import pair_ends
-from fncore.stats.edges import changed_components
-from fncore.stats.permutation import Design, Model, Shuffles, Tested, effects
+from fncore.pipeline.group_tests import GroupTests
+from fncore.pipeline.networks import mean_over_densities
+from fncore.pipeline.settings import MEAN_STRENGTH
+from fncore.stats.permutation import Shuffles, Tested
 from fncore.studies.cohort.sample import Point, Run, Sample, sample_of
-from fncore.studies.shared.group_tests import corrected_p, share_of_the_rest
 
 
-class Change(NamedTuple):
-    """One component of edges that changed."""
+class Contrast:
+    """The second level against the first. Flat arrays run over estimators, and then measures."""
 
-    estimator: str
-    ends: Array  # (edges, 2)
-    t: Array  # above 0 where the second level is stronger
-    difference: Array
-    p: float
-    p_corrected: float
-
-
-class Comparison:
-    """Arrays of tests run over the estimators, and within each over the measures."""
-
-    def __init__(self, sample: Sample, points: int) -> None:
-        """The `points` of a sweep share the error rate, since each is another chance to err."""
-        self.sample, self._keys, self._points = sample, sample.keys, points
-        self._estimators = len(self._keys.estimators)
-        self.profiles = sample.values("profile")[:, : self._estimators]
-        self.values = over_densities(self.profiles)  # (subjects' levels, estimators, measures)
-        self._rows = sample.to_test(self.values)
+    def __init__(self, sample: Sample, sweep_points: int) -> None:
+        self.sample, self._sweep_points = sample, sweep_points
+        self.by_density = sample.by_subject("profile")  # row × estimator × density × measure
+        self.measures = mean_over_densities(self.by_density)
 
     @functools.cached_property
-    def _design(self) -> Design:
-        return self.sample.design()
+    def tests(self) -> GroupTests:
+        """The permutation tests of the measures and of the links."""
+        sample, settings = self.sample, self.sample.keys
+        rows, rng = sample.to_test(self.measures), stream(settings.seed, 0, "shuffles")
+        directed = sample.by_subject("directed").first("row").split("estimator")
+        return GroupTests(
+            rows,
+            lambda estimator: sample.to_test(sample.by_subject("matrix")).at(estimator=estimator),
+            {estimator: bool(is_directed) for estimator, is_directed in directed.items()},
+            sample.design(),
+            Shuffles(len(rows.values), settings.statistics.permutations, rng),
+            settings.statistics,
+            self._sweep_points,
+        )
 
     @functools.cached_property
-    def _shuffles(self) -> Shuffles:
-        rng = stream(self._keys.seed, 0, "shuffles")
-        return Shuffles(len(self._rows), self._keys.statistics.permutations, rng)
-
-    def _effects(self, rows: Array, design: Design) -> Tested:
-        return effects(rows, design, self._shuffles, self._keys.statistics.confidence)
-
-    @functools.cached_property
-    def tested(self) -> Tested:
-        return self._effects(self._rows.reshape(len(self._rows), -1), self._design)
-
-    @property
-    def p_corrected(self) -> Array:
-        own = corrected_p(self.tested.sizes, self._keys.statistics.primary, has_edges=True)
-        return np.minimum(own * self._points, 1)
+    def band_power(self) -> Array | None:
+        """Band power in dB as (the design's rows, 1); None for ready matrices."""
+        if not self.sample.has("band_power"):
+            return None
+        return self.sample.to_test(self.sample.by_subject("band_power")).values
 
     @functools.cached_property
-    def power(self) -> Array | None:
-        """Band power, laid out as the design's rows."""
-        has_power = self.sample.has("band_power")
-        return self.sample.to_test(self.sample.values("band_power")) if has_power else None
+    def band_power_test(self) -> Tested | None:
+        """Whether band power itself differs between the levels."""
+        return None if self.band_power is None else self.tests.test(self.band_power)
 
     @functools.cached_property
-    def power_tested(self) -> Tested | None:
-        return None if self.power is None else self._effects(self.power, self._design)
-
-    @functools.cached_property
-    def p_beyond(self) -> Array:
-        """Once band power is allowed for; and for a graph measure, mean strength too."""
-        design = self._design if self.power is None else self._design.allowing_for(self.power)
-        p = np.full(self._rows.shape[1:], np.nan)
-        for own, rows in zip(p, self._rows.swapaxes(0, 1), strict=True):
-            own[1:] = self._effects(rows[:, 1:], design.allowing_for(rows[:, :1])).p
-            if self.power is not None:
-                own[:1] = self._effects(rows[:, :1], design).p
-        return p.ravel()
+    def p_beyond_confounds(self) -> Array:
+        """Each measure's p, allowing for band power; a graph measure's, for mean strength too."""
+        tests, power, p = self.tests, self.band_power, list[float]()
+        design = tests.design if power is None else tests.design.allowing_for(power)
+        for estimator in self.sample.keys.estimators:
+            rows = tests.measures.select(estimator=estimator)
+            mean_strength = rows.at(measure=[MEAN_STRENGTH])
+            graph_measures = rows.at(measure=list(self.sample.keys.graphs.measure_names))
+            p += [np.nan] if power is None else tests.test(mean_strength, design).p.tolist()
+            p += tests.test(graph_measures, design.allowing_for(mean_strength)).p.tolist()
+        return np.array(p)
 
     @property
     def power_correlation(self) -> Array:
-        """Pearson's, over the design's rows."""
-        rows = self._rows.reshape(len(self._rows), -1)
-        if self.power is None or len(rows) < 3:
+        """Pearson's correlation of each measure with band power, over the design's rows."""
+        rows = self.tests.columns
+        if self.band_power is None or len(rows) < 3:
             return np.full(rows.shape[1], np.nan)
-        x, y = self.power - self.power.mean(), rows - rows.mean(axis=0)
+        x, y = self.band_power - self.band_power.mean(), rows - rows.mean(axis=0)
         return ratio((x * y).sum(axis=0), np.linalg.norm(x) * np.linalg.norm(y, axis=0))
 
-    @functools.cached_property
-    def changes(self) -> list[Change]:
-        """By the network-based statistic, most significant first."""
-        statistics, found = self._keys.statistics, []
-        share = share_of_the_rest(statistics.primary, True) / self._estimators / self._points
-        nodes, ways = len(self._keys.found.channels), self.sample.values("directed")[0]
-        matrices = self.sample.to_test(self.sample.values("matrix")[..., :nodes, :nodes])
-        for index, estimator in enumerate(self._keys.estimators):
-            ends = pair_ends(nodes, bool(ways[index]) and not _is_net_flow(matrices[:, index]))
-            values = matrices[:, index, *ends]
-            model = Model(values, self._design)
-            if not model.can_test:
-                continue
-            threshold = scipy.special.stdtrit(model.freedom, 1 - statistics.edge_p / 2)
-            t, components, _ = changed_components(
-                values, ends, self._design, threshold, self._shuffles
-            )
-            for edges, p in components:
-                pairs, corrected = np.column_stack(ends)[edges], min(1.0, p / share)
-                found.append(
-                    Change(estimator, pairs, t[edges], model.estimate[edges], p, corrected)
-                )
-        return sorted(found, key=lambda change: change.p)
 
-
-def _is_net_flow(matrices: Array) -> bool:
-    """Then each pair has one value, and counting both ways would count it twice."""
-    return bool(np.allclose(matrices, -matrices.mT))
-
-
-def _comparisons(results: Run) -> dict[int, Comparison]:
+def _contrasts(results: Run) -> dict[int, Contrast]:
     samples = {point.index: sample_of(results, point) for point in results.by_point}
     return {
-        i: Comparison(own, len(results.points)) for i, own in samples.items() if not own.is_empty
+        index: Contrast(sample, len(results.points))
+        for index, sample in samples.items()
+        if not sample.is_empty
     }
 
 
-def comparison_of(results: Run, point: Point) -> Comparison | None:
-    """None while there is no subject."""
-    return results.once(_comparisons).get(point.index)
+def contrast_of(results: Run, point: Point) -> Contrast | None:
+    """Return the point's contrast, or None while it has no subject."""
+    return results.once(_contrasts).get(point.index)

@@ -25,9 +25,8 @@ def diagnose(results: Run) -> Diagnostics:
             f"Not all files can give {listed(others, most=20)}, so they are no nodes."
         )
     if sample.has("amount"):
-        _, rates, filled = zip(
-            *(own.T for own in sample.by_level(sample.values("amount"))), strict=True
-        )
+        amounts = sample.by_subject("amount")
+        filled = sample.by_level(amounts.at(quantity="interpolated_channels"))
         if any(own.any() for own in filled):
             tally = [
                 f"{own.sum():g} for {sample.name(level)}"
@@ -36,7 +35,7 @@ def diagnose(results: Run) -> Diagnostics:
             found.warnings.append(
                 f"Bad channels were filled in, which adds links: {listed(tally)}."
             )
-        if len(np.unique(np.concatenate(rates))) > 1:
+        if len(np.unique(amounts.at(quantity="rate_hz"))) > 1:
             found.warnings.append("The files have different sampling rates. See the files table.")
         if keys.controls.geometry and not sample.has("geometry"):
             found.notes.append("controls.geometry was skipped: it needs EEG with known positions.")
@@ -46,7 +45,7 @@ def diagnose(results: Run) -> Diagnostics:
     )
     if (
         sample.has("densest")
-        and (least := np.nanmin(sample.values("densest"))) < wanted - 2 / pairs
+        and (least := np.nanmin(sample.by_subject("densest").values)) < wanted - 2 / pairs
     ):
         found.warnings.append(
             f"Some networks have only {percent(least)} of pairs above 0, so their graphs are "

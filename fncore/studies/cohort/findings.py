@@ -5,18 +5,23 @@ from typing import Any
 import numpy as np
 
 from fncore.basics.wording import count, listed, number, percent, sentence
-from fncore.pipeline.profiles import MEAN_STRENGTH
+from fncore.pipeline.settings import MEAN_STRENGTH
 from fncore.stats.corrections import FAMILY_ERROR_RATE
 from fncore.stats.samples import paired_p
 from fncore.studies.cohort import tables
-from fncore.studies.cohort.comparing import Comparison, comparison_of
+from fncore.studies.cohort.comparing import Contrast, contrast_of
+from fncore.studies.cohort.recordings import are_numbers
 from fncore.studies.cohort.sample import TERMS, Run, Sample, sample_of
-from fncore.studies.cohort.sessions import are_numbers
 from fncore.studies.cohort.settings import MATRIX
 from fncore.studies.interface.findings import Finding
 from fncore.studies.interface.methods import Values
-from fncore.studies.shared.geometry import geometry_finding, geometry_methods
-from fncore.studies.shared.pipeline_methods import cleaning_methods, estimator_methods
+from fncore.studies.shared.pipeline_methods import (
+    cleaning_methods,
+    estimator_methods,
+    reference_methods,
+    weight_methods,
+)
+from fncore.studies.shared.volume_conduction import geometry_finding, geometry_methods, lag_finding
 
 Row = dict[str, Any]
 BANDS = {"Delta": (0.5, 4), "Theta": (4, 8), "Alpha": (7, 14), "Beta": (12, 30), "Gamma": (30, 100)}
@@ -27,7 +32,7 @@ def findings(results: Run) -> list[Finding]:
     tested = [
         (row, own)
         for point in results.by_point
-        if (own := comparison_of(results, point))
+        if (own := contrast_of(results, point))
         for row in tables.summary_rows(own)
         if row["p_value"] is not None
     ]
@@ -101,16 +106,16 @@ def _difference(sample: Sample, row: Row, tests: int) -> Finding:
     return Finding("undecided", f"{text} Nearest: {change} ({p}).", "summary")
 
 
-def _confounds(own: Comparison, row: Row) -> Finding | None:
+def _confounds(own: Contrast, row: Row) -> Finding | None:
     """Whether the clearest difference is only one of band power or of mean strength."""
     allowed = [] if row["measure"] == MEAN_STRENGTH else ["mean strength"]
     opening, differs = "", False
-    if own.power_tested and not np.isnan(p := own.power_tested.p[0]):
+    if own.band_power_test and not np.isnan(p := own.band_power_test.p[0]):
         low, high = own.sample.keys.connectivity.band_hz
         band = next((name for name, (a, b) in BANDS.items() if a <= low and high <= b), "Band")
-        if high >= own.sample.values("amount")[0, 1] / 2:
+        if high >= own.sample.of_part("amount", own.sample.used[0]).at(quantity="rate_hz") / 2:
             band = "Signal"
-        gap, differs = own.power_tested.difference[0], p <= FAMILY_ERROR_RATE
+        gap, differs = own.band_power_test.difference[0], p <= FAMILY_ERROR_RATE
         amount = f"{percent(abs(10 ** (gap / 10) - 1))} {'higher' if gap > 0 else 'lower'}"
         opening = (
             f"{band} power is {amount} in {own.sample.name(row['second'])} (p = {number(p, 2)}), "
@@ -129,7 +134,7 @@ def _confounds(own: Comparison, row: Row) -> Finding | None:
     return Finding("fact" if remains and not differs else "caveat", text, "summary")
 
 
-def _others(own: Comparison, rows: list[Row]) -> Finding:
+def _others(own: Contrast, rows: list[Row]) -> Finding:
     found, densities = [row for row in rows if _is_found(row)], own.sample.keys.graphs.densities
     names = f", such as {_what(min(found, key=lambda row: row['p_corrected']))}" if found else ""
     span = f"over densities of {percent(min(densities))} to {percent(max(densities))}"
@@ -138,7 +143,7 @@ def _others(own: Comparison, rows: list[Row]) -> Finding:
     text = (
         f"Of {len(rows)} other tests, {span}, {len(found) or 'none'} passed the correction{names}."
     )
-    changed = [one for one in own.changes if one.p_corrected <= FAMILY_ERROR_RATE]
+    changed = [one for one in own.tests.changed_links if one.p_corrected <= FAMILY_ERROR_RATE]
     if not changed:
         return Finding(
             "good" if found else "undecided",
@@ -161,19 +166,14 @@ def _lags(sample: Sample) -> Finding | None:
     """Files of one subject are not independent, so the test is on each subject's mean."""
     if not sample.has("lag_test"):
         return None
-    values = sample.values("lag_test")[:, : len(sample.keys.estimators)]
-    values = np.mean(sample.by_level(values), axis=0) if sample.is_paired else values
-    index = int(np.flatnonzero(~np.isnan(values[..., 2]).all(axis=0))[0])
-    real, surrogate, _ = values[:, index].T
-    p, name = float(paired_p(real, surrogate)), TERMS[sample.keys.estimators[index]].name
-    figures = (
-        f"mean {name} is {number(np.nanmean(real), 3)}, against "
-        f"{number(np.nanmean(surrogate), 3)} in surrogates that keep the mixing "
-        f"(p = {number(p, 2)})"
-    )
-    if p <= FAMILY_ERROR_RATE and np.nanmean(real - surrogate) > 0:
-        return Finding("fact", f"These recordings hold more than mixing: {figures}.", "files")
-    return Finding("undecided", f"No coupling beyond mixing is shown: {figures}.", "files")
+    people = sample.per_person(sample.by_subject("lag_test"))
+    p_values = people.select(quantity="p_value").split("estimator")
+    estimator = next(name for name, p in p_values.items() if not np.isnan(p).all())
+    real = people.at(estimator=estimator, quantity="mean_strength")
+    surrogate = people.at(estimator=estimator, quantity="surrogate_strength")
+    p, subjects = float(paired_p(real, surrogate)), count(int(np.sum(~np.isnan(real))), "subject")
+    real_mean, surrogate_mean = float(np.nanmean(real)), float(np.nanmean(surrogate))
+    return lag_finding(estimator, real_mean, surrogate_mean, p, subjects, "files")
 
 
 def methods(values: Values) -> str:
@@ -185,9 +185,11 @@ def methods(values: Values) -> str:
             f"Each was cut down to {len(found.channels)} common channels.",
             cleaning_methods(values),
             "Bad channels were interpolated, as were any that a file marked as bad.",
+            reference_methods(values),
             f"Of each file, {amount} clean epochs were used.",
             estimator_methods(values),
         ]
+    parts.append(weight_methods(values))
     parts.append(
         f"Graph measures were averaged over densities of {values['graphs.densities']}. The levels "
         f"{listed(found.levels)} of {found.compare} were compared with the subject as the unit, by "
@@ -200,8 +202,8 @@ def methods(values: Values) -> str:
         )
     parts.append(
         "The other measures were corrected by the largest t, stepping down. Edges were tested by "
-        f"the network-based statistic, from an edge's p of {values['statistics.edge_p']}. Together "
-        "the tests held the chance of any false finding to 5 %."
+        f"the network-based statistic (NBS), from an edge's p of {values['statistics.edge_p']}. "
+        "Together the tests held the chance of any false finding to 5 %."
     )
     if found.kind == "recordings" and any(values.of("controls.geometry")):
         parts.append(geometry_methods(values["controls.surrogates"]))

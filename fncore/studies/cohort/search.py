@@ -14,8 +14,14 @@ from fncore.basics.wording import count, listed
 from fncore.readers.networks.stacks import holds_matrices, read_matrices
 from fncore.readers.participants import read_participants
 from fncore.readers.recordings.bids import sidecar
+from fncore.studies.cohort.recordings import (
+    CohortRecording,
+    are_numbers,
+    channel_key,
+    channels_of,
+    file_of,
+)
 from fncore.studies.cohort.roster import SUBJECT, Roster, roster_of, two_levels
-from fncore.studies.cohort.sessions import Session, are_numbers, channel_key, channels_of, file_of
 from fncore.studies.cohort.settings import CohortSettings, Found
 
 T = TypeVar("T")
@@ -24,7 +30,7 @@ MOST_VALUES = 20_000_000  # of one file and condition, unless cohort.seconds ask
 FULL_ENOUGH = 0.75  # of the usual channels: a file with fewer costs the others none
 OFTEN_BAD = 0.25  # of the files
 LEAST_CHANNELS = 4
-SHARED_TABLES = ("cohort", "recording", "preprocessing")
+SHARED_TABLES = ("cohort", "recording", "sensors", "preprocessing")
 _LAST: dict[tuple[object, ...], dict[str, Any]] = {}  # the app asks again at every edit
 
 
@@ -167,7 +173,9 @@ def _recordings(keys: CohortSettings, roster: Roster, groups: dict[Path, str]) -
     channels, others = _in_common(names for names, _ in headers.values())
     shortest = sorted(headers, key=lambda path: headers[path][1])[:MOST_SURVEYED]
     surveyed = _each(shortest, lambda path: _surveyed(keys, path, channels))
-    tally = Counter(channel_key(name) for own in surveyed.values() for name in own.bad_channels)
+    tally = Counter(
+        channel_key(name) for own in surveyed.values() for name in own.cleaner.bad_names
+    )
     if bad := [
         name for name in channels if tally[channel_key(name)] > max(1, OFTEN_BAD * len(surveyed))
     ]:
@@ -180,20 +188,23 @@ def _recordings(keys: CohortSettings, roster: Roster, groups: dict[Path, str]) -
     values = {label for own in surveyed.values() for label in own.conditions} | set(groups.values())
     levels = two_levels(keys.cohort, roster.compare, values)
     epochs = _equal_epochs(keys, surveyed, groups, levels)
-    length = max(own.prepared.epochs.length for own in surveyed.values())
+    length = max(own.cleaner.epochs.length for own in surveyed.values())
     longest = max(seconds for _, seconds in headers.values()) * 1000 / keys.preprocessing.epoch_ms
     found = {"levels": levels, "channels": channels, "other_channels": others}
     return found | {"epochs": epochs, "samples": int(length * (epochs or longest))}
 
 
-def _surveyed(keys: CohortSettings, path: Path, channels: list[str]) -> Session:
-    session = Session(keys, path, channels)
-    session.prepared.survey  # noqa: B018 (so that a file with no clean epoch is passed over here)
+def _surveyed(keys: CohortSettings, path: Path, channels: list[str]) -> CohortRecording:
+    session = CohortRecording(keys, path, channels)
+    session.cleaner.survey  # noqa: B018 (so that a file with no clean epoch is passed over here)
     return session
 
 
 def _equal_epochs(
-    keys: CohortSettings, sessions: dict[Path, Session], groups: dict[Path, str], levels: list[str]
+    keys: CohortSettings,
+    sessions: dict[Path, CohortRecording],
+    groups: dict[Path, str],
+    levels: list[str],
 ) -> int:
     """The most that all have, but for those with under half of the shorter level's median."""
     if keys.cohort.seconds == "all":
@@ -202,7 +213,7 @@ def _equal_epochs(
         return max(1, int(1000 * keys.cohort.seconds / keys.preprocessing.epoch_ms + 1e-9))
     counts: dict[str, list[int]] = {}
     for path, session in sessions.items():
-        size = len(session.prepared.recording.names) * session.prepared.epochs.length
+        size = len(session.cleaner.names) * session.cleaner.epochs.length
         for condition in levels if keys.cohort.marker else [""]:
             clean = len(session.clean_epochs(condition, max(1, MOST_VALUES // size)))
             counts.setdefault(condition or groups[path], []).append(clean)

@@ -5,14 +5,19 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from fncore.basics.keys import Section, key, with_default
-from fncore.pipeline.mixing import MixingControls
-from fncore.pipeline.profiles import Profile
+from fncore.basics.keys import Section, key, released_key, with_default
+from fncore.measures.catalog import MeasureSet
+from fncore.measures.paths import Unreachable
+from fncore.pipeline.group_tests import GroupStatistics
+from fncore.pipeline.settings import GROUP_DENSITIES, Graphs, Pipeline
+from fncore.pipeline.volume_conduction import VolumeConductionControls
 from fncore.readers.networks.file import NetworkFile
 from fncore.readers.recordings.bids import sidecar
 from fncore.readers.recordings.file import RecordingOptions, companions
 from fncore.signals.connectivity import Connectivity, Estimator
-from fncore.signals.epochs import Preprocessing, Reference
+from fncore.signals.epochs import Preprocessing
+from fncore.signals.sensors import RecordedSensors
+from fncore.signals.thresholds import Threshold
 from fncore.studies.interface.task import Settings
 
 MATRIX = "matrix"  # stands in the estimator's place, for ready matrices
@@ -91,11 +96,23 @@ class Found(Section):
         return [*companions(path), *filter(None, [sidecar(path, "events")])]
 
 
-class CohortPreprocessing(Preprocessing):
-    bad_channels: Literal["auto", "drop", "keep"] = key(
-        "drop", "drop fills a noisy channel in from its neighbours. auto does if reject_uv is auto."
+class CohortSensors(RecordedSensors):
+    """Where the electrodes sit, and how each file's channels are re-referenced."""
+
+    reference: Literal["none", "average", "laplacian"] = with_default(
+        RecordedSensors, "reference", "average"
     )
-    reference: Reference = with_default(Preprocessing, "reference", "average")
+
+
+class CohortPreprocessing(Preprocessing):
+    """How each file is cleaned. Bad channels are interpolated, so that all files keep all nodes."""
+
+    bad_channels: Literal["auto", "drop", "keep"] = key(
+        "drop",
+        '"drop" replaces each noisy channel by an interpolation of its neighbours. "auto" does so '
+        'if reject_uv is "auto".',
+    )
+    reference: Literal["none", "average"] | None = released_key("sensors.reference", "average")
 
 
 class CohortConnectivity(Connectivity):
@@ -105,30 +122,49 @@ class CohortConnectivity(Connectivity):
     segment_ms: float = with_default(Connectivity, "segment_ms", 2000.0)
 
 
-class Statistics(Section):
-    """The permutation tests."""
+class CohortGraphs(Graphs):
+    """The graphs that are made from each person's connectivity, and what is measured on them."""
 
-    permutations: int = key(5000, "Shuffles of the subjects.", at_least=199, at_most=10**6)
-    primary: bool = key(
-        True, "Give half of the error rate to one outcome: the first estimator's mean strength."
+    densities: tuple[float, ...] = with_default(Graphs, "densities", GROUP_DENSITIES)
+    weighted: bool = with_default(Graphs, "weighted", True)
+    measures: MeasureSet = with_default(Graphs, "measures", "standard")
+    unreachable: Unreachable = with_default(Graphs, "unreachable", "skip")
+
+
+class Permutations(Section):
+    """How fine the permutation tests are."""
+
+    permutations: int = key(
+        5000, "How many times the subjects' labels are shuffled.", at_least=199, at_most=10**6
     )
-    edge_p: float = key(
-        0.01, "An edge joins a component if its own p is below this.", above=0, at_most=0.2
-    )
-    confidence: float = key(
-        0.95, "Level of the effect sizes' intervals.", unit="probability", above=0, below=1
-    )
+
+
+class CohortStatistics(GroupStatistics, Permutations):
+    """The permutation tests, and how they share the family-wise error rate (FWER)."""
+
+    edge_p: float = with_default(GroupStatistics, "edge_p", 0.01)
 
 
 class CohortSettings(Settings):
+    """The tables of a cohort's spec."""
+
     cohort: Cohort
     recording: RecordingOptions
+    sensors: CohortSensors
     preprocessing: CohortPreprocessing
     connectivity: CohortConnectivity
-    graphs: Profile
-    controls: MixingControls
-    statistics: Statistics
+    graphs: CohortGraphs
+    controls: VolumeConductionControls
+    statistics: CohortStatistics
     found: Found
+
+    @property
+    def pipeline(self) -> Pipeline:
+        """What is done to each file. Densities are fixed, since measures move with density."""
+        threshold, reference = Threshold(rule="fixed-density"), self.sensors.reference
+        return Pipeline(
+            self.preprocessing, reference, None, self.connectivity, threshold, self.graphs
+        )
 
     @property
     def has_recordings(self) -> bool:

@@ -1,19 +1,20 @@
 """The cohort study's tables."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from fncore.basics.table import Table, from_rows, stack
 from fncore.measures.catalog import why_undefined
+from fncore.pipeline.settings import MEAN_STRENGTH
 from fncore.stats.samples import interval_of_mean, summarize
-from fncore.studies.cohort.comparing import Comparison, comparison_of
-from fncore.studies.cohort.sample import Point, Run, Sample, sample_of
+from fncore.studies.cohort.comparing import Contrast, contrast_of
+from fncore.studies.cohort.sample import Part, Point, Run, Sample, sample_of
 from fncore.studies.cohort.settings import CohortSettings
 from fncore.studies.interface.results import Point as SweepPoint
 from fncore.studies.interface.results import grid
-from fncore.studies.shared.geometry import geometry_table
+from fncore.studies.shared.volume_conduction import geometry_table
 
 COMPONENT_COLUMNS = (
     "estimator",
@@ -27,41 +28,39 @@ COMPONENT_COLUMNS = (
 EDGE_COLUMNS = ("estimator", "component", "from", "to", "difference", "t", "p_corrected")
 
 
-def _by_comparison(
-    results: Run, rows: Callable[[Comparison], Table], columns: Sequence[str]
-) -> Table:
+def _by_contrast(results: Run, rows: Callable[[Contrast], Table], columns: Sequence[str]) -> Table:
     """`columns` stand while there is no subject."""
 
     def of_a_point(point: Point) -> Table:
-        own = comparison_of(results, point)
+        own = contrast_of(results, point)
         return rows(own) if own else from_rows([], columns)
 
     return results.tabulate(of_a_point)
 
 
 def summary(results: Run) -> Table:
-    return _by_comparison(results, summary_rows, ("estimator", "measure", "n"))
+    return _by_contrast(results, summary_rows, ("estimator", "measure", "n"))
 
 
-def summary_rows(own: Comparison) -> Table:
-    sample, tested, keys = own.sample, own.tested, own.sample.keys
-    values = own.values
+def summary_rows(own: Contrast) -> Table:
+    sample, tested, keys = own.sample, own.tests.of_measures, own.sample.keys
+    values, design_rows = own.measures.values, own.tests.measures.values
     if sample.is_paired:  # a subject counts at both levels or at neither
-        values = np.where(np.isnan(np.tile(sample.to_test(values), (2, 1, 1))), np.nan, values)
+        values = np.where(np.isnan(np.tile(design_rows, (2, 1, 1))), np.nan, values)
     first, second = map(summarize, sample.by_level(values))
-    names = grid(estimator=keys.estimators, measure=keys.graphs.names)
-    subjects = len(sample.to_test(values))
+    names = grid(estimator=keys.estimators, measure=keys.pipeline.outcomes)
+    subjects = len(design_rows)
     facts = zip(names["measure"].flat, tested.n, tested.p, strict=True)
     columns = {
         "n": tested.n,
         "first_mean": first.mean,
         "second_mean": second.mean,
-        "p_corrected": own.p_corrected,
+        "p_corrected": own.tests.p_corrected.values,
         "p_value": tested.p,
         "effect_size": tested.effect_size,
         "effect_size_low": tested.low,
         "effect_size_high": tested.high,
-        "p_beyond_confounds": own.p_beyond,
+        "p_beyond_confounds": own.p_beyond_confounds,
         "power_correlation": own.power_correlation,
         "first": keys.found.levels[0],
         "second": keys.found.levels[1],
@@ -83,7 +82,7 @@ def _note(measure: str, defined: int, subjects: int, p: float) -> str | None:
 
 
 def components(results: Run) -> Table:
-    def rows(own: Comparison) -> Table:
+    def rows(own: Contrast) -> Table:
         found = [
             (
                 one.estimator,
@@ -94,24 +93,24 @@ def components(results: Run) -> Table:
                 one.p,
                 one.p_corrected,
             )
-            for number, one in enumerate(own.changes, start=1)
+            for number, one in enumerate(own.tests.changed_links, start=1)
         ]
         return _of_tuples(found, COMPONENT_COLUMNS)
 
-    return _by_comparison(results, rows, COMPONENT_COLUMNS)
+    return _by_contrast(results, rows, COMPONENT_COLUMNS)
 
 
 def edges(results: Run) -> Table:
-    def rows(own: Comparison) -> Table:
+    def rows(own: Contrast) -> Table:
         names = own.sample.keys.found.channels
         found = [
             (one.estimator, number, names[tail], names[head], difference, t, one.p_corrected)
-            for number, one in enumerate(own.changes, start=1)
+            for number, one in enumerate(own.tests.changed_links, start=1)
             for (tail, head), difference, t in zip(one.ends, one.difference, one.t, strict=True)
         ]
         return _of_tuples(found, EDGE_COLUMNS)
 
-    return _by_comparison(results, rows, EDGE_COLUMNS)
+    return _by_contrast(results, rows, EDGE_COLUMNS)
 
 
 def _of_tuples(rows: Sequence[Sequence[Any]], columns: Sequence[str]) -> Table:
@@ -119,83 +118,78 @@ def _of_tuples(rows: Sequence[Sequence[Any]], columns: Sequence[str]) -> Table:
 
 
 def densities(results: Run) -> Table:
-    def rows(own: Comparison) -> Table:
+    def rows(own: Contrast) -> Table:
         keys, tables = own.sample.keys, []
         names = grid(
-            estimator=keys.estimators, density=keys.graphs.densities, measure=keys.graphs.names
+            estimator=keys.estimators, density=keys.graphs.densities, measure=keys.pipeline.outcomes
         )
-        for level, values in zip(keys.found.levels, own.sample.by_level(own.profiles), strict=True):
+        for level, values in zip(
+            keys.found.levels, own.sample.by_level(own.by_density.values), strict=True
+        ):
             mean, low, high = interval_of_mean(values, keys.statistics.confidence)
             columns = {"mean": mean, "low": low, "high": high, "n": summarize(values).n}
             tables.append(Table({"group": level, **names, **columns}))
         return stack(tables)
 
-    return _by_comparison(results, rows, ("group", "estimator", "density", "measure", "mean"))
+    return _by_contrast(results, rows, ("group", "estimator", "density", "measure", "mean"))
 
 
 def samples(results: Run) -> Table:
     """Subjects are this study's repeats, so `realization` names them."""
 
-    def rows(own: Comparison) -> Table:
+    def rows(own: Contrast) -> Table:
         sample, keys = own.sample, own.sample.keys
         parts = [files[0] for files in (*sample.first.values(), *sample.second.values())]
         names = grid(
-            realization=range(len(parts)), estimator=keys.estimators, measure=keys.graphs.names
+            realization=range(len(parts)), estimator=keys.estimators, measure=keys.pipeline.outcomes
         )
         who = [parts[row] for row in names.pop("realization").flat]
         subjects = {
             "realization": [part.subject for part in who],
             "group": [part.group for part in who],
         }
-        return Table({**subjects, **names, "value": own.values})
+        return Table({**subjects, **names, "value": own.measures.values})
 
-    return _by_comparison(results, rows, ("realization", "group", "estimator", "measure", "value"))
+    return _by_contrast(results, rows, ("realization", "group", "estimator", "measure", "value"))
 
 
 def files(results: Run) -> Table:
     """A row for each file, or each condition or matrix in one, and estimator."""
 
     def rows(point: Point) -> Table:
-        sample, found = sample_of(results, point), []
-        for part in sample.parts:
-            epochs, rate, _ = _stored(sample, "amount", part.place, 3)
-            for index, estimator in enumerate(sample.keys.estimators):
-                row = {"file": part.file, "subject": part.subject, "group": part.group}
-                found.append(
-                    {
-                        **row,
-                        "used": not part.left_out,
-                        "estimator": estimator,
-                        "mean_strength": _stored(sample, "profile", (*part.place, index, 0), 1)[0],
-                        "seconds": epochs * sample.keys.preprocessing.epoch_ms / 1000,
-                        "rate_hz": rate,
-                        "band_power_db": _stored(sample, "band_power", part.place, 1)[0],
-                        "lag_p_value": _stored(sample, "lag_test", (*part.place, index), 3)[2],
-                        "note": part.left_out or part.note or None,
-                    }
-                )
-        return from_rows(found)
+        sample = sample_of(results, point)
+        return from_rows([row for part in sample.parts for row in _rows_of_part(sample, part)])
 
     return results.tabulate(rows)
 
 
-def _stored(sample: Sample, name: str, place: tuple[int, ...], length: int) -> list[float]:
-    """The first values of one row; NaN if the part has none."""
-    stored = sample.point.arrays.get(name)
-    if stored is None or place[0] < 0 or place[1] >= stored.shape[1]:
-        return [np.nan] * length
-    return list(sample.point[name][place][:length])
+def _rows_of_part(sample: Sample, part: Part) -> Iterator[dict[str, Any]]:
+    amount, lag_test = sample.of_part("amount", part), sample.of_part("lag_test", part)
+    outcomes = sample.of_part("profile", part).first("density")
+    for estimator in sample.keys.estimators:
+        yield {
+            "file": part.file,
+            "subject": part.subject,
+            "group": part.group,
+            "used": not part.left_out,
+            "estimator": estimator,
+            "mean_strength": outcomes.at(estimator=estimator, measure=MEAN_STRENGTH).item(),
+            "seconds": amount.at(quantity="epochs") * sample.keys.preprocessing.epoch_ms / 1000,
+            "rate_hz": amount.at(quantity="rate_hz").item(),
+            "band_power_db": sample.of_part("band_power", part).values.item(),
+            "lag_p_value": lag_test.at(estimator=estimator, quantity="p_value").item(),
+            "note": part.left_out or part.note or None,
+        }
 
 
 def geometry(results: Run) -> Table:
+    """Tabulate the subjects' networks beside those of volume conduction alone."""
+
     def rows(point: Point) -> Table:
-        sample, keys = sample_of(results, point), point.settings
+        sample = sample_of(results, point)
         if not sample.has("geometry"):
             return from_rows([], ("estimator", "measure"))
-        values = sample.values("geometry")[:, : len(keys.estimators)]
-        if sample.is_paired:
-            values = np.mean(sample.by_level(values), axis=0)
-        return geometry_table(keys.estimators, keys.graphs.names, values)
+        return geometry_table(sample.per_person(sample.by_subject("geometry")))
 
     return results.tabulate(rows)
 

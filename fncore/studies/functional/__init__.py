@@ -1,6 +1,5 @@
 """Spiking networks seen through pseudo-EEG (Antiqueira and Zhao 2014)."""
 
-from fncore.signals.recovery import SCORES
 from fncore.studies.functional import (
     charts,
     claims,
@@ -11,9 +10,10 @@ from fncore.studies.functional import (
     steps,
     tables,
 )
-from fncore.studies.functional.controls import PREDICTORS
+from fncore.studies.functional.controls import PREDICTORS, can_have_ties
 from fncore.studies.functional.cost import cost
 from fncore.studies.functional.settings import FunctionalSettings, check, miniature
+from fncore.studies.functional.territories import SCORES
 from fncore.studies.interface.study import Correction, Study
 from fncore.studies.interface.task import Task
 from fncore.studies.shared.corrections import EXACT_NETWORKS, SURROGATES_OF_DRIFT
@@ -23,6 +23,11 @@ RECOVERY_PER_PAIR = Correction[FunctionalSettings](
     "Recovery counts synapses per pair of neurons. The old counts mostly measured how many neurons "
     "lie near each sensor.",
     affects=lambda settings: settings.controls.recovery,
+)
+
+FAIR_TIES = Correction[FunctionalSettings](
+    "Precision counts equally strong pairs as chance would. Sensor order used to decide.",
+    affects=lambda settings: settings.controls.recovery and can_have_ties(settings),
 )
 
 STUDY = Study(
@@ -49,10 +54,10 @@ STUDY = Study(
     methods=findings.methods,
     references=[MAIN_PAPER],
     labels={"score": SCORES, "predictor": PREDICTORS},
-    spec_labels=lambda settings: {"measure": settings.comparison.names},
+    spec_labels=lambda settings: {"measure": settings.graphs.measure_names},
     offers=tables.offers,
     check=check,
     to_shrink="lower network.nodes, sensors.counts or simulation.duration_ms",
     densities=tables.densities,
-    corrections=[SURROGATES_OF_DRIFT, RECOVERY_PER_PAIR, EXACT_NETWORKS],
+    corrections=[SURROGATES_OF_DRIFT, RECOVERY_PER_PAIR, EXACT_NETWORKS, FAIR_TIES],
 )

@@ -10,8 +10,7 @@ import numpy as np
 from fncore.basics.arrays import Array
 from fncore.basics.charts import Chart, Group, Heatmap, Panels, Plot, Series, VerdictMap, View
 from fncore.basics.wording import percent, sentence
-from fncore.pipeline.comparison import EQUIVALENT
-from fncore.signals.recovery import SCORES
+from fncore.pipeline.comparison import EQUIVALENT, Compared
 from fncore.stats.samples import summarize
 from fncore.studies.functional import steps
 from fncore.studies.functional.recovered import scores_of
@@ -20,14 +19,14 @@ from fncore.studies.functional.stored import (
     Point,
     Run,
     by_network,
-    column_of,
     compared,
     counts_of,
-    estimator_index,
+    estimator_or_first,
     estimators_of,
     kinds_of,
     measures_of,
 )
+from fncore.studies.functional.territories import SCORES
 from fncore.studies.interface.results import STEP
 from fncore.studies.shared.signal_example import SHOWN_MS, example_views
 from fncore.studies.shared.trust import Cells, trust_map
@@ -71,7 +70,7 @@ def views(results: Run) -> list[View]:
         view("overview", overview, estimator=estimators),
         view("trust", _trust, point=points, estimator=estimators),
     ]
-    if results.points[0].settings.comparison.measures != "standard":
+    if results.points[0].settings.graphs.measures != "standard":
         found.append(view("figure", figure, figure=PAPER_FIGURES, estimator=estimators))
     if len(points) > 1:
         kinds = ("functional", "structural")
@@ -108,15 +107,20 @@ def _curve(label: str, point: Point, values: Array, filled: Array | None = None)
 
 
 def _values(point: Point, kind: str, estimator: str, measure: str) -> Array:
-    return by_network(point, kind)[
-        :, estimator_index(point, estimator), :, column_of(point, measure)
-    ]
+    return by_network(point, kind).at(
+        estimator=estimator_or_first(point, estimator), measure=measure
+    )
+
+
+def _compared(point: Point, estimator: str, measure: str) -> Compared:
+    """Compare one measure by one estimator. The arrays are (sensor counts, 1)."""
+    return compared(point, estimator=estimator_or_first(point, estimator), measure=[measure])
 
 
 def _by(point: Point, what: str, estimator: str) -> str:
     """`what`, with the estimator unless it is the paper's and the only one."""
     own = point.settings.connectivity.estimators
-    named = TERMS[own[estimator_index(point, estimator)]].name
+    named = TERMS[estimator_or_first(point, estimator)].name
     return sentence(what if own == ("lagged-correlation",) else f"{what} by {named}")
 
 
@@ -131,7 +135,7 @@ def _curves(measure: str, point: Point, estimator: str, filled: Array, caption: 
 
 
 def _measure(measure: str, point: Point, estimator: str) -> Plot:
-    equivalent = compared(point, estimator).verdicts[:, column_of(point, measure)] == EQUIVALENT
+    equivalent = _compared(point, estimator, measure).verdicts.ravel() == EQUIVALENT
     margin = percent(point.settings.comparison.margin)
     caption = f"Filled marks: shown to be equivalent, at a margin of {margin}."
     return _curves(measure, point, estimator, equivalent, caption)
@@ -143,7 +147,7 @@ def _figure(points: list[Point], figure: str, estimator: str) -> Panels:
     for measure in PAPER_FIGURES[figure]:
         for point in points:
             significance = point.settings.comparison.significance
-            alike = compared(point, estimator).p_value[:, column_of(point, measure)] >= significance
+            alike = _compared(point, estimator, measure).p_value.ravel() >= significance
             caption = f"Filled marks: no difference found (p ≥ {significance:g}), as in the paper."
             plot = _curves(measure, point, estimator, alike, caption)
             plots.append(dataclasses.replace(plot, title=point.label))
@@ -162,13 +166,14 @@ def _overview(all_points: list[Point], estimator: str) -> VerdictMap:
     title = _by(points[0], "which measures survive sampling", estimator)
     if len(points) < total:
         title += f", at the first {len(points)} of {total:,} points"
-    cells = Cells([compared(point, estimator) for point in points])
+    cells = Cells([compared(point, estimator=estimator) for point in points])
     return trust_map(cells, title, "sensors", [_group(point, point.label) for point in points])
 
 
 def _trust(point: Point, estimator: str) -> VerdictMap:
     title = point.titled(_by(point, "which measures survive sampling", estimator))
-    return trust_map(Cells([compared(point, estimator)]), title, "sensors", [_group(point, "")])
+    cells = Cells([compared(point, estimator=estimator_or_first(point, estimator))])
+    return trust_map(cells, title, "sensors", [_group(point, "")])
 
 
 def _across_points(points: list[Point], measure: str, kind: str, estimator: str) -> Plot:
@@ -178,10 +183,10 @@ def _across_points(points: list[Point], measure: str, kind: str, estimator: str)
 
 
 def _recovery(score: str, point: Point) -> Heatmap:
-    largest, scores = counts_of(point).argmax(), scores_of(point)
+    largest, scores = counts_of(point).max(), scores_of(point)
     shown = [name for name in PREDICTOR_NAMES if name in scores]
-    stacked = np.stack([scores[name] for name in shown], axis=-1)
-    means = summarize(stacked[:, :, largest, SCORES.index(score)]).mean
+    stacked = np.stack([scores[name].at(sensors=largest, score=score) for name in shown], axis=-1)
+    means = summarize(stacked).mean
     chance = {"auc": 0.5, "precision": point["density"].mean()}.get(score, 0)
     what = f"{TERMS[score].name}, {counts_of(point).max()} sensors"
     return Heatmap(
@@ -198,11 +203,10 @@ def _recovery(score: str, point: Point) -> Heatmap:
 
 
 def _overlap(point: Point) -> Plot:
-    overlap, estimators = by_network(point, "overlap"), point.settings.connectivity.estimators
-    series = [
-        _curve(TERMS[name].name, point, overlap[:, index]) for index, name in enumerate(estimators)
-    ]
-    chance = _curve("chance", point, by_network(point, "functional_density")[:, 0])
+    overlaps = by_network(point, "overlap").split("estimator")
+    series = [_curve(TERMS[name].name, point, values) for name, values in overlaps.items()]
+    densities = by_network(point, "functional_density").at(estimator=next(iter(overlaps)))
+    chance = _curve("chance", point, densities)
     series.append(Series("chance", chance.x, chance.y, "theory"))
     title = point.titled("Links that need no coupling")
     return Plot(title, "sensors", "share also in the control", series, caption="Mean and SD.")

@@ -258,10 +258,9 @@ claim(
     "The structural means of the two forms are alike in at least 95 % of cells",
 )
 def _in_equals_out(grid: Grid) -> Outcome:
-    inward = [MEASURES.index(name) for name in MEASURES if "_in_degree" in name]
-    outward = [MEASURES.index(MEASURES[index].replace("_in_", "_out_")) for index in inward]
-    values = grid.values("structural")
-    ins, outs = summarize(values[..., inward]), summarize(values[..., outward])
+    inward = [name for name in MEASURES if "_in_degree" in name]
+    outward = [name.replace("_in_", "_out_") for name in inward]
+    ins, outs = (summarize(grid.values("structural", measure=names)) for names in (inward, outward))
     alike = (welch_p(ins, outs) >= SIGNIFICANCE) | (ins.mean == outs.mean)  # constants have no p
     return alike.mean() >= 0.95, f"alike in {tally(alike)}"
 

@@ -1,64 +1,83 @@
 """What the controls add to one set of sensors. The first axis of each array is the estimator."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from fncore.basics.arrays import Array, Arrays, ratio
+from fncore.basics.arrays import Array, Arrays
 from fncore.basics.late import scipy
-from fncore.pipeline.networks import FunctionalNetwork
-from fncore.signals.recovery import SCORES, connectedness, score, score_beyond_distance, territories
-from fncore.signals.thresholds import either_way
+from fncore.pipeline.apply import Stage
+from fncore.pipeline.networks import ConnectivityMatrix
+from fncore.signals.connectivity import CONTINUOUS
+from fncore.signals.thresholds import stronger_direction
 from fncore.studies.functional.brain import Brain
+from fncore.studies.functional.settings import FunctionalSettings
+from fncore.studies.functional.territories import (
+    SCORES,
+    connectedness,
+    score,
+    score_beyond_distance,
+    territories,
+)
 
 WITHOUT_CONTROL = ("estimator", "distance", "residual")
 PREDICTORS = (*WITHOUT_CONTROL, "control", "control_residual")
-Networks = Sequence[FunctionalNetwork]
 
 
-def stand_in(kind: str, networks: Networks) -> Arrays:
-    return {
-        kind: np.array([network.measures for network in networks]),
-        f"{kind}_isolated_sensors": np.array([network.isolated_sensors for network in networks]),
-    }
+def stand_in(kind: str, stage: Stage) -> Arrays:
+    """Return the measures and isolated sensors of a control's networks, as means over densities."""
+    by_estimator = [list(networks.values()) for networks in stage.networks.values()]
+    measures = [[network.measures for network in networks] for networks in by_estimator]
+    isolated = [[network.isolated_nodes for network in networks] for networks in by_estimator]
+    return {kind: np.mean(measures, axis=1), f"{kind}_isolated_sensors": np.mean(isolated, axis=1)}
 
 
-def overlap(networks: Networks, controls: Networks) -> Arrays:
-    """The share of each network's edges that its geometry control has too."""
-    overlaps = []
-    for network, control in zip(networks, controls, strict=True):
-        own, other = network.kept.graph, control.kept.graph
-        overlaps.append(ratio(np.sum(own.to_matrix() * other.to_matrix()), own.arcs))
-    return {"overlap": np.array(overlaps)}
+def overlap(real: Stage, control: Stage) -> Arrays:
+    """Return the share of each network's links that remain without coupling, over the densities."""
+    shares = [
+        [
+            network.overlap_with(control.networks[name][density])
+            for density, network in networks.items()
+        ]
+        for name, networks in real.networks.items()
+    ]
+    return {"overlap": np.mean(shares, axis=1)}
 
 
-def recovery(brain: Brain, places: Array, networks: Networks, controls: Networks | None) -> Arrays:
-    """(estimators, SCORES, PREDICTORS), and (estimators, SCORES) against the fresh wiring."""
-    graph, distances = brain.circuit.graph, scipy.spatial.distance.pdist(places)
+def recovery(brain: Brain, positions: Array, real: Stage, control: Stage | None) -> Arrays:
+    """Score each estimator against the synapses between the territories of (sensors, 3) positions.
+
+    Returns (estimators, SCORES, PREDICTORS), and (estimators, SCORES) against fresh wiring.
+    """
+    graph, distances = brain.circuit.graph, scipy.spatial.distance.pdist(positions)
     assert graph.positions is not None
-    territory = territories(graph.positions, places)
-    truth, other_truth = connectedness(graph, territory, len(places)), None
+    territory = territories(graph.positions, positions)
+    truth, fresh_truth = connectedness(graph, territory, len(positions)), None
     if brain.fresh_wiring is not None:
-        other_truth = connectedness(brain.fresh_wiring, territory, len(places))
+        fresh_truth = connectedness(brain.fresh_wiring, territory, len(positions))
     by_distance, undefined = score(-distances, truth, graph.density), np.full(len(SCORES), np.nan)
 
-    def raw_and_residual(network: FunctionalNetwork) -> tuple[Array, Array]:
-        values = either_way(network.kept.strengths)
-        residual = score_beyond_distance(values, truth, distances, graph.density)
-        return score(values, truth, graph.density), residual
+    def raw_and_residual(matrix: ConnectivityMatrix) -> tuple[Array, Array]:
+        strengths = stronger_direction(matrix.strengths)
+        residual = score_beyond_distance(strengths, truth, distances, graph.density)
+        return score(strengths, truth, graph.density), residual
 
-    def against_fresh(network: FunctionalNetwork) -> Array:
-        if other_truth is None:
+    def against_fresh(matrix: ConnectivityMatrix) -> Array:
+        if fresh_truth is None:
             return undefined
-        return score(either_way(network.kept.strengths), other_truth, graph.density)
+        return score(stronger_direction(matrix.strengths), fresh_truth, graph.density)
 
     rows = []
-    for index, network in enumerate(networks):
+    for name, matrix in real.matrices.items():
         scores = dict.fromkeys(PREDICTORS, undefined)
         scores["distance"] = by_distance
-        scores["estimator"], scores["residual"] = raw_and_residual(network)
-        if controls:
-            scores["control"], scores["control_residual"] = raw_and_residual(controls[index])
+        scores["estimator"], scores["residual"] = raw_and_residual(matrix)
+        if control:
+            scores["control"], scores["control_residual"] = raw_and_residual(control.matrices[name])
         rows.append(np.column_stack(list(scores.values())))
-    fresh = [against_fresh(network) for network in networks]
+    fresh = [against_fresh(matrix) for matrix in real.matrices.values()]
     return {"recovery": np.array(rows), "fresh_recovery": np.array(fresh)}
+
+
+def can_have_ties(settings: FunctionalSettings) -> bool:
+    """Say whether two pairs can be exactly as strong, or as far apart, as on a symmetric cap."""
+    has_cap = settings.head.montage or settings.head.path or settings.sensors.layout
+    return bool(has_cap) or not set(settings.connectivity.estimators) <= set(CONTINUOUS)

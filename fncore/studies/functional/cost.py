@@ -2,8 +2,8 @@
 
 from fncore.dynamics.circuit import block_steps
 from fncore.dynamics.projection import MOST_GAINS
+from fncore.pipeline.cost import modelling_seconds, working_bytes
 from fncore.pipeline.forward.head import brain_radius_mm
-from fncore.pipeline.networks import modelling_seconds, working_bytes
 from fncore.studies.functional.settings import FunctionalSettings
 from fncore.studies.interface.task import Cost
 
@@ -55,7 +55,7 @@ def _seconds(settings: FunctionalSettings) -> float:
         )
         * _copies(settings)
         * settings.threshold.estimates,
-        MEASURING * sum(count**3 for count in counts) * networks,
+        MEASURING * sum(count**3 for count in counts) * networks * len(settings.pipeline.densities),
     ]
     if settings.synapses.kind == "conductance":
         stages.append(STEPPING_CONDUCTANCES * nodes * steps)
@@ -77,7 +77,7 @@ def _memory_bytes(settings: FunctionalSettings) -> float:
         "inputs": 24 * input_spikes,
         "gains": FLOAT32_BYTES * nodes * sum(counts),
         "signals": FLOAT32_BYTES * steps * sum(counts) * _copies(settings),
-        "chain": working_bytes(max(counts), steps, settings.rate_hz, settings),
+        "chain": working_bytes(max(counts), steps, settings.rate_hz, settings.pipeline),
     }
     if nodes * sum(counts) <= MOST_GAINS:
         by_sensor = 2 * sum(counts) * (nodes + block)

@@ -83,9 +83,9 @@ def _warnings(point: Point) -> list[str]:
             "allows. Raise synapses.inhibitory_fraction, or lower synapses.excitatory_mean_na or "
             "the drive."
         )
-    if flat := among(np.isnan(by_network(point, "isolated_sensors"))):
+    if flat := among(np.isnan(by_network(point, "isolated_sensors").values)):
         warnings.append(f"The signals are flat in {flat}, which have no functional network.")
-    if tied := among(point["tied"] == 1):
+    if tied := among(by_network(point, "tied").values == 1):
         warnings.append(
             f"Equal strengths straddle the threshold in {tied}, so sensor order chose among them. "
             "This happens when few neurons are active or all sensors hear the same."

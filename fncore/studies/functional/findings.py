@@ -5,16 +5,15 @@ import numpy as np
 from fncore.basics.wording import count, listed, percent, span
 from fncore.pipeline.comparison import EQUIVALENT
 from fncore.stats.corrections import FAMILY_ERROR_RATE
-from fncore.stats.samples import summarize
 from fncore.studies.functional import claims, recovered, steps, tables
 from fncore.studies.functional.diagnostics import SILENT_HZ
 from fncore.studies.functional.stored import (
     TERMS,
     Run,
-    by_network,
     compared,
     counts_of,
     estimators_of,
+    mean_of,
     sweeps_only_density,
     unequally_dense,
 )
@@ -23,7 +22,7 @@ from fncore.studies.interface.findings import Finding
 from fncore.studies.interface.methods import Values
 from fncore.studies.interface.results import STEP
 from fncore.studies.shared.head_methods import head_methods
-from fncore.studies.shared.pipeline_methods import pipeline_methods
+from fncore.studies.shared.pipeline_methods import cleaning_methods, pipeline_methods
 from fncore.studies.shared.trust import Cells, trust_findings
 
 
@@ -36,7 +35,7 @@ def findings(results: Run) -> list[Finding]:
     if len(counts) == 1:
         conditions.append(f"{min(counts)} sensors")
     opening = f"with {listed(conditions)}, " if conditions else ""
-    cells = Cells([compared(point, estimators[0]) for point in points])
+    cells = Cells([compared(point, estimator=estimators[0]) for point in points])
     has_steps = STEP in results.points[0].swept
     found = [
         _silence(results),
@@ -70,7 +69,7 @@ def _other_estimators(results: Run, others: list[str]) -> Finding | None:
     trusted = {}
     for name in others:
         points = [p for p in results.by_point if name in p.settings.connectivity.estimators]
-        tally = Cells([compared(point, name) for point in points]).tally(EQUIVALENT)
+        tally = Cells([compared(point, estimator=name) for point in points]).tally(EQUIVALENT)
         trusted[name] = np.count_nonzero(tally)
     if not trusted:
         return None
@@ -117,8 +116,8 @@ def _geometry(results: Run) -> Finding:
     overlaps, chances = [], []
     for point in results.by_point:
         if point.settings.controls.geometry:
-            overlaps += summarize(by_network(point, "overlap")).mean.ravel().tolist()
-            chances += summarize(by_network(point, "functional_density")).mean.ravel().tolist()
+            overlaps += mean_of(point, "overlap").ravel().tolist()
+            chances += mean_of(point, "functional_density").ravel().tolist()
     defined = np.isfinite(overlaps)
     if not defined.any():
         text = "Nearby sensors hear the same neurons, so any of this may be geometry, not coupling."
@@ -161,7 +160,7 @@ def methods(values: Values) -> str:
     ]
     if values.of("head.model") != ["distance"]:
         parts.append(f"A neuron's dipole followed its {values['neurons.dipole']}.")
-    parts.append(pipeline_methods(values))
+    parts += [cleaning_methods(values), pipeline_methods(values)]
     if any(values.of("controls.geometry")):
         parts.append("As a control, each neuron's activity was shifted in time at random.")
     if any(values.of("controls.noise")):
@@ -171,4 +170,4 @@ def methods(values: Values) -> str:
             "Strengths were scored against the share of possible synapses between the neurons "
             "nearest to each sensor, and against fresh wiring of the same neurons."
         )
-    return " ".join(parts)
+    return " ".join(filter(None, parts))

@@ -1,12 +1,12 @@
 """A run's numbers, looked up on the paper's grid of densities and sensor counts."""
 
 import functools
+from typing import Any
 
 import numpy as np
 
 from fncore.basics.arrays import Array
-from fncore.measures.catalog import MEASURES
-from fncore.pipeline.comparison import Compared
+from fncore.basics.labelled import Labelled
 from fncore.studies.functional.settings import FunctionalSettings
 from fncore.studies.functional.stored import Point, by_network, compared, counts_of
 from fncore.studies.interface.claims import NotTestedError, changed_keys
@@ -30,7 +30,7 @@ FREE_KEYS = (
     "controls.recovery",
     "controls.retest_claims",
     "comparison.significance",
-    "comparison.confidence",
+    "statistics.confidence",
     "comparison.margin",
     "comparison.absolute_margin",
 )
@@ -44,7 +44,7 @@ class Grid:
     def __init__(self, results: Results[FunctionalSettings]) -> None:
         self._points = results.by_point
         self.point = functools.cache(self._find_point)
-        self._compared = functools.cache(lambda beta: compared(self.point(beta), ESTIMATOR))
+        self._compared = functools.cache(self._compare)
 
     def _find_point(self, beta: float, only: str = "") -> Point:
         """The first point with the paper's settings, or those whose keys start with `only`."""
@@ -54,8 +54,8 @@ class Grid:
             if network.name == "spatial" and getattr(network, "beta", None) == beta:
                 changed = changed_keys(point.settings, FREE_KEYS)
                 changed = [key for key in changed if key.startswith(only)]
-                if point.settings.comparison.measures == "all" and not only:
-                    changed.remove("comparison.measures")  # the paper's come first
+                if point.settings.graphs.measures == "all" and not only:
+                    changed.remove("graphs.measures")  # They include the paper's.
                 if point.settings.controls.retest_claims:
                     changed = [key for key in changed if not key.startswith(FREE_TABLES)]
                 if not changed:
@@ -66,35 +66,51 @@ class Grid:
     def at(
         self, *measures: str, betas: tuple[float, ...] = BETAS, sizes: tuple[int, ...] = SIZES
     ) -> "Cells":
-        rows = [self.rows(beta, sizes) for beta in betas]
-        columns = [MEASURES.index(measure) for measure in measures]
-        return Cells([self._compared(beta) for beta in betas], rows, columns)
+        """Return the comparison of these measures, at some of the densities and sensor counts."""
+        for beta in betas:
+            self._require(beta, sizes)
+        wanted = {"sensors": list(sizes), "measure": list(measures)}
+        return Cells([self._compared(beta).select(**wanted) for beta in betas])
 
-    def values(self, name: str) -> Array:
-        """(realizations, betas × sizes, ...) of one stored array."""
-        return np.hstack([by_network(self.point(b), name)[:, 0, self.rows(b)] for b in BETAS])
+    def values(self, name: str, **labels: Any) -> Array:
+        """Return (realizations, betas × sizes, ...) of one stored array, narrowed to `labels`."""
+        for beta in BETAS:
+            self._require(beta, SIZES)
+        wanted = {"estimator": ESTIMATOR, "sensors": list(SIZES), **labels}
+        return np.hstack([by_network(self.point(beta), name).at(**wanted) for beta in BETAS])
 
-    def rows(self, beta: float, sizes: tuple[int, ...] = SIZES) -> list[int]:
+    def _compare(self, beta: float) -> Labelled:
+        """Return quantity × sensors × measure at one density."""
         point = self.point(beta)
-        counts = counts_of(point).tolist()
+        result = compared(point, estimator=ESTIMATOR)
+        quantities = {
+            "functional": result.functional.mean,
+            "structural": result.structural.mean,
+            "p": result.p_value,
+            "gap": np.abs(result.relative.estimate),
+        }
+        axes = {"sensors": counts_of(point).tolist(), "measure": result.criteria.names}
+        return Labelled(np.array(list(quantities.values())), {"quantity": [*quantities], **axes})
+
+    def _require(self, beta: float, sizes: tuple[int, ...]) -> None:
+        point = self.point(beta)
         if len(point["realization"]) < PAPER_REALIZATIONS:
             raise NotTestedError(f"the run has fewer than {PAPER_REALIZATIONS} realizations")
-        if missing := [size for size in sizes if size not in counts]:
+        if missing := [size for size in sizes if size not in counts_of(point)]:
             raise NotTestedError(f"the run has no sample of {missing[0]} sensors")
-        return [counts.index(size) for size in sizes]
 
 
 class Cells:
     """Part of the grid. Every array is (measures, betas, sizes)."""
 
-    def __init__(self, compared: list[Compared], rows: list[list[int]], columns: list[int]) -> None:
-        def pick(arrays: list[Array]) -> Array:
-            picked = [array[np.ix_(own, columns)] for array, own in zip(arrays, rows, strict=True)]
-            return np.transpose(picked, (2, 0, 1))
+    def __init__(self, by_beta: list[Labelled]) -> None:
+        def gather(quantity: str) -> Array:
+            parts = [
+                part.select(quantity=quantity).ordered("measure", "sensors") for part in by_beta
+            ]
+            return np.stack(parts, axis=1)
 
-        self.functional = pick([one.functional.mean for one in compared])
-        self.structural = pick([one.structural.mean for one in compared])
-        self.p = pick([one.p_value for one in compared])
-        self.gap = np.abs(pick([one.relative.estimate for one in compared]))
+        self.functional, self.structural = gather("functional"), gather("structural")
+        self.p, self.gap = gather("p"), gather("gap")
         self.excess = self.functional - self.structural
         self.alike = self.p >= SIGNIFICANCE

@@ -1,13 +1,13 @@
-"""One realization: network → spikes → pseudo-EEG, and from there along the measuring chain."""
+"""One realization: network → spikes → pseudo-EEG, and from there through the pipeline."""
 
 import numpy as np
 
 from fncore.basics.arrays import Array, Arrays, ratio, stack_named
-from fncore.basics.signals import Signals
 from fncore.graphs.graph import Graph
+from fncore.pipeline.apply import Stage, apply_pipeline
 from fncore.pipeline.forward import head
 from fncore.pipeline.forward.layouts import layouts
-from fncore.pipeline.networks import FunctionalNetwork, Pair, beside_twins, functional_networks
+from fncore.pipeline.twins import beside_twins
 from fncore.signals.noise import heard_from_noise
 from fncore.signals.sensors import Layout
 from fncore.studies.functional import controls
@@ -21,102 +21,95 @@ FunctionalTask = Task[FunctionalSettings]
 
 
 def run(task: FunctionalTask) -> Arrays:
-    keys, brain, caps = task.settings, build_brain(task), layouts(task.settings)
+    """Simulate one network, and analyse what each set of sensors records of it.
+
+    Arrays that differ by network are (estimators, sensor counts, ...).
+    """
+    settings, brain, caps = task.settings, build_brain(task), layouts(task.settings)
     circuit, counts = brain.circuit, [len(layout.names) for layout in caps]
-    graph = circuit.graph
-    gain = head.gains(keys, caps, brain.dipoles, brain.intact_nodes)
-    gain = np.ascontiguousarray(gain, np.float32)
-    recorder = Recorder(circuit, gain, keys.hears_currents, keys.controls.geometry)
+    lead_field = head.gains(settings, caps, brain.dipoles, brain.intact_nodes)
+    lead_field = np.ascontiguousarray(lead_field, np.float32)
+    recorder = Recorder(circuit, lead_field, settings.hears_currents, settings.controls.geometry)
     final_weights = recorder.listen()
     decoupled = None
-    if keys.controls.geometry:
+    if settings.controls.geometry:
         decoupled = recorder.decoupled_signals(task.stream("control"))
 
-    samples: list[Arrays] = []
+    by_cap: list[Arrays] = []
     example: Arrays = {}
-    pooled = []
+    neurons_per_sensor = []
     for index, (layout, rows) in enumerate(zip(caps, head.rows_of(caps), strict=True)):
-        signals = _as_recorded(task, recorder.signals[rows], layout, "functional")
-        pairs, heard = _pairs(task, graph, signals), {}
+        heard = {"functional": recorder.signals[rows]}
         if decoupled is not None:
             heard["control"] = decoupled[rows]
-        if keys.controls.noise:
+        if settings.controls.noise:
             rng = task.stream("noise for neurons", sensors=counts[index])
-            heard["noise"] = heard_from_noise(gain[rows], signals.samples, rng)
+            heard["noise"] = heard_from_noise(lead_field[rows], recorder.signals.shape[1], rng)
         stand_ins = {
-            kind: _networks(task, graph, _as_recorded(task, values, layout, kind), kind)
+            kind: _analyse(task, circuit.graph, layout, values, kind)
             for kind, values in heard.items()
         }
-        samples.append(_stored(task, brain, layout, pairs, stand_ins))
-        pooled.append(_neurons_per_sensor(head.with_reference(keys, layout, gain[rows])))
+        real = stand_ins.pop("functional")
+        by_cap.append(_arrays_of_cap(task, brain, layout, real, stand_ins))
+        referenced_gains = head.with_reference(settings, layout, lead_field[rows])
+        neurons_per_sensor.append(_neurons_per_sensor(referenced_gains))
         if task.keeps_example and index == np.argmax(counts):
-            control = stand_ins["control"][0].kept if "control" in stand_ins else None
-            example = keep_example(signals, pairs[0].functional.kept, control)
+            example = keep_example(real, stand_ins.get("control"))
             example[f"{EXAMPLE}raster"] = recorder.raster()
     return {
-        **stack_named(samples, axis=1),
+        **stack_named(by_cap, axis=1),
         **recorder.activity(),
         "sensors": np.array(counts),
-        "neurons_per_sensor": np.array(pooled),
-        "density": np.array(graph.density),
+        "neurons_per_sensor": np.array(neurons_per_sensor),
+        "density": np.array(circuit.graph.density),
         "weight_change_na": _mean_change(circuit.weights_na, final_weights),
         **example,
     }
 
 
-def _as_recorded(task: FunctionalTask, heard: Array, layout: Layout, kind: str) -> Signals:
-    keys = task.settings
+def _analyse(task: FunctionalTask, wiring: Graph, layout: Layout, heard: Array, kind: str) -> Stage:
+    """Add noise to (electrodes, samples), and apply the pipeline. Each `kind` has its own noise."""
+    settings = task.settings
     noise = task.stream("noise", sensors=len(heard), kind=kind)
-    start_ms = keys.simulation.transient_steps * keys.simulation.step_ms
-    values = head.as_recorded(keys, layout, heard, noise)
-    return Signals(values, layout.names, keys.rate_hz, layout.places, start_ms)
+    start_ms = settings.simulation.transient_steps * settings.simulation.step_ms
+    recorded = head.as_recorded(settings, layout, heard, noise)
+    return apply_pipeline(
+        settings.pipeline,
+        head.electrode_signals(layout, recorded, settings.rate_hz, start_ms),
+        true_density=wiring.density,
+        surrogate_stream=lambda: task.stream("surrogates", sensors=len(layout.names), kind=kind),
+    ).sensors
 
 
-def _neurons_per_sensor(gains: Array) -> float:
-    """How many equally loud neurons would make up a channel, (Σg²)² / Σg⁴, on average."""
-    squares = (gains / (np.abs(gains).max() or 1)) ** 2  # scaled, or float32 would underflow
-    return float(ratio(squares.sum(axis=1) ** 2, np.vecdot(squares, squares)).mean())
-
-
-def _networks(
-    task: FunctionalTask, brain: Graph, signals: Signals, kind: str
-) -> list[FunctionalNetwork]:
-    surrogates = task.stream("surrogates", sensors=signals.channels, kind=kind)
-    return functional_networks(signals, task.settings, surrogates, brain.density)
-
-
-def _pairs(task: FunctionalTask, brain: Graph, signals: Signals) -> list[Pair]:
-    keys = task.settings
+def _arrays_of_cap(
+    task: FunctionalTask, brain: Brain, layout: Layout, real: Stage, stand_ins: dict[str, Stage]
+) -> Arrays:
+    """Compare one set of sensors' networks with their twins and controls, by estimator."""
+    settings, sensors = task.settings, len(layout.names)
 
     def draw_twin(density: float | None) -> Graph:
-        if keys.keeps_density or density is None:
-            density = brain.density
-        return task.twin(keys.network, signals.channels, density, own=keys.keeps_density)
+        if settings.keeps_density or density is None:
+            density = brain.circuit.graph.density
+        return task.twin(settings.network, sensors, density, own=settings.keeps_density)
 
-    return beside_twins(_networks(task, brain, signals, "functional"), keys, draw_twin)
-
-
-def _stored(
-    task: FunctionalTask,
-    brain: Brain,
-    layout: Layout,
-    pairs: list[Pair],
-    stand_ins: dict[str, list[FunctionalNetwork]],
-) -> Arrays:
-    """The arrays of one set of sensors, by estimator."""
-    arrays = stack_named([pair.arrays() for pair in pairs])
-    networks = [pair.functional for pair in pairs]
-    for kind, own in stand_ins.items():
-        arrays |= controls.stand_in(kind, own)
+    arrays = beside_twins(real, draw_twin, task.stream("twin's weights", sensors=sensors))
+    for kind, stage in stand_ins.items():
+        arrays |= controls.stand_in(kind, stage)
     if control := stand_ins.get("control"):
-        arrays |= controls.overlap(networks, control)
-    if task.settings.controls.recovery:
-        arrays |= controls.recovery(brain, layout.places, networks, control)
+        arrays |= controls.overlap(real, control)
+    if settings.controls.recovery:
+        arrays |= controls.recovery(brain, layout.places, real, control)
     return arrays
 
 
+def _neurons_per_sensor(gains: Array) -> float:
+    """Return how many equally loud neurons would make up a channel, (Σg²)² / Σg⁴, on average."""
+    squares = (gains / (np.abs(gains).max() or 1)) ** 2  # Unscaled, float32 would underflow.
+    return float(ratio(squares.sum(axis=1) ** 2, np.vecdot(squares, squares)).mean())
+
+
 def _mean_change(before: Array, after: Array) -> Array:
-    """Over the excitatory synapses, which alone are plastic."""
+    """Return the mean change of weight in nA over the excitatory synapses, the plastic ones."""
     if after is before:
         return np.array(0.0)
     return ratio(np.abs(after - before).sum(dtype=float), np.sum(before > 0), empty=0)

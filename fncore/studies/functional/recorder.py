@@ -12,6 +12,7 @@ from fncore.basics.kernel import kernel
 from fncore.dynamics.circuit import Block, Circuit
 from fncore.dynamics.engines import simulate
 from fncore.dynamics.projection import projection
+from fncore.signals.surrogates import shift_at_random
 
 RASTER_NEURONS = 200
 RASTER_STEPS = 3000
@@ -64,8 +65,7 @@ class Recorder:
     def decoupled_signals(self, rng: np.random.Generator) -> Array:
         """What the sensors hear once each neuron is shifted round in time by its own offset."""
         assert self._sources is not None, "the recorder must be made with keep_sources"
-        for source in self._sources:
-            source[:] = np.roll(source, rng.integers(len(source)))
+        shift_at_random(self._sources, rng)
         return self._gains @ self._sources
 
     def activity(self) -> Arrays:

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from fncore.basics.arrays import Array
+from fncore.basics.labelled import Labelled
 from fncore.basics.table import Table, moved_last
 from fncore.basics.wording import count
-from fncore.signals.recovery import SCORES
 from fncore.stats.corrections import FAMILY_ERROR_RATE, holm
 from fncore.stats.samples import paired_p, summarize
 from fncore.studies.functional.controls import PREDICTORS, WITHOUT_CONTROL
 from fncore.studies.functional.stored import TERMS, Point, Run, axes_of, by_network
+from fncore.studies.functional.territories import SCORES
 from fncore.studies.interface.findings import Finding
 from fncore.studies.interface.results import grid
 
@@ -17,11 +17,11 @@ from fncore.studies.interface.results import grid
 CHECKS = {"fresh": "fresh wiring", "control": "uncoupled signals"}
 
 
-def scores_of(point: Point) -> dict[str, Array]:
-    """(realizations, estimators, sensor counts, SCORES), by what was scored."""
+def scores_of(point: Point) -> dict[str, Labelled]:
+    """Return realization × estimator × sensors × score, by what was scored."""
     stored = by_network(point, "recovery")
     shown = PREDICTORS if point.settings.controls.geometry else WITHOUT_CONTROL
-    scores = {name: stored[..., PREDICTORS.index(name)] for name in shown}
+    scores = {name: stored.select(predictor=name) for name in shown}
     if "fresh_recovery" in point.arrays:  # the first release had none
         scores["fresh"] = by_network(point, "fresh_recovery")
     return scores
@@ -31,7 +31,7 @@ def table(results: Run) -> Table:
     """Each p-value pairs the estimator's score with another, in each realization."""
 
     def rows(point: Point) -> Table:
-        scores = scores_of(point)
+        scores = {name: labelled.values for name, labelled in scores_of(point).items()}
         own, found = scores["estimator"], {name: summarize(v) for name, v in scores.items()}
         columns = {
             "n": found["estimator"].n,

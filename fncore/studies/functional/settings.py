@@ -12,11 +12,13 @@ from fncore.dynamics.projection import LEAST_SENSORS
 from fncore.dynamics.settings import Drive, Neurons, Plasticity, Simulation, Synapses
 from fncore.graphs.models import NetworkModel
 from fncore.heads.settings import Head
-from fncore.pipeline.comparison import Comparison
+from fncore.pipeline.comparison import ComparisonRules, Criteria, Statistics
 from fncore.pipeline.forward.head import check_head
-from fncore.pipeline.forward.layouts import layouts
+from fncore.pipeline.forward.layouts import layouts, reference_of
+from fncore.pipeline.settings import Graphs, Pipeline
 from fncore.readers.networks.file import NetworkFile
 from fncore.signals.connectivity import Connectivity
+from fncore.signals.epochs import SimulatedPreprocessing
 from fncore.signals.sensors import Sensors
 from fncore.signals.thresholds import Threshold
 from fncore.studies.interface.task import Settings
@@ -50,10 +52,13 @@ class FunctionalSettings(Settings):
     simulation: Simulation
     head: Head
     sensors: Sensors
+    preprocessing: SimulatedPreprocessing
     connectivity: Connectivity
     threshold: Threshold
+    graphs: Graphs
     controls: Controls
-    comparison: Comparison
+    comparison: ComparisonRules
+    statistics: Statistics
 
     @classmethod
     def network_defaults(
@@ -61,6 +66,19 @@ class FunctionalSettings(Settings):
     ) -> dict[str, Any]:
         """The paper's middle density, which keeps any topology active, up to its mean degree."""
         return model.sized_around(given, 2000, lambda nodes: 0.086 * min(nodes, 2000))
+
+    @property
+    def pipeline(self) -> Pipeline:
+        """What is done to the pseudo-EEG. The sensors are its nodes."""
+        reference = reference_of(self.head, self.sensors)
+        return Pipeline(
+            self.preprocessing, reference, None, self.connectivity, self.threshold, self.graphs
+        )
+
+    @property
+    def criteria(self) -> Criteria:
+        """What decides the verdict on each measure."""
+        return self.comparison.criteria(self.graphs, self.statistics)
 
     @property
     def rate_hz(self) -> float:
@@ -104,9 +122,7 @@ class FunctionalSettings(Settings):
 def check(settings: FunctionalSettings) -> list[str]:
     notes, largest = settings.network.check(), max(settings.counts())
     samples = settings.simulation.recorded_steps
-    settings.connectivity.require_enough(
-        largest, samples, settings.rate_hz, "simulation.duration_ms"
-    )
+    settings.pipeline.require_enough(largest, samples, settings.rate_hz, "simulation.duration_ms")
     nodes = settings.network.expected_size()[0]
     notes = [*notes, *check_head(settings, nodes), *settings.connectivity.notes()]
     if settings.controls.recovery and not layouts(settings)[0].is_placed:
@@ -130,7 +146,7 @@ def miniature(settings: FunctionalSettings) -> FunctionalSettings:
         "simulation": Simulation(duration_ms=300),
         "synapses": Synapses(kind=synapses.kind, speed_m_per_s=synapses.speed_m_per_s),
         "plasticity": settings.plasticity,
-        "comparison": settings.comparison,
+        "graphs": settings.graphs,
         "head": Head(model="distance" if settings.head.model == "distance" else "sphere"),
         "sensors": Sensors(counts=(sensors,)),
     }

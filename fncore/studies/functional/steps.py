@@ -16,10 +16,10 @@ from fncore.studies.functional.stored import (
     Run,
     axes_of,
     by_network,
-    column_of,
     counts_of,
     have_same_axes,
     kinds_of,
+    mean_of,
     measures_of,
     neurons_per_sensor,
 )
@@ -38,8 +38,8 @@ def table(results: Run) -> Table:
     }
 
     names = measures_of(results)
-    # These graphs have no weights, so the two are the same.
-    clustering = names.index("clustering" if "clustering" in names else "weighted_clustering")
+    # In binary graphs, the two are the same.
+    clustering = "clustering" if "clustering" in names else "weighted_clustering"
 
     def rows(point: Point) -> Table:
         overlap, before = summarize(_overlaps(point)), earlier.get(point.index)
@@ -48,7 +48,7 @@ def table(results: Run) -> Table:
             "overlap_mean": overlap.mean,
             "overlap_change": overlap.mean - summarize(_overlaps(before)).mean if before else None,
             "overlap_p_value": welch_p(overlap, summarize(_overlaps(before))) if before else None,
-            "clustering": summarize(by_network(point, "functional")[..., clustering]).mean,
+            "clustering": mean_of(point, "functional", measure=clustering),
             "neurons_per_sensor": np.broadcast_to(neurons_per_sensor(point), overlap.mean.shape),
             "firing_rate_hz": point["firing_rate_hz"].mean(),
             "potential_mean_mv": point["potential_mean_mv"].mean(),
@@ -61,14 +61,12 @@ def table(results: Run) -> Table:
 
 
 def _overlaps(point: Point) -> Array:
-    if point.settings.controls.geometry:
-        return by_network(point, OVERLAP)
-    return np.full(by_network(point, "functional_density").shape, np.nan)
+    return by_network(point, OVERLAP).values
 
 
 def _measures_changed(point: Point, before: Point) -> list[int | None]:
     """For each estimator and sensor count, after Holm's correction over the measures."""
-    now, then = (summarize(by_network(own, "functional")) for own in (point, before))
+    now, then = (summarize(by_network(own, "functional").values) for own in (point, before))
     return [
         None if np.isnan(p).all() else int(np.sum(holm(p) < FAMILY_ERROR_RATE))
         for p in welch_p(now, then).reshape(-1, now.mean.shape[-1])
@@ -97,11 +95,9 @@ def finding(results: Run) -> Finding:
 def chart(points: list[Point], measure: str) -> Plot:
     """Of the first estimator, with the most sensors. `measure` may also be OVERLAP."""
 
-    def mean(point: Point, name: str, column: int = 0) -> float:
-        if name != OVERLAP and name not in kinds_of(point):
-            return np.nan
-        values = _overlaps(point) if name == OVERLAP else by_network(point, name)[..., column]
-        return float(summarize(values[:, 0, counts_of(point).argmax()]).mean)
+    def mean(point: Point, name: str, **labels: str) -> float:
+        estimator, sensors = point.settings.connectivity.estimators[0], counts_of(point).max()
+        return float(mean_of(point, name, estimator=estimator, sensors=sensors, **labels))
 
     levels = -np.arange(len(points))
     if measure == OVERLAP:
@@ -109,9 +105,8 @@ def chart(points: list[Point], measure: str) -> Plot:
         series = [Series("", np.array([mean(point, OVERLAP) for point in points]), levels)]
     else:
         title, axis = TERMS[measure].name, TERMS[measure].axis
-        column = column_of(points[0], measure)
         series = [
-            Series(kind, np.array([mean(point, kind, column) for point in points]), levels)
+            Series(kind, np.array([mean(point, kind, measure=measure) for point in points]), levels)
             for kind in kinds_of(points[-1])
         ]
     ticks = [(-row, point.swept[STEP]) for row, point in enumerate(points)]

@@ -1,12 +1,15 @@
-"""One point's arrays, without the padding that a sweep over their shapes adds."""
+"""The functional study's stored arrays, with their axes named."""
 
-import numpy as np
+from typing import Any
 
 from fncore.basics.arrays import Array
+from fncore.basics.labelled import Labelled, Labels
 from fncore.pipeline.comparison import Compared, compare
 from fncore.stats.density import density_notes
 from fncore.stats.samples import summarize
+from fncore.studies.functional.controls import PREDICTORS
 from fncore.studies.functional.settings import FunctionalSettings
+from fncore.studies.functional.territories import SCORES
 from fncore.studies.interface.results import PointResults, Results
 from fncore.studies.interface.terms import Terms
 
@@ -15,14 +18,24 @@ Point = PointResults[FunctionalSettings]
 Run = Results[FunctionalSettings]
 
 
+KINDS = ("functional", "structural", "control", "noise")  # the arrays that hold measures
+
+
 def counts_of(point: Point) -> Array:
-    counts = point["sensors"][0]
-    return counts[~np.isnan(counts)].astype(int)
+    """Return the number of sensors in each of the point's sets."""
+    return point.common_list("sensors").astype(int)
 
 
-def by_network(point: Point, name: str) -> Array:
-    """(realizations, estimators, sensor counts, ...)."""
-    return point[name][:, : len(point.settings.connectivity.estimators), : len(counts_of(point))]
+def by_network(point: Point, name: str) -> Labelled:
+    """Return a stored array as realization × estimator × sensors, and then any axes of its own."""
+    last_axes: dict[str, Labels] = {}
+    if name in KINDS:
+        last_axes = {"measure": point.settings.graphs.measure_names}
+    elif name == "recovery":
+        last_axes = {"score": SCORES, "predictor": PREDICTORS}
+    elif name == "fresh_recovery":
+        last_axes = {"score": SCORES}
+    return point.read(name, **axes_of(point), **last_axes)
 
 
 def estimators_of(results: Run) -> list[str]:
@@ -31,53 +44,57 @@ def estimators_of(results: Run) -> list[str]:
 
 
 def measures_of(results: Run) -> tuple[str, ...]:
-    return results.points[0].settings.comparison.names
+    """Return the names of the run's measures, which no sweep can change."""
+    return results.points[0].settings.graphs.measure_names
 
 
-def column_of(point: Point, measure: str) -> int:
-    return point.settings.comparison.names.index(measure)
-
-
-def axes_of(point: Point) -> dict[str, Array]:
-    """What the middle axes of `by_network` run over."""
+def axes_of(point: Point) -> dict[str, Labels]:
+    """Return the labels that name one network of a realization: its estimator and its sensors."""
     return {
-        "estimator": np.array(point.settings.connectivity.estimators),
-        "sensors": counts_of(point),
+        "estimator": point.settings.connectivity.estimators,
+        "sensors": counts_of(point).tolist(),
     }
 
 
 def kinds_of(point: Point) -> list[str]:
+    """Return the kinds of network that the point has measured: two, and then its controls."""
     return ["functional", "structural", *point.settings.controls.stand_ins]
 
 
-def compared(point: Point, estimator: str | None = None) -> Compared:
-    """(estimators, sensor counts, measures); or without the first axis, for one estimator."""
-    which = slice(None) if estimator is None else estimator_index(point, estimator)
-    functional, structural = (by_network(point, kind)[:, which] for kind in kinds_of(point)[:2])
-    return compare(functional, structural, point.settings.comparison)
+def compared(point: Point, **labels: Any) -> Compared:
+    """Compare functional networks with their twins, by estimator, sensors and measure.
+
+    `labels` narrow those axes, as in `Labelled.select`.
+    """
+    functional, structural = (by_network(point, kind).select(**labels) for kind in KINDS[:2])
+    return compare(functional, structural, point.settings.criteria)
 
 
-def estimator_index(point: Point, estimator: str) -> int:
-    """A point that lacks the estimator answers with its first."""
-    own: tuple[str, ...] = point.settings.connectivity.estimators
-    return own.index(estimator) if estimator in own else 0
+def estimator_or_first(point: Point, estimator: str) -> str:
+    """Return the estimator if the point has it, and else the point's first, for a chart."""
+    estimators: tuple[str, ...] = point.settings.connectivity.estimators
+    return estimator if estimator in estimators else estimators[0]
+
+
+def mean_of(point: Point, name: str, **labels: Any) -> Array:
+    """Return a stored array's mean over the realizations that define it, narrowed to `labels`."""
+    return summarize(by_network(point, name).at(**labels)).mean
 
 
 def mean_density(point: Point) -> Array:
-    """Of the functional networks: (estimators, sensor counts)."""
-    return summarize(by_network(point, "functional_density")).mean
+    """Return the functional networks' mean density, as (estimators, sensor counts)."""
+    return mean_of(point, "functional_density")
 
 
 def neurons_per_sensor(point: Point) -> Array:
-    """The mean for each sensor count. The first release did not store it."""
-    counts = len(counts_of(point))
-    if "neurons_per_sensor" not in point.arrays:
-        return np.full(counts, np.nan)
-    return summarize(point["neurons_per_sensor"][:, :counts]).mean
+    """Return the mean for each sensor count; NaN for the first release, which did not store it."""
+    return summarize(
+        point.read("neurons_per_sensor", sensors=counts_of(point).tolist()).values
+    ).mean
 
 
 def have_same_axes(one: Point, other: Point) -> bool:
-    return all(map(np.array_equal, axes_of(one).values(), axes_of(other).values()))
+    return axes_of(one) == axes_of(other)
 
 
 def contrasted(results: Run) -> list[Point]:

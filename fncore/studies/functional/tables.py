@@ -17,6 +17,7 @@ from fncore.studies.functional.stored import (
     contrasted,
     kinds_of,
     mean_density,
+    mean_of,
     measures_of,
     neurons_per_sensor,
 )
@@ -37,7 +38,7 @@ def summary(results: Run) -> Table:
         found = by_point[point.index]
         columns = summary_columns(found)
         for kind in point.settings.controls.stand_ins:
-            control = summarize(by_network(point, kind))
+            control = summarize(by_network(point, kind).values)
             columns[f"{kind}_mean"], columns[f"{kind}_sd"] = control.mean, control.sd
             columns[f"{kind}_p_value"] = welch_p(found.functional, control)
         return Table(grid(**axes_of(point), measure=measures_of(results)) | columns)
@@ -53,7 +54,7 @@ def _lone_estimator_last(table: Table) -> Table:
 
 def samples(results: Run) -> Table:
     def rows(point: Point) -> Table:
-        values = np.stack([by_network(point, kind) for kind in kinds_of(point)], axis=-1)
+        values = np.stack([by_network(point, kind).values for kind in kinds_of(point)], axis=-1)
         axes = {"realization": point["realization"], **axes_of(point)}
         return long_form(values, **axes, measure=measures_of(results), kind=kinds_of(point))
 
@@ -64,9 +65,9 @@ def networks(results: Run) -> Table:
     """Means of what thresholding did, and the share of edges that the control has too."""
 
     def rows(point: Point) -> Table:
-        columns = {name: summarize(by_network(point, name)).mean for name in NETWORK_FACTS}
+        columns = {name: mean_of(point, name) for name in NETWORK_FACTS}
         if point.settings.controls.geometry:
-            overlap = summarize(by_network(point, "overlap"))
+            overlap = summarize(by_network(point, "overlap").values)
             columns |= {"overlap_mean": overlap.mean, "overlap_sd": overlap.sd}
         return Table({**grid(**axes_of(point)), "n": len(point["realization"]), **columns})
 
@@ -106,7 +107,7 @@ def contrasts(results: Run) -> Table:
 def densities(results: Run) -> Table:
     def rows(point: Point) -> Table:
         axes = {"realization": point["realization"], **axes_of(point)}
-        return long_form(by_network(point, "functional_density"), **axes)
+        return long_form(by_network(point, "functional_density").values, **axes)
 
     return results.tabulate(rows)
 

@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from fncore.basics.arrays import Array, Arrays
-from fncore.basics.labelled import Labelled, Labels, unpadded
+from fncore.basics.labelled import Labelled, Labels, undefined, unpadded
 from fncore.basics.table import Table, columns_of, stack
 from fncore.studies.interface.task import EXAMPLE, S
 
@@ -58,14 +58,18 @@ class PointResults(Point[S]):
     def __getitem__(self, name: str) -> Array:
         return self.arrays[name][self.rows]
 
+    def has(self, name: str) -> bool:
+        """Say whether any of the point's realizations stored a value in this array of numbers."""
+        return name in self.arrays and not np.isnan(self[name]).all()
+
     def read(self, name: str, **axes: Labels) -> Labelled:
         """Return a stored array without padding, by `realization` and then by the given axes.
 
-        An array that the run lacks, such as one that an earlier release did not store, is all NaN.
+        It is all NaN if the point stored none, as with a control that is off or an earlier release.
         """
         axes = {"realization": self["realization"].tolist(), **axes}
-        if name not in self.arrays:
-            return Labelled(np.full([len(labels) for labels in axes.values()], np.nan), axes)
+        if not self.has(name):
+            return undefined(**axes)
         return unpadded(self[name], **axes)
 
     def common_list(self, name: str) -> Array:

@@ -35,7 +35,7 @@ STUDY = Study(
     main_view="trust",
     methods=findings.methods,
     references=[MAIN_PAPER],
-    spec_labels=lambda settings: {"measure": settings.comparison.names},
+    spec_labels=lambda settings: {"measure": settings.graphs.measure_names},
     offers=lambda table, points: (
         table not in ("geometry", "lags") or any(p.settings.controls.geometry for p in points)
     ),

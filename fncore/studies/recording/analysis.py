@@ -4,7 +4,8 @@ A long recording is done in pieces of a few epochs, which the queue can hand to 
 Every realization finds the same functional networks, and draws new twins.
 """
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -12,75 +13,102 @@ from fncore.basics.arrays import Array, Arrays, stack_named
 from fncore.basics.signals import Signals
 from fncore.graphs.graph import Graph
 from fncore.graphs.models import Spatial
-from fncore.pipeline.networks import Pair, beside_twins, functional_networks
-from fncore.pipeline.prepared import Prepared
-from fncore.readers.layouts import in_a_circle
-from fncore.signals.cleaning import FLAT, judge
-from fncore.signals.connectivity import Connectivity
+from fncore.pipeline.apply import Stage, apply_pipeline
+from fncore.pipeline.recorded import RecordingCleaner
+from fncore.pipeline.twins import beside_twins
+from fncore.signals.cleaning import FLAT
+from fncore.signals.epochs import SimulatedPreprocessing
 from fncore.studies.interface.task import EXAMPLE, Task
 from fncore.studies.recording import controls
-from fncore.studies.recording.settings import RecordingSettings, RecordingThreshold
+from fncore.studies.recording.settings import (
+    RecordingConnectivity,
+    RecordingSettings,
+    RecordingThreshold,
+    require_enough,
+    too_few_to_pool,
+)
 from fncore.studies.shared.signal_example import keep_example
 
+RecordingTask = Task[RecordingSettings]
+NumberedEpochs = Sequence[tuple[int, Array]]
 
-def run(task: Task[RecordingSettings]) -> Arrays:
-    pieces = range(len(task.settings.prepared().batches))
+
+def run(task: RecordingTask) -> Arrays:
+    """Analyse the whole recording on one worker, a piece at a time."""
+    pieces = range(len(task.settings.cleaner().batches))
     return join(task, [run_piece(task, piece) for piece in pieces])
 
 
-def run_piece(task: Task[RecordingSettings], piece: int) -> Arrays:
-    """But for the example and the lag test, arrays have a row for each epoch, or kept epoch."""
-    keys, prepared = task.settings, task.settings.prepared()
-    head = controls.bare_head_of(keys) if keys.controls.geometry else None
-    epochs, survey, part = prepared.epochs, prepared.survey, prepared.batches[piece]
-    judged = judge(epochs.read(part), survey.used, prepared.keys.reference, survey.limit_uv)
-    kept = (judged.amplitudes <= survey.limit_uv) & ~epochs.marked_bad[part]
-    names, by_epoch = prepared.used_names, []
+def run_piece(task: RecordingTask, piece: int) -> Arrays:
+    """Judge one batch of epochs, and make the networks that belong to it.
+
+    But for the example and the lag test, arrays have a row for each epoch, or for each network.
+    """
+    settings, cleaner = task.settings, task.settings.cleaner()
+    batch, positions = cleaner.batches[piece], cleaner.locate().positions
+    judged, is_kept = cleaner.judge(batch)
+    if settings.connectivity.pooled_epochs == 1:
+        kept = np.flatnonzero(is_kept).tolist()
+        groups: list[NumberedEpochs] | Iterator[NumberedEpochs] = [
+            [(batch.start + index, judged.signals[index])] for index in kept
+        ]
+    else:  # A pool can span batches, so the first piece makes them all.
+        groups = _pools(settings) if piece == 0 else []
+    null = controls.volume_conduction_of(settings) if settings.controls.geometry else None
+    by_network: list[Arrays] = []
     example: Arrays = {}
-    for place in np.flatnonzero(kept).tolist():
-        start_ms = epochs.starts[part][place] * 1000 / prepared.rate_hz
-        values, places = judged.signals[place], in_a_circle(len(names))
-        signals = Signals(values, names, prepared.rate_hz, places, start_ms)
-        pairs = _pairs(task, signals, part.start + place)
-        arrays, control = stack_named([pair.arrays() for pair in pairs]), None
-        if head:
-            networks, epoch = [pair.functional for pair in pairs], part.start + place
-            arrays["geometry"], bare = controls.against_geometry(
-                keys, head, signals, networks, epoch
+    for group in groups:
+        (first_epoch, *_), epochs = zip(*group, strict=True)
+        start_ms = cleaner.epochs.starts[first_epoch] * 1000 / cleaner.rate_hz
+        stage = _analyse(task, cleaner.with_used_channels(epochs, positions, start_ms), first_epoch)
+        arrays, null_stage = _beside_twins(task, stage, first_epoch), None
+        if null:
+            arrays["geometry"], null_stage = controls.against_null(
+                settings, null, stage, first_epoch
             )
-            control = bare[0].kept
-        by_epoch.append(arrays)
+        by_network.append(arrays)
         if task.keeps_example and not example:
-            example = keep_example(signals, pairs[0].functional.kept, control)
+            example = keep_example(stage, null_stage)
     return {
-        **(stack_named(by_epoch) if by_epoch else {}),
-        "epoch_kept": kept.astype(float),
+        **(stack_named(by_network) if by_network else {}),
+        "epoch_kept": is_kept.astype(float),
         "epoch_amplitude": judged.amplitudes,
-        "spoiling": judged.spoiling & ~epochs.marked_bad[part, None],
+        "spoiling": judged.spoiling & ~cleaner.epochs.marked_bad[batch, None],
         **example,
-        **(controls.against_surrogates(keys) if head and piece == 0 else {}),
+        **(controls.against_surrogates(settings) if null and piece == 0 else {}),
     }
 
 
-def join(task: Task[RecordingSettings], pieces: Sequence[Arrays]) -> Arrays:
-    prepared, arrays = task.settings.prepared(), {}
+def join(task: RecordingTask, pieces: Sequence[Arrays]) -> Arrays:
+    """Put the pieces' arrays end to end, and add what is known of the channels and epochs."""
+    cleaner, arrays = task.settings.cleaner(), {}
     for name in dict.fromkeys(name for piece in pieces for name in piece):
         parts = [piece[name] for piece in pieces if name in piece]
         arrays[name] = parts[0] if name.startswith(EXAMPLE) else np.concatenate(parts)
-    if not arrays["epoch_kept"].any():
-        raise prepared.nothing_is_left(arrays["epoch_amplitude"])
-    if task.keeps_example:
-        arrays[f"{EXAMPLE}sensors"] = prepared.places()[0]
+    if not (kept := int(arrays["epoch_kept"].sum())):
+        raise cleaner.nothing_is_left(arrays["epoch_amplitude"])
+    if (pooled := task.settings.epochs_per_network(kept)) > kept:
+        raise too_few_to_pool(kept, pooled)
+    require_enough(task.settings, len(cleaner.used_names), pooled)
     spoiled = arrays.pop("spoiling").sum(axis=0)
-    return arrays | _about(prepared, spoiled)
+    return arrays | _about_channels_and_epochs(cleaner, spoiled)
 
 
-def _about(prepared: Prepared, spoiled_by_used: Array) -> Arrays:
-    survey, epochs = prepared.survey, prepared.epochs
+def _pools(settings: RecordingSettings) -> Iterator[NumberedEpochs]:
+    """Yield the clean epochs in groups of connectivity.pooled_epochs. A shorter rest is unused."""
+    pooled, epochs = settings.connectivity.pooled_epochs, settings.cleaner().clean_epochs()
+    size = None if pooled == "all" else pooled
+    while group := list(itertools.islice(epochs, size)):
+        if size is None or len(group) == size:
+            yield group
+
+
+def _about_channels_and_epochs(cleaner: RecordingCleaner, spoiled_by_used: Array) -> Arrays:
+    survey, epochs = cleaner.survey, cleaner.epochs
     spoiled = np.full(len(survey.used), np.nan)
     spoiled[survey.used] = spoiled_by_used
     return {
-        "epoch_start_s": epochs.starts / prepared.rate_hz,
+        "epoch_start_s": epochs.starts / cleaner.rate_hz,
         "epoch_marked_bad": epochs.marked_bad.astype(float),
         "channel_live": (survey.states != FLAT).astype(float),
         "channel_used": survey.used.astype(float),
@@ -88,23 +116,36 @@ def _about(prepared: Prepared, spoiled_by_used: Array) -> Arrays:
         "channel_amplitude": survey.typical_uv,
         "channel_spoiled": spoiled,
         "limit_uv": np.array(survey.limit_uv),
-        "rate_hz": np.array(prepared.rate_hz),
-        "channel_names": np.array("\n".join(prepared.recording.names)),
+        "rate_hz": np.array(cleaner.rate_hz),
+        "channel_names": np.array("\n".join(cleaner.names)),
     }
 
 
-def _pairs(task: Task[RecordingSettings], signals: Signals, epoch: int) -> list[Pair]:
-    keys = task.settings
+def _analyse(task: RecordingTask, signals: Signals, epoch: int) -> Stage:
+    """Apply the pipeline. Surrogates are those of realization 0, so that the networks are too."""
+    surrogates = Task(task.settings, 0).stream("surrogates", epoch=epoch)
+    return apply_pipeline(
+        task.settings.pipeline, signals, surrogate_stream=lambda: surrogates
+    ).sensors
 
+
+def _beside_twins(task: RecordingTask, stage: Stage, epoch: int) -> Arrays:
     def draw_twin(density: float | None) -> Graph:
-        model, rng = Spatial(alpha=keys.twins.alpha), task.stream("twin", epoch=epoch)
-        return model.at_density(signals.channels, density or 0.0, rng)
+        model, rng = Spatial(alpha=task.settings.twins.alpha), task.stream("twin", epoch=epoch)
+        return model.at_density(stage.signals.channels, density or 0.0, rng)
 
-    surrogates = Task(keys, 0).stream("surrogates", epoch=epoch)
-    return beside_twins(functional_networks(signals, keys, surrogates), keys, draw_twin)
+    return beside_twins(stage, draw_twin, task.stream("twin's weights", epoch=epoch))
 
 
 def warm_up(settings: RecordingSettings) -> None:
-    plain = {"connectivity": Connectivity(), "threshold": RecordingThreshold(density=0.5)}
+    """Analyse a little noise, so that the kernels of the spec's measures are compiled."""
+    plain = {
+        "preprocessing": SimulatedPreprocessing(),
+        "sensors": type(settings.sensors)(),
+        "connectivity": RecordingConnectivity(),
+        "threshold": RecordingThreshold(),
+        "graphs": settings.graphs.model_copy(update={"densities": (0.5,)}),
+    }
+    task = Task(settings.model_copy(update=plain), 0)
     noise = Signals(np.random.default_rng(0).standard_normal((8, 100)), list("abcdefgh"), 100)
-    _pairs(Task(settings.model_copy(update=plain), 0), noise, epoch=0)
+    _beside_twins(task, _analyse(task, noise, epoch=0), epoch=0)

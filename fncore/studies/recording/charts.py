@@ -5,7 +5,14 @@ from collections.abc import Mapping
 from fncore.basics.charts import Group, Plot, Series, VerdictMap, View
 from fncore.basics.wording import sentence
 from fncore.studies.interface.terms import Terms
-from fncore.studies.recording.stored import KINDS, Run, by_epoch, compared, kept_epochs, starts_s
+from fncore.studies.recording.stored import (
+    KINDS,
+    Run,
+    compared,
+    measures_of,
+    network_epochs,
+    starts_s,
+)
 from fncore.studies.shared.signal_example import example_views
 from fncore.studies.shared.trust import Cells, trust_map
 
@@ -13,17 +20,19 @@ TERMS = Terms("recording")
 
 
 def views(results: Run) -> list[View]:
-    points, measures = results.labelled(), results.points[0].settings.comparison.names
+    points, measures = results.labelled(), results.points[0].settings.graphs.measure_names
 
     def measure(chosen: Mapping[str, str]) -> Plot:
         point, name = points[chosen["point"]], chosen["measure"]
-        times = starts_s(point)[kept_epochs(point)]
-        own, twins = (by_epoch(point, kind)[0, ..., measures.index(name)].T for kind in KINDS)
+        times = starts_s(point)[network_epochs(point)]
+        real, twins = (
+            measures_of(point, kind).first("realization").select(measure=name) for kind in KINDS
+        )
         series = [
             Series(TERMS[estimator].name, times, values)
-            for estimator, values in zip(point.settings.connectivity.estimators, own, strict=True)
+            for estimator, values in real.split("estimator").items()
         ]
-        series.append(Series("spatial networks", times, twins[0], "points"))
+        series.append(Series("spatial networks", times, twins.first("estimator").values, "points"))
         title = point.titled(sentence(TERMS[name].name))
         return Plot(title, "start of epoch (s)", TERMS[name].axis, series)
 

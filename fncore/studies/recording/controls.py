@@ -1,85 +1,81 @@
-"""What `controls.geometry` adds to a recording's tasks, and the tables and findings of it."""
+"""What `controls.geometry` adds to a recording's tasks, and its tables and findings."""
 
 import itertools
-from collections.abc import Sequence
 
 import numpy as np
 
 from fncore.basics.arrays import Array, Arrays
-from fncore.basics.signals import Signals
 from fncore.basics.table import Table, columns_of
-from fncore.basics.wording import count, number
-from fncore.pipeline.mixing import LEAST_EPOCHS, BareHead, lag_test
-from fncore.pipeline.networks import FunctionalNetwork, functional_networks
-from fncore.signals.thresholds import at_random
-from fncore.stats.corrections import FAMILY_ERROR_RATE, holm
+from fncore.basics.wording import count
+from fncore.pipeline.apply import Stage
+from fncore.pipeline.lag_test import MIN_EPOCHS, QUANTITIES, lag_test
+from fncore.pipeline.volume_conduction import KINDS, LINKS, VolumeConduction
+from fncore.stats.corrections import holm
 from fncore.studies.interface.findings import Finding
 from fncore.studies.interface.task import Task
-from fncore.studies.interface.terms import Terms
 from fncore.studies.recording.settings import RecordingSettings
-from fncore.studies.recording.stored import Point, Run, by_epoch
-from fncore.studies.shared.geometry import geometry_table, shared_links
+from fncore.studies.recording.stored import Point, Run, by_network
+from fncore.studies.shared import volume_conduction
 
-TERMS = Terms()
-TESTED_VALUES = 4_000_000  # from the recording's start
+MAX_TESTED_VALUES = 4_000_000  # from the recording's start
 
 
-def bare_head_of(keys: RecordingSettings) -> BareHead:
-    prepared = keys.prepared()
-    return BareHead(
-        prepared.used_names, prepared.places()[0], prepared.keys.reference, keys.controls
+def volume_conduction_of(settings: RecordingSettings) -> VolumeConduction:
+    """Return the null model for the recording's used channels."""
+    cleaner = settings.cleaner()
+    positions, recorded_reference = cleaner.locate().positions, settings.controls.recorded_reference
+    return VolumeConduction(cleaner.used_names, positions, cleaner.reference, recorded_reference)
+
+
+def against_null(
+    settings: RecordingSettings, null: VolumeConduction, stage: Stage, epoch: int
+) -> tuple[Array, Stage]:
+    """Return one network's row of the stored `geometry` array, and the null's networks."""
+    compared, null_stage = null.compare(stage, Task(settings, 0).stream("bare head", epoch=epoch))
+    return compared.at(measure=_stored_measures(settings)), null_stage
+
+
+def against_surrogates(settings: RecordingSettings) -> Arrays:
+    """Run the lag test on the first clean epochs. Its stored array ends with their number."""
+    cleaner, rng = settings.cleaner(), Task(settings, 0).stream("lag test")
+    affordable = MAX_TESTED_VALUES // (len(cleaner.used_names) * cleaner.epochs.length)
+    numbered = itertools.islice(cleaner.clean_epochs(), max(MIN_EPOCHS, affordable))
+    signals = cleaner.with_used_channels(
+        [epoch for _, epoch in numbered], cleaner.locate().positions
     )
-
-
-def against_geometry(
-    keys: RecordingSettings,
-    head: BareHead,
-    signals: Signals,
-    networks: Sequence[FunctionalNetwork],
-    epoch: int,
-) -> tuple[Array, list[FunctionalNetwork]]:
-    """One epoch's values for `geometry_table`, and the bare head's networks."""
-    rng = Task(keys, 0).stream("bare head", epoch=epoch)
-    bare, rows = functional_networks(head.record(signals, rng), keys, rng), []
-    for real, control in zip(networks, bare, strict=True):
-        graph, random = real.kept.graph, at_random(real.kept.graph, rng)
-        measures = real.measures, control.measures, keys.comparison.measured(random)
-        links = [shared_links(graph, other) for other in (graph, control.kept.graph, random)]
-        rows.append(np.column_stack([links, measures]))
-    return np.array(rows), bare
-
-
-def against_surrogates(keys: RecordingSettings) -> Arrays:
-    prepared = keys.prepared()
-    names, rng = prepared.used_names, Task(keys, 0).stream("lag test")
-    most = max(LEAST_EPOCHS, TESTED_VALUES // (len(names) * prepared.epochs.length))
-    epochs = [values for _, values in itertools.islice(prepared.clean_epochs(), most)]
-    signals = Signals(np.hstack(epochs), names, prepared.rate_hz, epochs=len(epochs))
-    tested = lag_test(signals, keys.connectivity, keys.controls.surrogates, rng)
-    return {"lag_test": np.column_stack([tested, np.full(len(tested), len(epochs))])}
+    tested = lag_test(signals, settings.connectivity, settings.controls.surrogates, rng).values
+    return {"lag_test": np.column_stack([tested, np.full(len(tested), signals.epochs)])}
 
 
 def controlled(results: Run) -> list[Point]:
+    """Return the points of the sweep at which controls.geometry is on."""
     return [point for point in results.by_point if point.settings.controls.geometry]
 
 
 def geometry(results: Run) -> Table:
+    """Tabulate the recording's networks beside those of volume conduction alone."""
+
     def rows(point: Point) -> Table:
-        keys = point.settings
-        values = by_epoch(point, "geometry")[0]
-        return geometry_table(keys.connectivity.estimators, keys.comparison.names, values)
+        compared = by_network(
+            point, "geometry", kind=KINDS, measure=_stored_measures(point.settings)
+        )
+        return volume_conduction.geometry_table(compared.first("realization"))
 
     return results.tabulate(rows, controlled(results))
 
 
 def lags(results: Run) -> Table:
+    """Tabulate each estimator's test for lagged coupling, with Holm's correction over all rows."""
+
     def rows(point: Point) -> Table:
         estimators = list(point.settings.connectivity.estimators)
-        strength, surrogates, p, epochs = point["lag_test"][0, : len(estimators)].T
-        why = f"no test: it takes an estimator that needs a lag, and {LEAST_EPOCHS} epochs"
-        columns = {"mean_strength": strength, "surrogate_strength": surrogates, "p_value": p}
-        notes = [why if np.isnan(own) else None for own in p]
-        return Table({"estimator": estimators, **columns, "n": epochs.astype(int), "note": notes})
+        stored = point.read("lag_test", estimator=estimators, quantity=(*QUANTITIES, "n"))
+        columns = stored.first("realization").split("quantity")
+        why = f"no test: it takes an estimator that needs a lag, and {MIN_EPOCHS} epochs"
+        notes = [why if np.isnan(p) else None for p in columns["p_value"]]
+        return Table(
+            {"estimator": estimators, **columns, "n": columns["n"].astype(int), "note": notes}
+        )
 
     table = results.tabulate(rows, controlled(results))
     p = np.array(table["p_value"] if len(table) else [], float)
@@ -87,15 +83,16 @@ def lags(results: Run) -> Table:
 
 
 def lag_finding(results: Run) -> Finding | None:
+    """Say what the lag test shows for the estimator with the smallest corrected p."""
     tested = [row for row in lags(results) if row["p_holm"] is not None]
     if not tested:
         return None
     best = min(tested, key=lambda row: row["p_holm"])
-    figures = (
-        f"{number(best['mean_strength'], 3)} against {number(best['surrogate_strength'], 3)} in "
-        f"surrogates, over {count(best['n'], 'epoch')} (p = {number(best['p_holm'], 2)})"
+    real, surrogate, epochs = best["mean_strength"], best["surrogate_strength"], best["n"]
+    return volume_conduction.lag_finding(
+        best["estimator"], real, surrogate, best["p_holm"], count(epochs, "epoch"), "lags"
     )
-    name = TERMS[best["estimator"]].name
-    if best["p_holm"] <= FAMILY_ERROR_RATE:
-        return Finding("good", f"There is more than mixing: the mean {name} is {figures}.", "lags")
-    return Finding("undecided", f"No coupling beyond mixing is shown: {name} is {figures}.", "lags")
+
+
+def _stored_measures(settings: RecordingSettings) -> list[str]:
+    return [LINKS, *settings.graphs.measure_names]

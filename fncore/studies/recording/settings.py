@@ -6,13 +6,15 @@ from typing import Literal
 from fncore.basics.errors import InputError
 from fncore.basics.files import version_of
 from fncore.basics.keys import Section, key
-from fncore.pipeline.comparison import Comparison
-from fncore.pipeline.mixing import MixingControls, no_bare_head
-from fncore.pipeline.networks import modelling_seconds, working_bytes
-from fncore.pipeline.prepared import Prepared
+from fncore.pipeline.comparison import ComparisonRules, Criteria, Statistics
+from fncore.pipeline.cost import modelling_seconds, working_bytes
+from fncore.pipeline.recorded import RecordingCleaner
+from fncore.pipeline.settings import Graphs, Pipeline
+from fncore.pipeline.volume_conduction import VolumeConductionControls, why_no_null
 from fncore.readers.recordings.file import RecordingFile
 from fncore.signals.connectivity import Connectivity
 from fncore.signals.epochs import Preprocessing
+from fncore.signals.sensors import RecordedSensors
 from fncore.signals.thresholds import Threshold
 from fncore.studies.interface.task import Cost, Settings
 
@@ -25,11 +27,25 @@ ESTIMATING_A_PAIR = 2e-9  # one sample
 MEASURING = 2e-9  # times channels cubed
 
 
+class RecordingConnectivity(Connectivity):
+    """How a recording's signals become connection strengths."""
+
+    pooled_epochs: int | Literal["all"] = key(
+        1,
+        "How many clean epochs in a row are pooled into each network. A cohort pools all that it "
+        "takes from a file.",
+        unit="epochs",
+        at_least=1,
+    )
+
+
 class RecordingThreshold(Threshold):
-    """Which pairs become edges. A recording has no known density to match."""
+    """Which pairs become links. A recording has no known density to match."""
 
     rule: Literal["fixed-density", "absolute", "significance"] = key(
-        "fixed-density", "As dense as `density`; above `value`; or stronger than in surrogates."
+        "fixed-density",
+        "Keep the shares of pairs in graphs.densities, those above `value`, or those that are "
+        "stronger than in surrogates.",
     )
 
 
@@ -40,48 +56,96 @@ class Twins(Section):
 
 
 class RecordingSettings(Settings):
-    recording: RecordingFile
-    preprocessing: Preprocessing
-    connectivity: Connectivity
-    threshold: RecordingThreshold
-    twins: Twins
-    controls: MixingControls
-    comparison: Comparison
+    """The tables of a recording's spec."""
 
-    def prepared(self) -> Prepared:
-        return _prepared(self.recording, self.preprocessing, version_of(self.recording.path))
+    recording: RecordingFile
+    sensors: RecordedSensors
+    preprocessing: Preprocessing
+    connectivity: RecordingConnectivity
+    threshold: RecordingThreshold
+    graphs: Graphs
+    twins: Twins
+    controls: VolumeConductionControls
+    comparison: ComparisonRules
+    statistics: Statistics
+
+    @property
+    def pipeline(self) -> Pipeline:
+        """What is done to the recording. Its channels are the nodes."""
+        reference = self.sensors.reference
+        return Pipeline(
+            self.preprocessing, reference, None, self.connectivity, self.threshold, self.graphs
+        )
+
+    @property
+    def criteria(self) -> Criteria:
+        """What decides the verdict on each measure."""
+        return self.comparison.criteria(self.graphs, self.statistics)
+
+    def cleaner(self) -> RecordingCleaner:
+        """Return the file's cleaner, which is kept for as long as the file stays the same."""
+        version = version_of(self.recording.path)
+        return _cleaner(self.recording, self.preprocessing, self.sensors, version)
+
+    def epochs_per_network(self, epochs: int) -> int:
+        """Return how many epochs give one network, if the recording has this many to pool."""
+        pooled = self.connectivity.pooled_epochs
+        return epochs if pooled == "all" else pooled
 
 
 @functools.lru_cache(maxsize=1)
-def _prepared(file: RecordingFile, keys: Preprocessing, version: object) -> Prepared:
-    return Prepared(file, keys)
+def _cleaner(
+    file: RecordingFile, preprocessing: Preprocessing, sensors: RecordedSensors, version: object
+) -> RecordingCleaner:
+    return RecordingCleaner(file, preprocessing, sensors)
 
 
 def check(settings: RecordingSettings) -> list[str]:
-    prepared = settings.prepared()
-    length, rate = prepared.epochs.length, prepared.rate_hz
-    # First for one channel, since counting the good ones reads the file.
-    settings.connectivity.require_enough(1, length, rate, "preprocessing.epoch_ms")
-    channels = len(prepared.used_names)
-    settings.connectivity.require_enough(channels, length, rate, "preprocessing.epoch_ms")
-    if settings.controls.geometry and (why := no_bare_head(prepared)):
+    """Refuse a recording that the pipeline or its controls cannot take, or say how it is read."""
+    cleaner = settings.cleaner()
+    if (pooled := settings.epochs_per_network(len(cleaner.epochs))) > len(cleaner.epochs):
+        raise too_few_to_pool(len(cleaner.epochs), pooled)
+    # This is first for one channel, since counting the good ones reads the file.
+    require_enough(settings, 1, pooled)
+    require_enough(settings, len(cleaner.used_names), pooled)
+    cleaner.require_reference_fits()
+    if settings.controls.geometry and (why := why_no_null(cleaner)):
         raise InputError(f"controls.geometry cannot be used: {why}.")
-    return [*prepared.notes(), *settings.connectivity.notes()]
+    return [*cleaner.notes(), *settings.connectivity.notes()]
+
+
+def require_enough(settings: RecordingSettings, channels: int, epochs: int) -> None:
+    """Refuse a network of this many channels and pooled epochs, if an estimator needs more data."""
+    cleaner, keys = settings.cleaner(), "preprocessing.epoch_ms and connectivity.pooled_epochs"
+    settings.connectivity.require_enough(
+        channels, cleaner.epochs.length, cleaner.rate_hz, keys, epochs
+    )
+
+
+def too_few_to_pool(epochs: int, pooled: int) -> InputError:
+    """Build the error for a recording with fewer usable epochs than one network takes."""
+    return InputError(
+        f"connectivity.pooled_epochs is {pooled}, and the recording gives only {epochs}. Lower it, "
+        'or set it to "all".'
+    )
 
 
 def cost(settings: RecordingSettings) -> Cost:
-    """From the header alone, so that a recording that is too large is refused unread."""
-    prepared = settings.prepared()
-    epochs, channels = prepared.epochs, len(prepared.recording.names)
-    networks = len(epochs) * len(settings.connectivity.estimators)
-    networks *= 3 if settings.controls.geometry else 1
-    estimating = STARTING_AN_ESTIMATE + ESTIMATING_A_PAIR * channels**2 * epochs.length
-    each = estimating * settings.threshold.estimates + MEASURING * channels**3
-    seconds = READING + FILTERING * len(epochs) * channels * epochs.length + networks * each
-    modelling = modelling_seconds(channels, epochs.length, prepared.rate_hz, settings.connectivity)
-    seconds += len(epochs) * settings.threshold.estimates * modelling
-    at_once = len(epochs.starts[prepared.batches[0]]) * epochs.length
-    memory = working_bytes(channels, epochs.length, prepared.rate_hz, settings)
-    memory += 8 * channels * (3 * at_once + 2 * epochs.margin)
-    memory += PARSING_COPIES * prepared.recording.stream.held_bytes
-    return Cost(seconds, memory, 600 * networks, len(prepared.batches))
+    """Forecast from the header alone, so that a recording that is too large is refused unread."""
+    cleaner, pipeline = settings.cleaner(), settings.pipeline
+    epochs, channels = cleaner.epochs, len(cleaner.names)
+    pooled = min(len(epochs), settings.epochs_per_network(len(epochs)))
+    samples, repeats = pooled * epochs.length, len(epochs) // pooled
+    matrices = repeats * len(pipeline.connectivity.estimators)
+    matrices *= 3 if settings.controls.geometry else 1
+    estimating = STARTING_AN_ESTIMATE + ESTIMATING_A_PAIR * channels**2 * samples
+    measuring = MEASURING * channels**3 * len(pipeline.densities)
+    seconds = READING + FILTERING * len(epochs) * channels * epochs.length
+    seconds += matrices * (estimating * pipeline.threshold.estimates + measuring)
+    modelling = modelling_seconds(channels, samples, cleaner.rate_hz, pipeline.connectivity)
+    seconds += repeats * pipeline.threshold.estimates * modelling
+    samples_at_once = len(epochs.starts[cleaner.batches[0]]) * epochs.length
+    memory = working_bytes(channels, samples, cleaner.rate_hz, pipeline)
+    memory += 8 * channels * (3 * samples_at_once + 2 * epochs.margin)
+    memory += PARSING_COPIES * cleaner.recording.stream.held_bytes
+    return Cost(seconds, memory, 600 * matrices, len(cleaner.batches))

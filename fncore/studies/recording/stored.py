@@ -1,8 +1,9 @@
-"""One point's arrays, without the padding that a sweep over their shapes adds."""
+"""The recording study's stored arrays, with their axes named."""
 
 import numpy as np
 
 from fncore.basics.arrays import Array
+from fncore.basics.labelled import Labelled, Labels
 from fncore.basics.text import as_name
 from fncore.pipeline.comparison import Compared, compare
 from fncore.signals.cleaning import FLAT, GOOD, STATE_NAMES
@@ -15,16 +16,22 @@ KINDS = ("functional", "structural")
 
 
 def kept_epochs(point: Point) -> Array:
-    kept = point["epoch_kept"][0]
-    return kept[~np.isnan(kept)].astype(bool)
+    """Return for each epoch of the recording whether it was clean enough to keep."""
+    return point.common_list("epoch_kept").astype(bool)
+
+
+def network_epochs(point: Point) -> list[int]:
+    """Return the number of the epoch at which each network starts."""
+    kept = np.flatnonzero(kept_epochs(point)).tolist()
+    pooled = point.settings.epochs_per_network(len(kept))
+    return kept[: len(kept) - pooled + 1 : pooled]
 
 
 def channels_of(point: Point) -> dict[str, Array]:
-    """The columns of the `channels` table. The first release stored only names and flatness."""
-    live = point["channel_live"][0]
-    flat = live[~np.isnan(live)] == 0
+    """Return the columns of the `channels` table. The first release stored only which were flat."""
+    flat = point.common_list("channel_live") == 0
     names = list(map(as_name, str(point["channel_names"][0]).split("\n")))
-    if len(names) != len(flat):  # that release let a name have a line break
+    if len(names) != len(flat):  # That release let a name have a line break.
         names = [str(number + 1) for number in range(len(flat))]
     unknown = np.full(len(flat), np.nan)
     states = stored_or(point, "channel_state", np.where(flat, FLAT, GOOD))
@@ -39,23 +46,32 @@ def channels_of(point: Point) -> dict[str, Array]:
 
 
 def stored_or(point: Point, name: str, otherwise: Array) -> Array:
-    """One of the first realization's arrays, without padding; `otherwise` if the run is too old."""
-    if name not in point.arrays or np.isnan(point[name][0]).all():
+    """Return a value for each channel or epoch; or `otherwise`, if the run stored none."""
+    if not point.has(name):
         return otherwise
-    return point[name][0, : len(otherwise)] if np.ndim(otherwise) else point[name][0]
+    return point.read(name, item=range(len(otherwise))).first("realization").values
 
 
-def by_epoch(point: Point, name: str) -> Array:
-    """(realizations, kept epochs, estimators, ...), without padding."""
-    return point[name][:, : kept_epochs(point).sum(), : len(point.settings.connectivity.estimators)]
+def by_network(point: Point, name: str, **last_axes: Labels) -> Labelled:
+    """Return a stored array as realization × epoch × estimator, and then the given axes."""
+    estimators = point.settings.connectivity.estimators
+    return point.read(name, epoch=network_epochs(point), estimator=estimators, **last_axes)
+
+
+def measures_of(point: Point, kind: str) -> Labelled:
+    """Return the measures of one kind of network, as realization × epoch × estimator × measure."""
+    return by_network(point, kind, measure=point.settings.graphs.measure_names)
 
 
 def compared(point: Point) -> Compared:
-    functional, structural = (by_epoch(point, kind) for kind in KINDS)
-    return compare(functional[0], np.concatenate(structural), point.settings.comparison)
+    """Compare the recording's networks with all their twins, by estimator and measure."""
+    functional = measures_of(point, "functional").first("realization")
+    twins = np.concatenate(list(measures_of(point, "structural").split("realization").values()))
+    return compare(functional, functional.with_rows("twin", twins), point.settings.criteria)
 
 
 def starts_s(point: Point) -> Array:
+    """Return the time at which each epoch starts, in seconds."""
     rate = point["rate_hz"][0]
     length = round(point.settings.preprocessing.epoch_ms * rate / 1000)
     return stored_or(point, "epoch_start_s", np.arange(len(kept_epochs(point))) * length / rate)

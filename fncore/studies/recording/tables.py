@@ -10,10 +10,12 @@ from fncore.studies.recording.stored import (
     KINDS,
     Point,
     Run,
-    by_epoch,
+    by_network,
     channels_of,
     compared,
     kept_epochs,
+    measures_of,
+    network_epochs,
     starts_s,
     stored_or,
 )
@@ -33,7 +35,7 @@ def summary(results: Run) -> Table:
     def rows(point: Point) -> Table:
         names = grid(
             estimator=point.settings.connectivity.estimators,
-            measure=point.settings.comparison.names,
+            measure=point.settings.graphs.measure_names,
         )
         sensors = np.sum(channels_of(point)["used"])
         return Table({**names, **summary_columns(by_point[point.index]), "sensors": sensors})
@@ -44,10 +46,13 @@ def summary(results: Run) -> Table:
 def networks(results: Run) -> Table:
     def rows(point: Point) -> Table:
         names = grid(
-            epoch=np.flatnonzero(kept_epochs(point)),
+            epoch=network_epochs(point),
             estimator=point.settings.connectivity.estimators,
         )
-        return Table(names | {name: by_epoch(point, name)[0] for name in NETWORK_FACTS})
+        return Table(
+            names
+            | {name: by_network(point, name).first("realization").values for name in NETWORK_FACTS}
+        )
 
     return results.tabulate(rows)
 
@@ -59,7 +64,7 @@ def channels(results: Run) -> Table:
 def epochs(results: Run) -> Table:
     def rows(point: Point) -> Table:
         kept = kept_epochs(point)
-        amplitudes = point["epoch_amplitude"][0, : len(kept)]
+        amplitudes = stored_or(point, "epoch_amplitude", np.full(len(kept), np.nan))
         why = np.where(np.isnan(amplitudes), "missing or stuck values", "amplitude")
         why = np.where(stored_or(point, "epoch_marked_bad", np.zeros(len(kept))), "marked bad", why)
         columns = {
@@ -77,10 +82,12 @@ def samples(results: Run) -> Table:
 
     def rows(point: Point) -> Table:
         return long_form(
-            np.stack([by_epoch(point, kind)[0] for kind in KINDS], axis=-1),
-            realization=np.flatnonzero(kept_epochs(point)),
+            np.stack(
+                [measures_of(point, kind).first("realization").values for kind in KINDS], axis=-1
+            ),
+            realization=network_epochs(point),
             estimator=point.settings.connectivity.estimators,
-            measure=point.settings.comparison.names,
+            measure=point.settings.graphs.measure_names,
             kind=KINDS,
         )
 
@@ -90,8 +97,8 @@ def samples(results: Run) -> Table:
 def densities(results: Run) -> Table:
     def rows(point: Point) -> Table:
         return long_form(
-            by_epoch(point, "functional_density")[0],
-            realization=np.flatnonzero(kept_epochs(point)),
+            by_network(point, "functional_density").first("realization").values,
+            realization=network_epochs(point),
             estimator=point.settings.connectivity.estimators,
         )
 
@@ -126,7 +133,7 @@ def diagnose(results: Run) -> Diagnostics:
                     f"The limit from the data is {limit:g} µV. On the scalp, that means that "
                     "typical epochs have artefacts, and so do those that were kept."
                 )
-        if (by_epoch(point, "tied") == 1).any():
+        if (by_network(point, "tied").values == 1).any():
             found.warnings.append("Equal strengths straddle the threshold, so channel order chose.")
     return found
 

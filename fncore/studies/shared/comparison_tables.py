@@ -7,6 +7,7 @@ import numpy as np
 
 from fncore.basics.table import Table, columns_of, moved_last, stack
 from fncore.measures.catalog import why_undefined
+from fncore.measures.standard import OF_THE_TREE
 from fncore.pipeline.comparison import Compared
 from fncore.stats.corrections import benjamini_hochberg, holm
 
@@ -23,7 +24,7 @@ def summary_columns(compared: Compared) -> dict[str, Any]:
         "structural_sd": structural.sd,
         "p_value": compared.p_value,
         "distinguishable": [
-            None if np.isnan(p) else bool(p < compared.keys.significance)
+            None if np.isnan(p) else bool(p < compared.criteria.significance)
             for p in compared.p_value.flat
         ],
         "relative_difference": compared.relative.estimate,
@@ -57,7 +58,11 @@ def _note(compared: Compared, cell: tuple[int, ...]) -> str | None:
     n = min(compared.functional.n[cell], compared.structural.n[cell])
     if n < compared.repeats:
         flat = compared.functional.n[(*cell[:-1], 0)] < compared.repeats  # the first always exists
-        reason = "the signals are flat" if flat else why_undefined(compared.keys.names[cell[-1]])
+        reason = (
+            "the signals are flat" if flat else why_undefined(compared.criteria.names[cell[-1]])
+        )
+        if compared.criteria.weighted and compared.criteria.names[cell[-1]] in OF_THE_TREE:
+            reason = "the tree needs a weight for every pair, which no structural network has"
         return f"undefined in some networks: {reason}" if n else f"undefined: {reason}"
     if n < 2:
         return "an SD or a test needs 2 networks"

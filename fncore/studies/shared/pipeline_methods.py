@@ -1,4 +1,4 @@
-"""The measuring chain's part of a methods paragraph."""
+"""The pipeline's part of a methods paragraph."""
 
 from fncore.basics.wording import listed
 from fncore.signals.cleaning import LOUD, QUIET
@@ -14,6 +14,7 @@ MAIN_PAPER = (
 
 
 def pipeline_methods(values: Values) -> str:
+    """Describe the estimators, the graphs, and their comparison with structural twins."""
     return f"{estimator_methods(values)} {threshold_methods(values)} {_comparison(values)}"
 
 
@@ -43,34 +44,50 @@ def estimator_methods(values: Values) -> str:
 def threshold_methods(values: Values) -> str:
     rules = {
         "matched-density": "the strongest, up to the density of the true network",
-        "fixed-density": f"the strongest, up to a density of {values['threshold.density']}",
+        "fixed-density": f"the strongest, up to a density of {values['pipeline.graphs.densities']}",
         "absolute": f"those stronger than {values['threshold.value']}",
         "significance": f"those stronger than in {values['threshold.surrogates']} surrogates, at a "
         f"false discovery rate of {values['threshold.false_discovery_rate']}",
     }
     used = " or ".join(rules[rule] for rule in values.of("threshold.rule"))
-    return f"The pairs that became links were {used}."
+    text = f"The pairs that became links were {used}."
+    if any(len(densities) > 1 for densities in values.of("pipeline.densities")):
+        text += " Each measure was averaged over the densities."
+    return f"{text} {weight_methods(values)}"
+
+
+def weight_methods(values: Values) -> str:
+    """Say whether the graphs were weighted or binary."""
+    kinds = ["weighted" if is_on else "binary" for is_on in values.of("pipeline.graphs.weighted")]
+    return f"The graphs were {listed(kinds, 'or')}."
 
 
 def _comparison(values: Values) -> str:
-    level, margin = values.percent("comparison.confidence"), values.percent("comparison.margin")
-    keys = values.of("comparison")[0]
+    level, margin = values.percent("statistics.confidence"), values.percent("comparison.margin")
+    criteria = values.of("criteria")[0]
+    weights = ""
+    if any(values.of("criteria.weighted")):
+        weights = (
+            " A weighted structural network had the functional one's weights, in random order."
+        )
     return (
-        f"Each of {len(keys.names)} graph measures was compared with structural networks of the "
-        f"same size and density. It was called equivalent if the {level} interval of the relative "
-        f"difference (Fieller's) lay within ±{margin}; for {keys.near_zero_words}, if "
-        f"Welch's interval lay within ±{values['comparison.absolute_margin']}. Otherwise it was "
+        f"Each of {len(criteria.names)} graph measures was compared with structural networks of "
+        f"the same size and density. It was called equivalent if the {level} interval of the "
+        f"relative difference (Fieller's) lay within ±{margin}; for "
+        f"{criteria.near_zero_words}, if Welch's interval lay within "
+        f"±{values['comparison.absolute_margin']}. Otherwise it was "
         f"called biased if Welch's test gave p < {values['comparison.significance']}, without "
-        "correction for multiple tests, and else inconclusive."
+        f"correction for multiple tests, and else inconclusive.{weights}"
     )
 
 
 def cleaning_methods(values: Values) -> str:
+    """Describe the filter, bad channels, epochs and their rejection; empty if none was used."""
     parts = []
     if any(values.of("preprocessing.filter")):
         parts.append(
-            f"It was band-passed at {values.band('preprocessing.band_hz')} by a fourth-order "
-            "Butterworth filter, run both ways."
+            f"The signals were band-passed at {values.band('preprocessing.band_hz')} by a "
+            "fourth-order Butterworth filter, run both ways."
         )
     if any(values.of("preprocessing.drops_bad_channels")):
         parts.append(
@@ -78,10 +95,8 @@ def cleaning_methods(values: Values) -> str:
             f"{LOUD} times or under {QUIET:g} times the median channel's range, or was stuck or "
             "missing."
         )
-    parts.append(
-        f'With the reference "{values["preprocessing.reference"]}", it was cut into epochs of '
-        f"{values['preprocessing.epoch_ms']} ms."
-    )
+    if any(values.of("preprocessing.epoch_ms")):
+        parts.append(f"The signals were cut into epochs of {values['preprocessing.epoch_ms']} ms.")
     limits = values.of("preprocessing.reject_uv")
     if limits == ["auto"]:
         parts.append("Epochs that spanned more than twice the median epoch's range were dropped.")
@@ -89,3 +104,13 @@ def cleaning_methods(values: Values) -> str:
         limit = values["preprocessing.reject_uv"]
         parts.append(f"Epochs in which a channel spanned more than {limit} µV were dropped.")
     return " ".join(parts)
+
+
+def reference_methods(values: Values) -> str:
+    """Say how recorded channels were re-referenced."""
+    words = {
+        "none": "kept their recorded reference",
+        "average": "were re-referenced to their average",
+        "laplacian": "were transformed by the surface Laplacian (CSD; Perrin et al. 1989)",
+    }
+    return f"The channels {listed([words[name] for name in values.of('sensors.reference')], 'or')}."

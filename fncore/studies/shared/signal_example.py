@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from fncore.basics.arrays import Arrays
+from fncore.basics.arrays import Array, Arrays
 from fncore.basics.charts import Chart, Heatmap, Plot, Series, View
 from fncore.basics.late import scipy
 from fncore.basics.signals import Signals
 from fncore.basics.text import as_name
 from fncore.basics.wording import sentence
+from fncore.pipeline.apply import Stage
+from fncore.pipeline.networks import Network
 from fncore.signals.correlation import z_scores
 from fncore.signals.sensors import are_known
-from fncore.signals.thresholds import Thresholded
 from fncore.studies.interface.results import AnyResults, PointResults
 from fncore.studies.interface.task import EXAMPLE
 from fncore.studies.interface.terms import Terms
@@ -38,16 +39,27 @@ def keep_traces(signals: Signals) -> Arrays:
     return {EXAMPLE + name: values for name, values in example.items()}
 
 
-def keep_example(signals: Signals, kept: Thresholded, control: Thresholded | None = None) -> Arrays:
+def keep_example(stage: Stage, control: Stage | None = None) -> Arrays:
+    """Return the traces, matrix and links that charts show, of the first estimator."""
+    signals, network = stage.signals, _first_network(stage)
     assert signals.places is not None
     example = {
         "sensors": signals.places,
-        "strengths": kept.strengths.astype(np.float32),
-        "edges": np.column_stack(kept.graph.edge_list()[:2]),
+        "strengths": network.matrix.strengths.astype(np.float32),
+        "edges": _edges(network),
     }
     if control:
-        example["control_edges"] = np.column_stack(control.graph.edge_list()[:2])
+        example["control_edges"] = _edges(_first_network(control))
     return keep_traces(signals) | {EXAMPLE + name: values for name, values in example.items()}
+
+
+def _first_network(stage: Stage) -> Network:
+    return next(iter(stage.middle_networks.values()))
+
+
+def _edges(network: Network) -> Array:
+    tails, heads, _ = network.graph.edge_list()
+    return np.column_stack([tails, heads])
 
 
 def example_views(results: AnyResults, **more: Callable[[Point], Chart]) -> list[View]:

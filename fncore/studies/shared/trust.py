@@ -21,9 +21,9 @@ class Cells:
 
     def __init__(self, parts: Sequence[Compared], setting: str = "setting") -> None:
         """`setting` is the word for what differs between the rows."""
-        self.setting, keys = setting, parts[0].keys
-        self.names, self.near_zero = keys.names, keys.near_zero
-        self.near_zero_words = keys.near_zero_words
+        self.setting, criteria = setting, parts[0].criteria
+        self.names, self.near_zero = criteria.names, criteria.near_zero
+        self.near_zero_words = criteria.near_zero_words
 
         def joined(arrays: list[Array]) -> Array:
             return np.concatenate([array.reshape(-1, len(self.names)) for array in arrays])
@@ -35,8 +35,8 @@ class Cells:
         self.has_share = ~self.near_zero & ~np.isnan(joined([part.relative.low for part in parts]))
         self.structural = joined([part.structural.mean for part in parts])
         self.repeats = max(part.repeats for part in parts)
-        self.margin = listed(list(dict.fromkeys(percent(p.keys.margin) for p in parts)), "or")
-        margins = dict.fromkeys(f"{part.keys.absolute_margin:g}" for part in parts)
+        self.margin = listed(list(dict.fromkeys(percent(p.criteria.margin) for p in parts)), "or")
+        margins = dict.fromkeys(f"{part.criteria.absolute_margin:g}" for part in parts)
         self.absolute_margin = listed(list(margins), "or")
 
     def tally(self, verdict: str) -> Array:

@@ -1,6 +1,5 @@
 """A known brain of regions, recorded through a head: how much of it does a pipeline give back?"""
 
-from fncore.signals.scores import SCORES
 from fncore.studies.interface.study import Study
 from fncore.studies.whole_brain import (
     charts,
@@ -13,6 +12,7 @@ from fncore.studies.whole_brain import (
 )
 from fncore.studies.whole_brain.cost import cost
 from fncore.studies.whole_brain.settings import WholeBrainSettings, check
+from fncore.studies.whole_brain.truth import SCORES
 
 STUDY = Study(
     name="whole-brain",
@@ -43,7 +43,7 @@ STUDY = Study(
         "Palva JM, et al. (2018). NeuroImage 173:632.",
     ],
     labels={"score": SCORES},
-    spec_labels=lambda settings: {"measure": settings.comparison.names},
+    spec_labels=lambda settings: {"measure": settings.measure_names},
     offers=tables.offers,
     check=check,
     to_shrink="lower dynamics.duration_ms, network.nodes or sensors.counts",

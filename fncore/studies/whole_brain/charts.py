@@ -6,8 +6,9 @@ import numpy as np
 
 from fncore.basics.arrays import Array
 from fncore.basics.charts import Heatmap, Panels, Plot, Series, View
+from fncore.basics.labelled import Labelled
 from fncore.basics.wording import sentence
-from fncore.signals.scores import SCORES
+from fncore.measures.standard import STANDARD
 from fncore.stats.samples import interval_of_mean, rank_correlation, summarize
 from fncore.studies.shared.point_views import point_view
 from fncore.studies.shared.signal_example import example_views
@@ -19,10 +20,12 @@ from fncore.studies.whole_brain.stored import (
     Run,
     by_pipeline,
     counts_of,
+    estimator_or_first,
     pipeline_name,
     score_of,
     true_measures,
 )
+from fncore.studies.whole_brain.truth import SCORES
 
 
 def views(results: Run) -> list[View]:
@@ -44,7 +47,7 @@ def views(results: Run) -> list[View]:
             point_view("matrices", _matrices, examples, stage=stages, estimator=estimators)
         )
     if networks := {label: own for label, own in points.items() if own.settings.has_network}:
-        measures = sorted(everywhere[0].comparison.names, key=lambda name: "clustering" not in name)
+        measures = sorted(everywhere[0].measure_names, key=lambda name: "clustering" not in name)
         found += [
             point_view("fidelity", _fidelity, networks, estimator=estimators),
             point_view("tracking", _tracking, networks, measure=measures, estimator=estimators),
@@ -57,12 +60,6 @@ def views(results: Run) -> list[View]:
     return [*found, *example_views(results)]
 
 
-def _place(point: Point, estimator: str) -> tuple[int, str]:
-    """A point that lacks the estimator answers with its first."""
-    own = point.settings.connectivity.estimators
-    return (own.index(estimator), estimator) if estimator in own else (0, own[0])
-
-
 def _names(keys: list[str] | tuple[str, ...]) -> list[str]:
     return [TERMS[key].name for key in keys]
 
@@ -72,13 +69,14 @@ def _written(values: Array) -> list[list[str]]:
 
 
 def _recovery(point: Point, score: str) -> Heatmap:
-    keys, largest = point.settings, counts_of(point).argmax()
-    own, control = (
-        summarize(score_of(point, score, kind)[..., largest]).mean for kind in ("scores", "control")
+    keys, largest = point.settings, counts_of(point).max()
+    by_stage = summarize(score_of(point, score).at(sensors=largest)).mean
+    control = score_of(point, score, "control").at(
+        stage=list(keys.inverse.methods), sensors=largest
     )
-    means = np.vstack([own, summarize(control[1:]).mean]).T
+    means = np.vstack([by_stage, summarize(summarize(control).mean).mean]).T
     chance = point["linked_share"].mean() if score == "precision" else 0.5
-    by_distance = summarize(point["by_distance"][:, SCORES.index(score)]).mean
+    by_distance = summarize(point.read("by_distance", score=SCORES).at(score=score)).mean
     caption = f"Chance is {chance:.2g}. Uncoupled: the mean over the inverse methods."
     if not np.isnan(by_distance):
         caption += f" Distance alone scores {by_distance:.2f}."
@@ -98,22 +96,29 @@ def _recovery(point: Point, score: str) -> Heatmap:
 
 
 def _electrodes(point: Point, estimator: str, score: str) -> Plot:
-    column, estimator = _place(point, estimator)
-    order, confidence = np.argsort(counts_of(point)), point.settings.comparison.confidence
-    own, control = (score_of(point, score, k)[:, :, column, order] for k in ("scores", "control"))
-    curves = dict(zip(_names(point.settings.stages), own.swapaxes(0, 1), strict=True))
+    settings, estimator = point.settings, estimator_or_first(point, estimator)
+    counts, methods = sorted(counts_of(point)), list(settings.inverse.methods)
+    scores, control = (
+        score_of(point, score, kind).select(estimator=estimator, sensors=counts)
+        for kind in ("scores", "control")
+    )
+    curves = {TERMS[stage].name: values for stage, values in scores.split("stage").items()}
+    curves["uncoupled"] = control.select(stage=methods).mean("stage").values
     series = []
-    for label, values in (curves | {"uncoupled": control[:, 1:].mean(axis=1)}).items():
-        mean, _, high = interval_of_mean(values, confidence)
-        series.append(Series(label, counts_of(point)[order], mean, error=high - mean))
+    for label, values in curves.items():
+        mean, _, high = interval_of_mean(values, settings.statistics.confidence)
+        series.append(Series(label, np.array(counts), mean, error=high - mean))
     title = point.titled(f"{sentence(TERMS[score].name)} by {TERMS[estimator].name}")
     return Plot(title, "sensors", TERMS[score].axis, series, caption="Means, with their intervals.")
 
 
 def _matrices(point: Point, stage: str, estimator: str) -> Panels:
-    stages, (column, estimator) = point.settings.stages, _place(point, estimator)
-    stage = stage if stage in stages else stages[1]
-    kept = point.example("kept")[stages.index(stage), column]
+    settings, estimator = point.settings, estimator_or_first(point, estimator)
+    stage = stage if stage in settings.stages else settings.inverse.methods[0]
+    regions = range(len(point.example("arcs")))
+    axes = {"stage": settings.stages, "estimator": settings.connectivity.estimators}
+    by_analysis = Labelled(point.example("kept"), {**axes, "sender": regions, "receiver": regions})
+    kept = by_analysis.at(stage=stage, estimator=estimator)
     arcs, beside = point.example("arcs"), point.example("beside")
     is_false, nothing = kept & ~arcs & ~arcs.T, np.zeros_like(arcs)
 
@@ -136,21 +141,22 @@ def _matrices(point: Point, stage: str, estimator: str) -> Panels:
     return Panels(title, [plot("true", arcs, nothing, nothing), found], 2, caption)
 
 
-def _against_truth(point: Point, estimator: str) -> tuple[Array, Array]:
-    """Measured and true values, each (realizations, stages, measures), with the most sensors."""
-    where = np.s_[:, :, _place(point, estimator)[0], counts_of(point).argmax()]
-    return by_pipeline(point, "measured")[where], true_measures(point)[where]
+def _against_truth(point: Point, estimator: str) -> tuple[Labelled, Labelled]:
+    """Return measured and true values as realization × stage × measure, with the most sensors."""
+    labels = {"estimator": estimator_or_first(point, estimator), "sensors": counts_of(point).max()}
+    return by_pipeline(point, "measured").select(**labels), true_measures(point).select(**labels)
 
 
 def _fidelity(point: Point, estimator: str) -> Heatmap:
-    tracking = rank_correlation(*_against_truth(point, estimator))[0].T
-    keys, named = point.settings, TERMS[_place(point, estimator)[1]].name
+    measured, true = _against_truth(point, estimator)
+    tracking = rank_correlation(measured.values, true.values)[0].T
+    keys, named = point.settings, TERMS[estimator_or_first(point, estimator)].name
     return Heatmap(
         point.titled(f"Which measures follow the true ones, by {named}"),
         "",
         "",
         _names(keys.stages),
-        _names(keys.comparison.names),
+        _names(keys.measure_names),
         tracking,
         limits=(-1, 1),
         text=_written(tracking),
@@ -159,13 +165,15 @@ def _fidelity(point: Point, estimator: str) -> Heatmap:
 
 
 def _tracking(point: Point, measure: str, estimator: str) -> Plot:
-    keys, term = point.settings, TERMS[measure]
-    column = keys.comparison.names.index(measure)
-    measured, true = (own[..., column].T for own in _against_truth(point, estimator))
+    measured, true = (values.select(measure=measure) for values in _against_truth(point, estimator))
+    term, true_values = TERMS[measure], true.at(stage=SOURCES)
     series = [
-        Series(name, x, y, "points")
-        for name, x, y in zip(_names(keys.stages), true, measured, strict=True)
+        Series(TERMS[stage].name, true_values, values, "points")
+        for stage, values in measured.split("stage").items()
     ]
-    series.append(Series("no bias", np.sort(true[0]), np.sort(true[0]), "theory"))
-    title = point.titled(f"{sentence(term.name)} by {TERMS[_place(point, estimator)[1]].name}")
+    if not (point.settings.criteria.weighted and measure in STANDARD):
+        series.append(Series("no bias", np.sort(true_values), np.sort(true_values), "theory"))
+    title = point.titled(
+        f"{sentence(term.name)} by {TERMS[estimator_or_first(point, estimator)].name}"
+    )
     return Plot(title, f"true {term.axis}", "measured", series, caption="A mark for each brain.")

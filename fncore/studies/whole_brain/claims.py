@@ -6,6 +6,7 @@ The papers' heads and source spaces are not ours, so these ask whether each find
 import numpy as np
 
 from fncore.basics.arrays import Array
+from fncore.basics.labelled import Labelled
 from fncore.basics.wording import listed, percent
 from fncore.signals.connectivity import NEED_A_LAG
 from fncore.stats.samples import interval_of_mean, summarize
@@ -31,11 +32,9 @@ def _point(results: Run, *estimators: str) -> Point:
     raise NotTestedError("the run has no pairs that are found by lcmv")
 
 
-def _after_lcmv(point: Point, values: Array) -> dict[str, Array]:
+def _after_lcmv(point: Point, values: Labelled) -> dict[str, Array]:
     """For each estimator, a value for each realization, with the most sensors."""
-    keys = point.settings
-    own = values[:, keys.stages.index("lcmv"), :, counts_of(point).argmax()]
-    return dict(zip(keys.connectivity.estimators, own.T, strict=True))
+    return values.select(stage="lcmv", sensors=counts_of(point).max()).split("estimator")
 
 
 def _needing_a_lag(values: dict[str, Array]) -> list[str]:

@@ -1,6 +1,6 @@
 """A rough forecast of one task's time and memory, stage by stage."""
 
-from fncore.pipeline.networks import modelling_seconds, working_bytes
+from fncore.pipeline.cost import modelling_seconds, working_bytes
 from fncore.studies.interface.task import Cost
 from fncore.studies.whole_brain.settings import WholeBrainSettings
 
@@ -27,12 +27,15 @@ def cost(settings: WholeBrainSettings) -> Cost:
         samples * dynamics.steps_a_sample * (STEPPING_A_REGION * regions + STEPPING_AN_ARC * arcs),
         2 * RECORDING_A_SAMPLE * samples * sum(counts),
         estimates * (samples * by_sample + modelling_seconds(regions, samples, rate, connectivity)),
-        MEASURING_A_REGION * regions * stages * estimators,
+        MEASURING_A_REGION * regions * stages * estimators * len(settings.pipeline.densities),
     ]
     if settings.groups.sizes:
-        graphs = len(settings.stages) * estimators * len(settings.graphs.densities)
+        graphs = len(settings.stages) * estimators * len(settings.group_pipeline.densities)
         seconds += [2 * seconds[1], 1.5 * seconds[2], 3 * MEASURING_A_REGION * regions * graphs]
     signals = 8 * samples * ((6 + 2 * methods) * regions + 6 * max(counts))
-    memory = signals + working_bytes(regions, samples, rate, settings)
-    values = stages * estimators * (8 + len(settings.comparison.names))
-    return Cost(sum(seconds), memory, 8 * values)
+    memory = signals + working_bytes(regions, samples, rate, settings.pipeline)
+    values = stages * estimators * (8 + len(settings.measure_names))
+    result_bytes = 8 * values
+    if settings.groups.sizes and settings.statistics.edge_p:
+        result_bytes += 4 * 3 * len(settings.stages) * estimators * regions**2
+    return Cost(sum(seconds), memory, result_bytes)

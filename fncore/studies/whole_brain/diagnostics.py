@@ -50,7 +50,7 @@ def warnings(point: Point) -> list[str]:
             "dynamics.frequency_hz and dynamics.drive_hz.",
         ),
         (
-            np.isnan(score_of(point)).any(axis=(1, 2, 3)) & (point["linked_share"] > 0),
+            np.isnan(score_of(point).values).any(axis=(1, 2, 3)) & (point["linked_share"] > 0),
             "Some scores are undefined in {}: a signal is flat, or every pair is linked.",
         ),
     ]

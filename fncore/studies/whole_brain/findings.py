@@ -2,15 +2,17 @@
 
 from typing import Any
 
-import numpy as np
-
 from fncore.basics.table import Table
 from fncore.basics.wording import count, listed, number, percent
 from fncore.stats.corrections import FAMILY_ERROR_RATE
 from fncore.studies.interface.findings import Finding
 from fncore.studies.interface.methods import Values
 from fncore.studies.shared.head_methods import head_methods
-from fncore.studies.shared.pipeline_methods import estimator_methods, threshold_methods
+from fncore.studies.shared.pipeline_methods import (
+    cleaning_methods,
+    estimator_methods,
+    threshold_methods,
+)
 from fncore.studies.whole_brain import diagnostics, power, tables
 from fncore.studies.whole_brain.settings import SOURCES
 from fncore.studies.whole_brain.stored import TERMS, Point, Run, counts_of, pipeline_name
@@ -67,7 +69,7 @@ def findings(results: Run) -> list[Finding]:
 
 
 def _ranking(point: Point) -> list[Row]:
-    table = tables.ranked(point, int(counts_of(point).argmax()))
+    table = tables.ranked(point, counts_of(point).max())
     return [row for row in table if row["auc"] is not None]
 
 
@@ -102,10 +104,10 @@ def _others(ranked: list[Row]) -> Finding | None:
 
 
 def _fewer_sensors(point: Point, best: Row) -> Finding | None:
-    fewer = [
-        cap for cap in np.argsort(-counts_of(point)) if counts_of(point)[cap] < best["sensors"]
+    fewer = sorted((n for n in counts_of(point) if n < best["sensors"]), reverse=True)
+    tops = [
+        next(iter(tables.ranked(point, sensors))) for sensors in fewer[:: max(1, len(fewer) // 3)]
     ]
-    tops = [next(iter(tables.ranked(point, cap))) for cap in fewer[:: max(1, len(fewer) // 3)]]
     if not (parts := [f"{top['auc']:.2f} with {top['sensors']}" for top in tops if top["auc"]]):
         return None
     return Finding("fact", f"With fewer sensors, the best AUC is {listed(parts)}.", "ranking")
@@ -192,6 +194,7 @@ def methods(values: Values) -> str:
     used = dict.fromkeys(name for names in values.of("inverse.methods") for name in names)
     parts += [
         head_methods(values, "each region"),
+        cleaning_methods(values),
         f"Sources were estimated by {listed([TERMS[name].name for name in used])}, at their true "
         f"places and orientations (an assumed SNR of {values['inverse.snr']}; for a beamformer, "
         f"{values.percent('inverse.regularization')} regularisation), and scaled alike.",
@@ -215,4 +218,6 @@ def methods(values: Values) -> str:
             f"coupling changed by {values.percent('groups.coupling_change')} or signal power by "
             f"{values.percent('groups.power_change')}, and compared by permutation tests."
         )
-    return " ".join(parts)
+        if any(values.of("statistics.edge_p")):
+            parts.append("Links were tested by the network-based statistic (NBS), as in a cohort.")
+    return " ".join(filter(None, parts))

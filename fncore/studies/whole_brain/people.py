@@ -4,37 +4,55 @@ import math
 
 import numpy as np
 
-from fncore.basics.arrays import Array
+from fncore.basics.arrays import Array, Arrays
 from fncore.dynamics.regions.activity import activity
-from fncore.pipeline.profiles import profile
-from fncore.signals.estimators import signed_estimates
+from fncore.pipeline.apply import Stage
+from fncore.pipeline.networks import outcomes_by_density
 from fncore.studies.whole_brain.brain import Brain, BrainTask
-from fncore.studies.whole_brain.cap import Cap, as_signals
+from fncore.studies.whole_brain.cap import Cap
+from fncore.studies.whole_brain.stages import Analyst
 
 GROUPS = ("unchanged", "coupling", "power")
-MOST_LINEAR_COUPLING = 0.99
+MAX_LINEAR_COUPLING = 0.99
 
 
-def in_each_group(task: BrainTask, brain: Brain, cap: Cap) -> Array:
-    """(GROUPS, stages, estimators, densities, measures)."""
-    keys, groups = task.settings, task.settings.groups
-    own_coupling, own_power = np.exp(groups.spread * task.stream("person").standard_normal(2))
+def in_each_group(task: BrainTask, brain: Brain, cap: Cap) -> Arrays:
+    """Measure a person unchanged, with changed coupling, and with changed signal power.
 
-    def sources(change: float) -> Array:
-        coupling = keys.dynamics.coupling * own_coupling * (1 + change)
-        if not keys.dynamics.is_integrated:
-            coupling = min(coupling, MOST_LINEAR_COUPLING)
-        dynamics = keys.dynamics.model_copy(update={"coupling": coupling})
+    `people` is (GROUPS, stages, estimators, densities, outcomes). Where links are tested,
+    `people_matrices` is (GROUPS, stages, estimators, regions, regions).
+    """
+    settings, groups = task.settings, task.settings.groups
+    analyst = Analyst(task, settings.group_pipeline)
+    coupling_factor, power_factor = np.exp(groups.spread * task.stream("person").standard_normal(2))
+
+    def simulate(coupling_change: float) -> Array:
+        coupling = settings.dynamics.coupling * coupling_factor * (1 + coupling_change)
+        if not settings.dynamics.is_integrated:
+            coupling = min(coupling, MAX_LINEAR_COUPLING)
+        dynamics = settings.dynamics.model_copy(update={"coupling": coupling})
         return activity(brain.wiring, dynamics, task.stream("person's activity"))
 
-    def measured(values: Array, power_change: float) -> list[list[Array]]:
-        recorded = cap.record_scaled(values, math.sqrt(own_power * (1 + power_change)), "person")
-        stages, ways = [as_signals(keys, values), *cap.invert(recorded)], keys.connectivity.directed
-        by_stage = (
-            zip(signed_estimates(own, keys.connectivity), ways, strict=True) for own in stages
-        )
-        return [[profile(matrix, way, keys.graphs) for matrix, way in own] for own in by_stage]
+    def analyse(sources: Array, power_change: float) -> list[Stage]:
+        recorded = cap.record(sources, "person", math.sqrt(power_factor * (1 + power_change)))
+        return [
+            analyst.at_the_sources(sources),
+            *analyst.after_inverse(recorded, cap.assumed_field),
+        ]
 
-    unchanged = sources(0)
-    changed = measured(sources(groups.coupling_change), 0)
-    return np.array([measured(unchanged, 0), changed, measured(unchanged, groups.power_change)])
+    unchanged = simulate(0)
+    cases = (unchanged, 0), (simulate(groups.coupling_change), 0), (unchanged, groups.power_change)
+    measures, matrices = [], []
+    for sources, power_change in cases:
+        stages = analyse(sources, power_change)
+        measures.append(
+            [list(map(outcomes_by_density, stage.networks.values())) for stage in stages]
+        )
+        matrices.append([[matrix.values for matrix in stage.matrices.values()] for stage in stages])
+    arrays: Arrays = {"people": np.array(measures)}
+    if settings.statistics.edge_p:
+        arrays |= {
+            "people_matrices": np.array(matrices, np.float32),
+            "regions": np.array(len(unchanged)),
+        }
+    return arrays

@@ -1,72 +1,135 @@
 """How often the cohort study's tests tell groups of simulated people apart."""
 
+import math
+from typing import Any
+
 import numpy as np
 
 from fncore.basics.arrays import Array
 from fncore.basics.charts import Plot, Series
+from fncore.basics.labelled import Labelled, Labels, undefined
 from fncore.basics.streams import stream
 from fncore.basics.table import Table
 from fncore.basics.wording import percent
-from fncore.pipeline.profiles import over_densities
+from fncore.pipeline.group_tests import GroupTests
+from fncore.pipeline.networks import mean_over_densities
 from fncore.stats.corrections import FAMILY_ERROR_RATE
-from fncore.stats.permutation import Model, Shuffles, independent
+from fncore.stats.permutation import Shuffles, independent
 from fncore.studies.interface.findings import Finding
 from fncore.studies.interface.results import grid
-from fncore.studies.shared.group_tests import corrected_p
 from fncore.studies.whole_brain.people import GROUPS
 from fncore.studies.whole_brain.settings import SOURCES
-from fncore.studies.whole_brain.stored import TERMS, Point, Run, pipeline_name
+from fncore.studies.whole_brain.stored import TERMS, Point, Run, estimator_or_first, pipeline_name
 
-PERMUTATIONS = 199
+MIN_SHUFFLES = 200  # with the unshuffled order
 ENOUGH_POWER = 0.8
-RATES = {"coupling": "power", "power": "false_positive_rate", "unchanged": "null_rate"}
+RATES = {"coupling": "power", "power": "false_positive_rate", "unchanged": "null_rate"}  # by group
 
 
 def with_groups(results: Run) -> list[Point]:
+    """Return the points of the sweep that have simulated people."""
     return [point for point in results.by_point if point.settings.groups.sizes]
 
 
-def _all_rates(results: Run) -> dict[int, Array]:
+class Population:
+    """One point's simulated people, from whom cohorts are drawn and tested."""
+
+    def __init__(self, point: Point) -> None:
+        settings = self._settings = point.settings
+        pipeline, estimators = settings.group_pipeline, list(settings.connectivity.estimators)
+        axes: dict[str, Labels] = {
+            "group": GROUPS,
+            "stage": settings.stages,
+            "estimator": estimators,
+        }
+        stored = point.read("people", **axes, density=pipeline.densities, measure=pipeline.outcomes)
+        measures = mean_over_densities(stored)
+        # A measure that anyone lacks becomes a constant, which has no test.
+        is_lacking = np.isnan(measures.values).any(axis=(0, 1))
+        self._measures = measures.with_values(np.where(is_lacking, 0, measures.values))
+        regions = range(int(point["regions"][0]) if point.has("regions") else 0)
+        self._matrices = point.read("people_matrices", **axes, sender=regions, receiver=regions)
+        # A stored run opens without its plug-ins, whose matrices show whether they are directed.
+        self._directed = {
+            name: not np.allclose(matrices, matrices.mT, equal_nan=True)
+            for name, matrices in self._matrices.split("estimator").items()
+        }
+        shares_error = settings.groups.estimators_share_error
+        self._families = [estimators] if shares_error else [[name] for name in estimators]
+        self.size = len(point["realization"])
+
+    def draw_and_test(self, size: int, rng: np.random.Generator) -> Array:
+        """Draw two groups of `size` people, and return (stages, estimators, GROUPS) booleans.
+
+        Each says whether the tests find the second group, changed in that way, to differ.
+        """
+        first, second = rng.permutation(self.size)[: 2 * size].reshape(2, size)
+        design = independent(np.arange(2 * size) >= size, np.empty((2 * size, 0)))
+        shuffles, stages = Shuffles(2 * size, self._permutations, rng), self._settings.stages
+
+        def rows(people: Labelled, group: str, **labels: Any) -> Labelled:
+            unchanged, changed = (
+                people.select(group=name, **labels) for name in ("unchanged", group)
+            )
+            both = np.concatenate([unchanged.values[first], changed.values[second]])
+            return changed.with_rows("row", both)
+
+        def findings_of(stage: str, group: str, family: list[str]) -> list[bool]:
+            tests = GroupTests(
+                rows(self._measures, group, stage=stage, estimator=family),
+                lambda name: rows(self._matrices, group, stage=stage, estimator=name).values,
+                self._directed,
+                design,
+                shuffles,
+                self._settings.statistics,
+            )
+            return [tests.has_finding(estimator) for estimator in family]
+
+        by_group = [
+            [
+                np.concatenate([findings_of(stage, group, family) for family in self._families])
+                for stage in stages
+            ]
+            for group in GROUPS
+        ]
+        return np.stack(by_group, axis=-1)
+
+    @property
+    def _permutations(self) -> int:
+        """Few, since there are thousands of cohorts; but every test can reach exactly its level."""
+        statistics = self._settings.statistics
+        sharers = len(self._families[0]) if statistics.edge_p else 1
+        step = round(sharers / (FAMILY_ERROR_RATE * statistics.share_of_measures))
+        return step * math.ceil(MIN_SHUFFLES / step) - 1
+
+
+def _all_rates(results: Run) -> dict[int, Labelled]:
     return {point.index: _rates(point) for point in with_groups(results)}
 
 
-def _rates(point: Point) -> Array:
-    """(stages, estimators, sizes, GROUPS): the share of cohorts with any corrected finding."""
-    keys, sizes = point.settings, sorted(point.settings.groups.sizes)
-    stages, estimators = len(keys.stages), len(keys.connectivity.estimators)
-    people = over_densities(point["people"][:, :, :stages, :estimators])
-    people = np.where(np.isnan(people).any(axis=(0, 1)), 0, people)  # which then has no test
-    rates = np.full((stages, estimators, len(sizes), len(GROUPS)), np.nan)
-    for column, size in enumerate(sizes):
-        if 2 * size <= len(people):
-            rng = stream(keys.seed, 0, "cohorts", size=size)
-            cohorts = [_findings(people, size, rng) for _ in range(keys.groups.cohorts)]
-            rates[:, :, column] = np.moveaxis(np.mean(cohorts, axis=0), 0, -1)
-    return rates
-
-
-def _findings(people: Array, size: int, rng: np.random.Generator) -> Array:
-    """(GROUPS, stages, estimators): whether that group differs from other, unchanged people."""
-    first, second = rng.permutation(len(people))[: 2 * size].reshape(2, size)
-    unchanged = np.broadcast_to(people[first, :1], people[second].shape)
-    values = np.concatenate([unchanged, people[second]]).reshape(2 * size, -1)
-    model = Model(values, independent(np.arange(2 * size) >= size, np.empty((2 * size, 0))))
-    t = np.vstack(list(model.shuffled_t(Shuffles(2 * size, PERMUTATIONS, rng), robust=True)))
-    by_pipeline = np.abs(t).reshape(len(t), -1, people.shape[-1]).swapaxes(0, 1)
-    found = [(corrected_p(own, True, False) <= FAMILY_ERROR_RATE).any() for own in by_pipeline]
-    return np.reshape(found, people.shape[1:-1])
+def _rates(point: Point) -> Labelled:
+    """Return the share of cohorts with any finding, as stage × estimator × group_size × group."""
+    settings, population = point.settings, Population(point)
+    axes = {"stage": settings.stages, "estimator": settings.connectivity.estimators}
+    sizes, by_size = sorted(settings.groups.sizes), []
+    for size in sizes:
+        rates = undefined(**axes, group=GROUPS).values
+        if 2 * size <= population.size:
+            rng, cohorts = stream(settings.seed, 0, "cohorts", size=size), settings.groups.cohorts
+            rates = np.mean([population.draw_and_test(size, rng) for _ in range(cohorts)], axis=0)
+        by_size.append(rates)
+    return Labelled(np.stack(by_size, axis=2), {**axes, "group_size": sizes, "group": GROUPS})
 
 
 def table(results: Run) -> Table:
+    """Tabulate each pipeline's power, and its false findings, at each group size."""
+
     def rows(point: Point) -> Table:
-        keys, rates = point.settings, results.once(_all_rates)[point.index]
-        sizes, estimators = sorted(keys.groups.sizes), keys.connectivity.estimators
-        names = grid(stage=keys.stages, estimator=estimators, group_size=sizes)
-        columns = {name: rates[..., GROUPS.index(group)] for group, name in RATES.items()}
+        rates = results.once(_all_rates)[point.index]
+        columns = {column: rates.at(group=group) for group, column in RATES.items()}
         why = "undefined: it takes twice as many realizations as a group has people"
-        return Table(
-            names | columns | {"note": np.where(np.isnan(rates[..., 0]), why, np.array(None))}
-        )
+        notes = np.where(np.isnan(columns["power"]), why, np.array(None))
+        return Table(grid(**rates.first("group").axes) | columns | {"note": notes})
 
     return results.tabulate(rows, with_groups(results))
 
@@ -113,20 +176,15 @@ def _name(row: dict[str, str]) -> str:
 
 
 def chart(results: Run, point: Point, rate: str, estimator: str) -> Plot:
-    keys, own = point.settings, point.settings.connectivity.estimators
-    index, group = (
-        own.index(estimator) if estimator in own else 0,
-        {v: k for k, v in RATES.items()}[rate],
-    )
-    rates, sizes = (
-        results.once(_all_rates)[point.index][:, index, :, GROUPS.index(group)],
-        np.sort(keys.groups.sizes),
-    )
+    """Plot one of the RATES against the size of the groups, with a curve for each stage."""
+    estimator, group = estimator_or_first(point, estimator), {v: k for k, v in RATES.items()}[rate]
+    rates = results.once(_all_rates)[point.index].select(estimator=estimator, group=group)
+    sizes = np.array(rates.axes["group_size"])
     series = [
-        Series(TERMS[stage].name, sizes, y) for stage, y in zip(keys.stages, rates, strict=True)
+        Series(TERMS[stage].name, sizes, shares) for stage, shares in rates.split("stage").items()
     ]
     level = ENOUGH_POWER if rate == "power" else FAMILY_ERROR_RATE
     series.append(Series("", sizes, np.full(len(sizes), level), "theory"))
-    title = point.titled(f"Cohorts with a finding, by {TERMS[own[index]].name}")
+    title = point.titled(f"Cohorts with a finding, by {TERMS[estimator].name}")
     caption = f"{TERMS[rate].definition} The dashed line is {percent(level)}."
     return Plot(title, "people in a group", TERMS[rate].axis, series, caption=caption)

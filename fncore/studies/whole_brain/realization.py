@@ -1,8 +1,5 @@
 """One realization: a brain's activity, scored at the sources and after each inverse method."""
 
-import dataclasses
-import functools
-
 import numpy as np
 
 from fncore.basics.arrays import Array, Arrays, ratio, stack_named
@@ -12,62 +9,76 @@ from fncore.dynamics.regions.activity import activity
 from fncore.dynamics.regions.settings import Dynamics
 from fncore.graphs.graph import Graph
 from fncore.graphs.subgraphs import undirected
+from fncore.pipeline.apply import Stage, at_unit_power
 from fncore.pipeline.forward.layouts import layouts
+from fncore.pipeline.networks import measure_graph
 from fncore.signals.connectivity import BUILT_IN
-from fncore.signals.estimators import estimate
 from fncore.signals.inverse import Inverse
-from fncore.signals.scores import Truth
-from fncore.signals.thresholds import keep_edges, pair_values
+from fncore.signals.surrogates import shifted_apart
+from fncore.signals.thresholds import pair_values
 from fncore.stats.corrections import FAMILY_ERROR_RATE
 from fncore.stats.samples import paired_p
 from fncore.studies.interface.task import EXAMPLE, Task
 from fncore.studies.shared.signal_example import keep_traces
 from fncore.studies.whole_brain.brain import BrainTask, build_brain
-from fncore.studies.whole_brain.cap import Cap, as_signals, uncoupled
+from fncore.studies.whole_brain.cap import Cap
 from fncore.studies.whole_brain.people import in_each_group
 from fncore.studies.whole_brain.settings import (
     RegionConnectivity,
     RegionSensors,
     WholeBrainSettings,
 )
+from fncore.studies.whole_brain.stages import Analyst
+from fncore.studies.whole_brain.truth import SCORES, Truth
 
 
 def run(task: BrainTask) -> Arrays:
-    """Arrays that differ by pipeline are (stages, estimators, sensor counts, ...)."""
-    keys, brain = task.settings, build_brain(task)
-    sources = activity(brain.wiring, keys.dynamics, task.stream("activity"))
-    apart, judge = uncoupled(sources, task.stream("control")), _Judge(task, brain.graph)
-    at_sources = judge.stage(as_signals(keys, sources), as_signals(keys, apart))
-    caps = [Cap(task, layout, brain.dipoles) for layout in layouts(keys)]
+    """Simulate one brain, and score what each cap, inverse method and estimator gives back of it.
+
+    Arrays that differ by pipeline are (stages, estimators, sensor counts, ...).
+    """
+    settings, brain = task.settings, build_brain(task)
+    sources = activity(brain.wiring, settings.dynamics, task.stream("activity"))
+    uncoupled = shifted_apart(sources, task.stream("control"))
+    analyst = Analyst(task, settings.pipeline)
+    scorer, true_stage = _Scorer(settings, analyst, brain.graph), analyst.at_the_sources(sources)
+    at_sources = scorer.arrays(true_stage, analyst.at_the_sources(uncoupled))
+    caps = [Cap(task, layout, brain.dipoles) for layout in layouts(settings)]
     largest, by_cap, losses = max(caps, key=lambda cap: cap.sensors), [], {}
     for cap in caps:
         recorded = cap.record(sources, "coupled")
-        estimated = cap.invert(recorded), cap.invert(cap.record(apart, "uncoupled"))
-        by_cap.append(stack_named([at_sources, *map(judge.stage, *estimated)]))
+        stages = analyst.after_inverse(recorded, cap.assumed_field)
+        controls = analyst.after_inverse(cap.record(uncoupled, "uncoupled"), cap.assumed_field)
+        by_cap.append(stack_named([at_sources, *map(scorer.arrays, stages, controls)]))
         if cap is largest:
-            losses = _with_fewer_faults(judge, cap, sources, recorded)
-    arrays = stack_named(by_cap, axis=2)
-    kept = arrays.pop("kept")[:, :, caps.index(largest)]
-    if keys.groups.sizes:
-        arrays["people"] = in_each_group(task, brain, largest)
+            kept = by_cap[-1]["kept"]
+            losses = {
+                "auc_true_head": scorer.aucs(recorded, cap.true_field),
+                "auc_no_noise": scorer.aucs(cap.record_without_noise(sources), cap.true_field),
+            }
+    arrays, truth = stack_named(by_cap, axis=2), scorer.truth
+    del arrays["kept"]
+    if settings.groups.sizes:
+        arrays |= in_each_group(task, brain, largest)
     if task.keeps_example:
-        arrays |= keep_traces(as_signals(keys, sources))
-        example = {"kept": kept, "arcs": judge.truth.arcs, "beside": judge.truth.beside}
+        arrays |= keep_traces(true_stage.signals)
+        example = {"kept": kept, "arcs": truth.arcs, "beside": truth.beside}
         arrays |= {EXAMPLE + name: values for name, values in example.items()}
     return {
         **arrays,
         **losses,
-        **_about_the_activity(keys, sources),
-        "true": judge.measured(brain.graph),
-        "by_distance": judge.truth.scores(-judge.truth.distances, directed=False),
-        "beside_by_chance": np.array(judge.truth.share_beside(np.ones_like(judge.truth.arcs))),
+        **_about_the_activity(settings, sources),
+        "true": scorer.true_measures(brain.graph),
+        "by_distance": truth.scores(-truth.distances, directed=False),
+        "beside_by_chance": np.array(truth.share_beside(np.ones_like(truth.arcs))),
         "linked_share": np.array(undirected(brain.graph).density),
         "sensors": np.array([cap.sensors for cap in caps]),
     }
 
 
 def warm_up(settings: WholeBrainSettings) -> None:
-    sections = {name: type(own)() for name, own in settings if name not in ("seed", "network")}
+    """Run a tiny brain, so that the kernels of the spec's model and measures are compiled."""
+    tables = {name: type(table)() for name, table in settings if name not in ("seed", "network")}
     estimators = [name for name in settings.connectivity.estimators if name in BUILT_IN]
     small = {
         "network": settings.network.miniature(),
@@ -75,79 +86,75 @@ def warm_up(settings: WholeBrainSettings) -> None:
         "sensors": RegionSensors(counts=(8,)),
         "inverse": Inverse(methods=("lcmv",)),
         "connectivity": RegionConnectivity(estimators=(*estimators,) or ("pearson",), order=2),
-        "comparison": settings.comparison,
+        "graphs": settings.pipeline.graphs,
     }
-    run(Task(WholeBrainSettings.model_validate(sections | small), 0))
+    run(Task(WholeBrainSettings.model_validate(tables | small), 0))
 
 
-class _Judge:
-    def __init__(self, task: BrainTask, graph: Graph) -> None:
-        keys = self._keys = task.settings
-        self._task, self.truth = task, Truth(graph)
-        self._estimate = functools.partial(estimate, keys=keys.connectivity)
-        self._directed = keys.connectivity.directed
-        # No experimenter knows each brain's density, so the first brain's stands for all.
-        first = build_brain(Task(keys, 0)).graph
-        self._densities = [(first if way else undirected(first)).density for way in self._directed]
+class _Scorer:
+    """Sets the pipeline's matrices and networks against one brain's true arcs."""
 
-    def stage(self, signals: Signals, control: Signals) -> Arrays:
-        """By estimator."""
-        rng, rule = self._task.stream("surrogates"), self._keys.threshold
-        networks = keep_edges(signals, self._estimate, rule, self._densities, rng, self._directed)
-        kept = np.array([own.graph.to_matrix() > 0 for own in networks])
+    def __init__(self, settings: WholeBrainSettings, analyst: Analyst, graph: Graph) -> None:
+        self._settings, self._analyst, self.truth = settings, analyst, Truth(graph)
+
+    def arrays(self, stage: Stage, control: Stage) -> Arrays:
+        """Return one stage's stored arrays, by estimator. `control` is of uncoupled sources."""
+        kept = np.array([network.is_linked for network in stage.middle_networks.values()])
         return {
-            "scores": self._scored([own.strengths for own in networks]),
-            "control": self.scores(control),
-            "measured": np.array([self.measured(own.graph, own.defined) for own in networks]),
-            "beside": np.array([self.truth.share_beside(own) for own in kept]),
-            "false_directions": self._agreed_directions(control),
+            "scores": self._scores(stage),
+            "control": self._scores(control),
+            "measured": self._measures(stage),
+            "beside": np.array([self.truth.share_beside(is_linked) for is_linked in kept]),
+            "false_directions": self._significant_directions(control),
             "kept": kept,
         }
 
-    def scores(self, signals: Signals) -> Array:
-        return self._scored(self._estimate(signals))
+    def aucs(self, recorded: Signals, lead_field: Array) -> Array:
+        """Return the (inverse methods, estimators) AUCs of a recording, with this lead field."""
+        stages = self._analyst.after_inverse(recorded, lead_field)
+        return np.array([self._scores(stage)[:, SCORES.index("auc")] for stage in stages])
 
-    def measured(self, graph: Graph, is_defined: bool = True) -> Array:
-        """Without weights, since a synapse's and an estimator's have no unit in common."""
-        if not (is_defined and self._keys.has_network):
-            return np.full(len(self._keys.comparison.names), np.nan)
-        return self._keys.comparison.measured(dataclasses.replace(graph, weights=None))
+    def true_measures(self, graph: Graph) -> Array:
+        """Measure the true network as the pipeline does, with its own weights if both have any."""
+        if not self._settings.has_network:
+            return np.full(len(self._settings.measure_names), np.nan)
+        return np.array(list(measure_graph(graph, self._settings.pipeline.graphs).values()))
 
-    def _scored(self, strengths: list[Array]) -> Array:
-        return np.array(list(map(self.truth.scores, strengths, self._directed)))
-
-    def _agreed_directions(self, control: Signals) -> Array:
-        """The share of pairs whose net flow passes a t-test over blocks of time."""
-        shares = np.full(len(self._directed), np.nan)
-        if blocks := self._keys.controls.blocks:
-            parts = np.array_split(control.values, blocks, axis=1)
-            flows = np.array([self._estimate(control.with_values(part)) for part in parts])
-            for index in np.flatnonzero(self._directed):
-                p = paired_p(flows[:, index], flows[:, index].mT)
-                tested = pair_values(p)[~np.isnan(pair_values(p))]
-                shares[index] = ratio(np.sum(tested < FAMILY_ERROR_RATE), len(tested))
-        return shares
-
-
-def _with_fewer_faults(judge: _Judge, cap: Cap, sources: Array, recorded: Array) -> Arrays:
-    """AUCs by (inverse method, estimator) with the true head, and then without noise too."""
-    recordings = {"auc_true_head": recorded, "auc_no_noise": cap.record_without_noise(sources)}
-    return {
-        name: np.array(
-            [judge.scores(own)[:, 0] for own in cap.invert(values, knowing_the_head=True)]
+    def _scores(self, stage: Stage) -> Array:
+        matrices = stage.matrices.values()
+        return np.array(
+            [self.truth.scores(matrix.strengths, matrix.directed) for matrix in matrices]
         )
-        for name, values in recordings.items()
-    }
+
+    def _measures(self, stage: Stage) -> Array:
+        """Return (estimators, measures), as means over the densities."""
+        if not self._settings.has_network:
+            return np.full((len(stage.matrices), len(self._settings.measure_names)), np.nan)
+        by_density = [
+            [network.measures for network in networks.values()]
+            for networks in stage.networks.values()
+        ]
+        return np.mean(by_density, axis=1)
+
+    def _significant_directions(self, control: Stage) -> Array:
+        """Return by estimator the share of pairs whose net flow passes a t-test over blocks."""
+        shares = dict.fromkeys(self._settings.connectivity.estimators, np.nan)
+        if blocks := self._settings.controls.blocks:
+            parts = list(map(self._analyst.between_regions, control.signals.in_blocks(blocks)))
+            for name in (name for name, matrix in control.matrices.items() if matrix.directed):
+                flows = np.array([part.matrices[name].strengths for part in parts])
+                p = pair_values(paired_p(flows, flows.mT))
+                shares[name] = float(ratio(np.sum(p < FAMILY_ERROR_RATE), np.sum(~np.isnan(p))))
+        return np.array(list(shares.values()))
 
 
-def _about_the_activity(keys: WholeBrainSettings, sources: Array) -> Arrays:
-    rate, (low, high) = keys.dynamics.sampling_rate_hz, keys.connectivity.band_hz
-    spreads = sources.std(axis=1)
-    frequencies, power = scipy.signal.periodogram(sources, rate)
-    power = power.sum(axis=0)
-    scaled = as_signals(keys, sources).values
+def _about_the_activity(settings: WholeBrainSettings, sources: Array) -> Arrays:
+    """Return what the diagnostics need of (regions, samples): silence, rhythm and synchrony."""
+    low, high = settings.connectivity.band_hz
+    frequencies, power = scipy.signal.periodogram(sources, settings.dynamics.sampling_rate_hz)
+    power, scaled = power.sum(axis=0), at_unit_power(sources)
     return {
-        "least_sd": spreads.min(),
+        "least_sd": sources.std(axis=1).min(),
         "band_share": ratio(power[(frequencies >= low) & (frequencies <= high)].sum(), power.sum()),
         "synchrony": np.abs(pair_values(scaled @ scaled.T)).mean(),
     }

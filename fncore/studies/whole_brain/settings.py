@@ -1,21 +1,24 @@
 """The whole-brain study's spec."""
 
+import dataclasses
 from collections.abc import Mapping
 from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
 from fncore.basics.errors import InputError
-from fncore.basics.keys import Section, key, with_default
+from fncore.basics.keys import Section, key, released_key, with_default
 from fncore.dynamics.regions.settings import Dynamics
 from fncore.graphs.models import NetworkModel
 from fncore.heads.settings import Head
 from fncore.measures.catalog import MeasureSet
-from fncore.pipeline.comparison import Comparison
+from fncore.pipeline.comparison import ComparisonRules, Criteria
 from fncore.pipeline.forward.head import check_head
-from fncore.pipeline.forward.layouts import layouts
-from fncore.pipeline.profiles import Profile
+from fncore.pipeline.forward.layouts import layouts, reference_of
+from fncore.pipeline.group_tests import GroupStatistics
+from fncore.pipeline.settings import GROUP_DENSITIES, Graphs, Pipeline
 from fncore.signals.connectivity import Connectivity, Estimator
+from fncore.signals.epochs import SimulatedPreprocessing
 from fncore.signals.inverse import Inverse
 from fncore.signals.sensors import Reference, Sensors
 from fncore.signals.thresholds import Threshold
@@ -61,8 +64,22 @@ class RegionConnectivity(Connectivity):
     segment_ms: float = with_default(Connectivity, "segment_ms", 2000.0)
 
 
-class RegionComparison(Comparison):
-    measures: MeasureSet = with_default(Comparison, "measures", "standard")
+class RegionGraphs(Graphs):
+    """The graphs that are made from each estimate, and what is measured on them."""
+
+    densities: tuple[float, ...] = with_default(Graphs, "densities", GROUP_DENSITIES)
+    weighted: bool | Literal["auto"] = key(  # type: ignore[assignment]
+        "auto",
+        'Whether measures use the strengths of the kept links. "auto" is false, but measures '
+        "[groups] with weights, at graphs.densities.",
+    )
+    measures: MeasureSet = with_default(Graphs, "measures", "standard")
+
+
+class RegionComparisonRules(ComparisonRules):
+    """When an estimated network's measure counts as equivalent to the true one, or as biased."""
+
+    measures: MeasureSet | None = released_key("graphs.measures", "standard", sweepable=False)
 
 
 class Controls(Section):
@@ -94,23 +111,33 @@ class Groups(Section):
         0.1, "How much people differ in each, as the SD of its logarithm.", at_least=0, at_most=2
     )
     cohorts: int = key(100, "Drawn from those people, for each size.", at_least=10, at_most=10**5)
+    estimators_share_error: bool = key(
+        False,
+        "Whether the estimators share one error rate, as in a cohort that lists them all. If not, "
+        "each is tested as if it were the only one.",
+    )
 
 
 class WholeBrainSettings(Settings):
+    """The tables of a whole-brain spec."""
+
     default_model = "watts-strogatz"
+    released_twice = ("threshold.density", "comparison.measures")
 
     network: NetworkModel
     brains: Brains
     dynamics: Dynamics
     head: RegionHead
     sensors: RegionSensors
+    preprocessing: SimulatedPreprocessing
     inverse: Inverse
     connectivity: RegionConnectivity
     threshold: Threshold
+    graphs: RegionGraphs
     controls: Controls
-    comparison: RegionComparison
+    comparison: RegionComparisonRules
     groups: Groups
-    graphs: Profile
+    statistics: GroupStatistics
 
     @classmethod
     def network_defaults(
@@ -118,6 +145,48 @@ class WholeBrainSettings(Settings):
     ) -> dict[str, Any]:
         """As many regions as a common atlas has."""
         return model.sized_around(given, 68, lambda nodes: 4)
+
+    @classmethod
+    def released_keys_in_force(cls, document: Mapping[str, Any]) -> tuple[str, ...]:
+        """A fixed density that is not given stays 0.086, where graphs.densities has five."""
+        rules = document.get("threshold", {}).get("rule", [])
+        return ("threshold.density",) if "fixed-density" in str(rules) else ()
+
+    @property
+    def pipeline(self) -> Pipeline:
+        """The pipeline whose networks are scored against the true one."""
+        changes: dict[str, Any] = {"weighted": self.graphs.weighted is True}
+        if self.threshold.density:
+            changes["densities"] = (self.threshold.density,)
+        if self.comparison.measures:
+            changes["measures"] = self.comparison.measures
+        graphs, reference = (
+            self.graphs.model_copy(update=changes),
+            reference_of(self.head, self.sensors),
+        )
+        return Pipeline(
+            self.preprocessing, reference, self.inverse, self.connectivity, self.threshold, graphs
+        )
+
+    @property
+    def group_pipeline(self) -> Pipeline:
+        """The pipeline for simulated people. It is the same, unless graphs.weighted is "auto"."""
+        if self.graphs.weighted != "auto":
+            return self.pipeline
+        graphs = self.graphs.model_copy(update={"weighted": True, "unreachable": "skip"})
+        return dataclasses.replace(
+            self.pipeline, threshold=Threshold(rule="fixed-density"), graphs=graphs
+        )
+
+    @property
+    def measure_names(self) -> tuple[str, ...]:
+        """The graph measures that are compared with the true ones."""
+        return self.pipeline.graphs.measure_names
+
+    @property
+    def criteria(self) -> Criteria:
+        """What decides the verdict on each measure."""
+        return self.comparison.criteria(self.pipeline.graphs, self.statistics)
 
     @property
     def stages(self) -> list[str]:
@@ -156,10 +225,17 @@ def check(settings: WholeBrainSettings) -> list[str]:
             f"{REGIONS[-1]:,} regions."
         )
     dynamics = settings.dynamics
-    samples, key = dynamics.samples, "dynamics.duration_ms"
-    if blocks := settings.controls.blocks:
-        samples, key = samples // blocks, f"{key} and controls.blocks"
-    settings.connectivity.require_enough(regions, samples, dynamics.sampling_rate_hz, key)
+    blocks = settings.controls.blocks or 1
+    keys = "dynamics.duration_ms" + (" and controls.blocks" if blocks > 1 else "")
+    settings.pipeline.require_enough(
+        regions, dynamics.samples, dynamics.sampling_rate_hz, keys, blocks
+    )
+    if settings.groups.sizes and settings.graphs.weighted == "auto":
+        notes = [
+            *notes,
+            "The groups are measured with weights, and the networks that are scored without. Set "
+            "graphs.weighted to use one pipeline for both.",
+        ]
     notes = [*notes, *check_head(settings, regions), *settings.connectivity.notes()]
     if settings.inverse.path:
         other = settings.assuming_other_file()

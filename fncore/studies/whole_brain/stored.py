@@ -1,14 +1,13 @@
-"""One point's arrays, without the padding that a sweep over their shapes adds."""
-
-from typing import Any
+"""The whole-brain study's stored arrays, with their axes named."""
 
 import numpy as np
 
 from fncore.basics.arrays import Array
-from fncore.signals.scores import SCORES
+from fncore.basics.labelled import Labelled, Labels
 from fncore.studies.interface.results import PointResults, Results
 from fncore.studies.interface.terms import Terms
 from fncore.studies.whole_brain.settings import SOURCES, WholeBrainSettings
+from fncore.studies.whole_brain.truth import SCORES
 
 TERMS = Terms("whole-brain")
 Point = PointResults[WholeBrainSettings]
@@ -16,34 +15,44 @@ Run = Results[WholeBrainSettings]
 
 
 def counts_of(point: Point) -> Array:
-    counts = point["sensors"][0]
-    return counts[~np.isnan(counts)].astype(int)
+    """Return the number of sensors in each of the point's caps."""
+    return point.common_list("sensors").astype(int)
 
 
-def axes_of(point: Point) -> dict[str, Any]:
-    """What the middle axes of `by_pipeline` run over."""
-    keys = point.settings
+def axes_of(point: Point) -> dict[str, Labels]:
+    """Return the labels that name one analysis of a brain: its stage, estimator and sensors."""
     return {
-        "stage": keys.stages,
-        "estimator": keys.connectivity.estimators,
-        "sensors": counts_of(point),
+        "stage": point.settings.stages,
+        "estimator": point.settings.connectivity.estimators,
+        "sensors": counts_of(point).tolist(),
     }
 
 
-def by_pipeline(point: Point, name: str) -> Array:
-    """(realizations, stages, estimators, sensor counts, ...)."""
-    stages, estimators, counts = map(len, axes_of(point).values())
-    return point[name][:, :stages, :estimators, :counts]
+def by_pipeline(point: Point, name: str) -> Labelled:
+    """Return a stored array as realization × stage × estimator × sensors, and any last axis."""
+    last_axis: dict[str, Labels] = {}
+    if name in ("scores", "control"):
+        last_axis = {"score": SCORES}
+    elif name == "measured":
+        last_axis = {"measure": point.settings.measure_names}
+    return point.read(name, **axes_of(point), **last_axis)
 
 
-def score_of(point: Point, score: str = "auc", kind: str = "scores") -> Array:
-    """(realizations, stages, estimators, sensor counts). `kind` may also be "control"."""
-    return by_pipeline(point, kind)[..., SCORES.index(score)]
+def score_of(point: Point, score: str = "auc", kind: str = "scores") -> Labelled:
+    """Return one score as realization × stage × estimator × sensors. `kind` may be "control"."""
+    return by_pipeline(point, kind).select(score=score)
 
 
-def true_measures(point: Point) -> Array:
-    """In the shape of the measured ones."""
-    return np.broadcast_to(point["true"][:, None, None, None], by_pipeline(point, "measured").shape)
+def true_measures(point: Point) -> Labelled:
+    """Return the true network's measures, repeated to fill the axes of the measured ones."""
+    measured, true = by_pipeline(point, "measured"), point["true"][:, None, None, None]
+    return measured.with_values(np.broadcast_to(true, measured.values.shape))
+
+
+def estimator_or_first(point: Point, estimator: str) -> str:
+    """Return the estimator if the point has it, and else the point's first, for a chart."""
+    estimators: tuple[str, ...] = point.settings.connectivity.estimators
+    return estimator if estimator in estimators else estimators[0]
 
 
 def pipeline_name(stage: str, estimator: str) -> str:

@@ -6,13 +6,13 @@ import numpy as np
 
 from fncore.basics.arrays import Array
 from fncore.basics.table import Table, stack
+from fncore.measures.standard import STANDARD
 from fncore.pipeline.comparison import compare
-from fncore.signals.scores import SCORES
 from fncore.stats.corrections import holm
 from fncore.stats.samples import interval_of_mean, paired_p, rank_correlation, summarize
 from fncore.studies.interface.results import Point as SweepPoint
 from fncore.studies.interface.results import grid, long_form
-from fncore.studies.whole_brain.settings import WholeBrainSettings
+from fncore.studies.whole_brain.settings import SOURCES, WholeBrainSettings
 from fncore.studies.whole_brain.stored import (
     Point,
     Run,
@@ -22,6 +22,7 @@ from fncore.studies.whole_brain.stored import (
     score_of,
     true_measures,
 )
+from fncore.studies.whole_brain.truth import SCORES
 
 # What takes an AUC down from 1, in the order in which they are added.
 LOSSES = ("lost_to_estimator", "lost_to_mixing", "lost_to_noise", "lost_to_wrong_head")
@@ -29,9 +30,9 @@ LOSSES = ("lost_to_estimator", "lost_to_mixing", "lost_to_noise", "lost_to_wrong
 
 def recovery(results: Run) -> Table:
     def rows(point: Point) -> Table:
-        scores, control = by_pipeline(point, "scores"), by_pipeline(point, "control")
+        scores, control = by_pipeline(point, "scores").values, by_pipeline(point, "control").values
         found, uncoupled = summarize(scores), summarize(control)
-        interval = interval_of_mean(scores, point.settings.comparison.confidence)
+        interval = interval_of_mean(scores, point.settings.statistics.confidence)
         by_distance = np.broadcast_to(summarize(point["by_distance"]).mean, found.mean.shape)
         names = grid(**axes_of(point), score=SCORES)
         columns = {
@@ -63,19 +64,20 @@ def ranking(results: Run) -> Table:
     """The pipelines that start from sensors, best first, with the most sensors first."""
 
     def rows(point: Point) -> Table:
-        by_size = np.argsort(-counts_of(point))
-        return stack(ranked(point, int(cap)) for cap in by_size)
+        return stack(ranked(point, sensors) for sensors in sorted(counts_of(point), reverse=True))
 
     return results.tabulate(rows)
 
 
-def ranked(point: Point, cap: int) -> Table:
+def ranked(point: Point, sensors: int) -> Table:
+    """Rank each inverse method with each estimator by its AUC, with this many sensors."""
     keys = point.settings
+    after_inverse = {"stage": list(keys.inverse.methods), "sensors": sensors}
     own, control = (
-        score_of(point, "auc", kind)[:, 1:, :, cap].reshape(len(point["true"]), -1)
+        score_of(point, "auc", kind).at(**after_inverse).reshape(len(point["true"]), -1)
         for kind in ("scores", "control")
     )
-    interval = interval_of_mean(own, keys.comparison.confidence)
+    interval = interval_of_mean(own, keys.statistics.confidence)
     order = np.argsort(-interval.estimate, kind="stable")
     columns = {
         **grid(stage=keys.inverse.methods, estimator=keys.connectivity.estimators),
@@ -87,7 +89,7 @@ def ranked(point: Point, cap: int) -> Table:
         "best_p_holm": holm(paired_p(own, own[:, order[:1]])),
     }
     in_order = {name: values.ravel()[order] for name, values in columns.items()}
-    return Table({"sensors": counts_of(point)[cap], "rank": range(1, len(order) + 1), **in_order})
+    return Table({"sensors": sensors, "rank": range(1, len(order) + 1), **in_order})
 
 
 def losses(results: Run) -> Table:
@@ -103,36 +105,49 @@ def losses(results: Run) -> Table:
 
 def auc_levels(point: Point) -> Array:
     """(realizations, methods, estimators, 5): 1, and what is left after each of the LOSSES."""
-    auc = score_of(point)[..., counts_of(point).argmax()]
-    _, methods, estimators = auc[:, 1:].shape
-    between = (point[name][:, :methods, :estimators] for name in ("auc_no_noise", "auc_true_head"))
-    return np.stack(np.broadcast_arrays(1, auc[:, :1], *between, auc[:, 1:]), axis=-1)
+    auc, methods = (
+        score_of(point).select(sensors=counts_of(point).max()),
+        point.settings.inverse.methods,
+    )
+    axes = {"stage": methods, "estimator": point.settings.connectivity.estimators}
+    between = (point.read(name, **axes).values for name in ("auc_no_noise", "auc_true_head"))
+    at_sources, after_inverse = auc.at(stage=[SOURCES]), auc.at(stage=list(methods))
+    return np.stack(np.broadcast_arrays(1, at_sources, *between, after_inverse), axis=-1)
 
 
 def fidelity(results: Run) -> Table:
+    """Tabulate how each graph measure follows the true one across brains, and how far off it is."""
+
     def rows(point: Point) -> Table:
-        keys = point.settings.comparison
+        criteria = point.settings.criteria
         measured, true = by_pipeline(point, "measured"), true_measures(point)
-        compared, (tracking, p) = compare(measured, true, keys), rank_correlation(measured, true)
+        compared = compare(measured, true, criteria)
+        tracking, p = rank_correlation(measured.values, true.values)
+        # An estimator's weights and the true ones have no unit in common, so neither is the larger.
+        has_bias = [not (criteria.weighted and name in STANDARD) for name in criteria.names]
+        notes = {
+            "no tracking: the true value does not vary; see brains.rewired": (
+                ~(compared.structural.sd > 1e-12)
+            ),
+            "no tracking: the measured value does not vary, or under 4 brains have one": (
+                np.isnan(tracking)
+            ),
+            "no bias or verdict: estimated and true weights have no unit in common": (
+                np.broadcast_to(np.logical_not(has_bias), tracking.shape)
+            ),
+        }
         columns = {
             "true_mean": compared.structural.mean,
             "measured_mean": compared.functional.mean,
             "tracking": tracking,
-            "bias": compared.absolute.estimate,
-            "relative_bias": compared.relative.estimate,
-            "verdict": compared.verdicts,
+            "bias": np.where(has_bias, compared.absolute.estimate, np.nan),
+            "relative_bias": np.where(has_bias, compared.relative.estimate, np.nan),
+            "verdict": np.where(has_bias, compared.verdicts, np.array(None)),
             "tracking_p_holm": holm(p.ravel()),
             "n": np.minimum(compared.functional.n, compared.structural.n),
-            "note": np.select(
-                [~(compared.structural.sd > 1e-12), np.isnan(tracking)],
-                [
-                    "no tracking: the true value does not vary; see brains.rewired",
-                    "no tracking: the measured value does not vary, or under 4 brains have one",
-                ],
-                np.array(None),
-            ),
+            "note": np.select(list(notes.values()), list(notes), np.array(None)),
         }
-        return Table(grid(**axes_of(point), measure=keys.names) | columns)
+        return Table(grid(**axes_of(point), measure=criteria.names) | columns)
 
     return results.tabulate(
         rows, [point for point in results.by_point if point.settings.has_network]
@@ -141,7 +156,7 @@ def fidelity(results: Run) -> Table:
 
 def errors(results: Run) -> Table:
     def rows(point: Point) -> Table:
-        beside = by_pipeline(point, "beside")
+        beside = by_pipeline(point, "beside").values
         chance = point["beside_by_chance"][:, None, None, None]
         columns = {
             "beside_true": summarize(beside).mean,
@@ -149,7 +164,9 @@ def errors(results: Run) -> Table:
             "beside_p_value": paired_p(beside, chance),
         }
         if point.settings.controls.blocks:
-            columns["false_directions"] = summarize(by_pipeline(point, "false_directions")).mean
+            columns["false_directions"] = summarize(
+                by_pipeline(point, "false_directions").values
+            ).mean
         return Table(grid(**axes_of(point)) | columns)
 
     return results.tabulate(rows)
@@ -157,8 +174,10 @@ def errors(results: Run) -> Table:
 
 def samples(results: Run) -> Table:
     def rows(point: Point) -> Table:
-        values = np.concatenate([by_pipeline(point, name) for name in ("scores", "measured")], -1)
-        names = [*SCORES, *point.settings.comparison.names]
+        values = np.concatenate(
+            [by_pipeline(point, name).values for name in ("scores", "measured")], -1
+        )
+        names = [*SCORES, *point.settings.measure_names]
         return long_form(values, realization=point["realization"], **axes_of(point), measure=names)
 
     return results.tabulate(rows)

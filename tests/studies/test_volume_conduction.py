@@ -1,4 +1,4 @@
-"""The bare head and the surrogates fire for coupling, and stay quiet for mixing alone."""
+"""Both controls fire for coupling, and stay quiet for volume conduction alone."""
 
 import numpy as np
 import pytest
@@ -6,7 +6,8 @@ import scipy
 
 import fncore
 from fncore.basics.signals import Signals
-from fncore.pipeline.mixing import BareHead, MixingControls, lag_test
+from fncore.pipeline.lag_test import lag_test
+from fncore.pipeline.volume_conduction import VolumeConduction
 from fncore.readers.layouts import read_montage
 from fncore.signals.connectivity import Connectivity
 from tests.studies.cohorts import save
@@ -27,15 +28,15 @@ def mixed(rng, coupling=0.0, epochs=20):
     return Signals(rng.standard_normal((6, 6)) @ sources, list("abcdef"), 100, epochs=epochs)
 
 
-def test_surrogates_find_a_lag_and_hold_their_error_rate_for_mixing_alone():
+def test_surrogates_find_a_lag_and_hold_their_error_rate_for_volume_conduction_alone():
     rng = np.random.default_rng(0)
-    quiet = np.array([lag_test(mixed(rng), KEYS, 19, rng) for _ in range(30)])
+    quiet = np.array([lag_test(mixed(rng), KEYS, 19, rng).values for _ in range(30)])
     assert np.isnan(quiet[:, 0]).all()
     assert (
         scipy.stats.binomtest(int(np.sum(quiet[:, 1, 2] <= 0.05)), 30, 0.05, "greater").pvalue
         > 0.01
     )
-    assert all(lag_test(mixed(rng, 1, 60), KEYS, 19, rng)[1, 2] <= 0.05 for _ in range(4))
+    assert all(lag_test(mixed(rng, 1, 60), KEYS, 19, rng).values[1, 2] <= 0.05 for _ in range(4))
 
 
 def geometry(values):
@@ -51,31 +52,32 @@ def geometry(values):
     return row(table, measure="links")["explained"]
 
 
-def test_a_bare_head_explains_a_bare_head_and_not_links_that_ignore_the_scalp():
+def test_the_null_explains_volume_conduction_and_not_links_that_ignore_the_scalp():
     rng = np.random.default_rng(0)
     noise = Signals(rng.standard_normal((16, 8000)), CAP.names, 100)
     assert (
         geometry(
-            BareHead(CAP.names, CAP.places, "average", MixingControls()).record(noise, rng).values
+            VolumeConduction(CAP.names, CAP.places, "average", "mastoids").record(noise, rng).values
         )
         > 0.85
     )
     assert abs(geometry(rng.standard_normal((16, 16)) @ noise.values)) < 0.3
 
 
-def test_a_bare_head_has_the_recordings_spectrum_and_reference():
+def test_the_null_has_the_recordings_spectrum_and_reference():
     rng, names = np.random.default_rng(0), ["Fp1-F3", "F3-C3", "Fp1-C3"]
     real = Signals(
         scipy.signal.lfilter([1], [1, -1.5, 0.9], rng.standard_normal((3, 20_000))), names, 100
     )
-    bare = BareHead(names, np.eye(3), "none", MixingControls()).record(real, rng).values
+    bare = VolumeConduction(names, np.eye(3), "none", "mastoids").record(real, rng).values
     assert bare[0] + bare[1] == pytest.approx(bare[2], abs=1e-6 * bare.std())
     spectra = [np.log(scipy.signal.welch(own)[1].mean(axis=0)) for own in (real.values, bare)]
     assert np.std(spectra[0] - spectra[1]) < 0.2 < 1 < np.std(spectra[0])
 
 
-def test_a_real_recording_shares_most_of_its_coherence_with_a_bare_head():
-    """The trial's figures are 66 % for coherence and 5 % for imaginary coherency."""
+def test_a_real_recording_shares_most_of_its_coherence_with_volume_conduction():
+    """The expected shares of links, 66 % for coherence and 5 % for imaginary coherency, come from a
+    separate script that put independent dipoles through a sphere to this file's electrodes."""
     changes = {"recording.path": public("recordings/bci2000-64ch.edf"), "controls.geometry": True}
     changes |= {"preprocessing.reference": "average", "preprocessing.epoch_ms": 60_000}
     changes |= {"preprocessing.reject_uv": 0, "connectivity.segment_ms": 2000}
@@ -84,7 +86,7 @@ def test_a_real_recording_shares_most_of_its_coherence_with_a_bare_head():
         row(found.table("geometry"), measure="links", estimator=name) for name in KEYS.estimators
     ]
     assert [own["bare_head_mean"] for own in shares] == pytest.approx([0.66, 0.05], abs=0.1)
-    assert found.table("findings")["finding"][1].startswith("A bare head gives")
+    assert found.table("findings")["finding"][1].startswith("Volume conduction alone gives")
     assert all(
         found.term(column).definition
         for name in ("geometry", "lags")
@@ -92,7 +94,7 @@ def test_a_real_recording_shares_most_of_its_coherence_with_a_bare_head():
     )
 
 
-def test_channels_without_positions_cannot_have_a_bare_head():
+def test_channels_without_positions_cannot_have_the_null():
     np.save("eeg.npy", np.random.default_rng(0).standard_normal((8, 900)))
     changes = {
         "recording.path": "eeg.npy",

@@ -5,7 +5,8 @@ import numpy as np
 from fncore.basics.arrays import Array, ratio
 from fncore.basics.late import scipy
 from fncore.graphs.graph import Graph
-from fncore.signals.thresholds import either_way
+from fncore.pipeline.scores import auc, precision
+from fncore.signals.thresholds import stronger_direction
 
 SCORES = ("auc", "precision", "direction")
 NEIGHBORS = 2  # of a region, that count as next to it
@@ -22,25 +23,19 @@ class Truth:
         self.beside = (near.T.astype(float) @ self.linked @ near > 0) & ~self.linked
 
     def scores(self, strengths: Array, directed: bool) -> Array:
-        """The SCORES. AUC and precision ask whether a pair is linked at all.
+        """Return the SCORES of (regions, regions) strengths, whose rows are senders.
 
-        Precision is the share of links among as many of the strongest pairs as there are links.
-        Direction is the share of one-way arcs that are stronger than their reverse. Ties count as
-        chance would.
+        AUC and precision ask whether a pair is linked at all. Direction is the share of one-way
+        arcs that are stronger than their reverse, with a tie counting half.
         """
-        values, is_linked = either_way(strengths), either_way(self.linked)
-        links, others = int(is_linked.sum()), int((~is_linked).sum())
-        if np.isnan(values).any() or not links:
+        values, is_linked = stronger_direction(strengths), stronger_direction(self.linked)
+        if np.isnan(values).any() or not is_linked.any():
             return np.full(len(SCORES), np.nan)
-        auc = ratio(scipy.stats.rankdata(values)[is_linked].mean() - (links + 1) / 2, others)
-        cut = np.partition(values, -links)[-links]
-        tied_room = links - np.sum(values > cut)
-        found = is_linked[values > cut].sum() + tied_room * is_linked[values == cut].mean()
         ahead = np.sign(strengths - strengths.T)[self.arcs & ~self.arcs.T]
         direction = (1 + ahead.mean()) / 2 if directed and len(ahead) else np.nan
-        return np.array([auc, found / links, direction])
+        return np.array([auc(values, is_linked), precision(values, is_linked), direction])
 
     def share_beside(self, linked: Array) -> float:
         """Of the false links in this matrix, those next to a true one."""
-        is_false = either_way(linked) & ~either_way(self.linked)
-        return float(ratio(np.sum(is_false & either_way(self.beside)), is_false.sum()))
+        is_false = stronger_direction(linked) & ~stronger_direction(self.linked)
+        return float(ratio(np.sum(is_false & stronger_direction(self.beside)), is_false.sum()))

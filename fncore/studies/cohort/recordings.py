@@ -9,14 +9,12 @@ import numpy as np
 
 from fncore.basics.arrays import Array
 from fncore.basics.errors import InputError
-from fncore.basics.signals import Signals
 from fncore.basics.wording import listed
-from fncore.pipeline.prepared import Prepared
+from fncore.pipeline.recorded import RecordingCleaner
 from fncore.readers.electrodes import plain_name, sites_of
 from fncore.readers.recordings.conditions import condition_spans
 from fncore.readers.recordings.file import RecordingFile
 from fncore.signals.cleaning import MOST_DROPPED
-from fncore.signals.references import interpolation
 from fncore.signals.sensors import are_known
 from fncore.studies.cohort.settings import CohortSettings
 
@@ -53,54 +51,40 @@ def channels_of(keys: CohortSettings, file: RecordingFile) -> list[str]:
     read = file.read()
     names = list(dict.fromkeys([*read.names, *read.marked_bad]))
     if 0 < len(read.marked_bad) <= MOST_DROPPED * len(names):
-        whole = Prepared(file.model_copy(update={"channels": tuple(names)}), keys.preprocessing)
-        if are_known(whole.places(of_all=True)[0]):
+        with_marked = file.model_copy(update={"channels": tuple(names)})
+        cleaner = RecordingCleaner(with_marked, keys.preprocessing, keys.sensors)
+        if are_known(cleaner.locate(all_channels=True).positions):
             return names
     return [name for name in read.names if name not in read.marked_bad]
 
 
-class Session:
-    def __init__(self, keys: CohortSettings, path: Path, channels: Sequence[str]) -> None:
-        file, marker = file_of(keys, path), keys.cohort.marker
-        spans, names = condition_spans(file, marker) if marker else [], channels_of(keys, file)
-        own = tuple(names[row] for row in rows_of(channels, names, keys.found.other_channels))
-        file = file.model_copy(update={"channels": own})
-        borders = [at for span in spans for at in span[:2]]
-        self.prepared = Prepared(file, keys.preprocessing, borders, file.read().marked_bad)
-        starts = self.prepared.epochs.starts
+class CohortRecording:
+    """One file of a cohort, cut down to the channels that all files have."""
+
+    def __init__(self, settings: CohortSettings, path: Path, channels: Sequence[str]) -> None:
+        file, marker = file_of(settings, path), settings.cohort.marker
+        spans, names = condition_spans(file, marker) if marker else [], channels_of(settings, file)
+        rows = rows_of(channels, names, settings.found.other_channels)
+        file = file.model_copy(update={"channels": tuple(names[row] for row in rows)})
+        borders = [sample for start, stop, _ in spans for sample in (start, stop)]
+        self.cleaner = RecordingCleaner(
+            file, settings.preprocessing, settings.sensors, borders, file.read().marked_bad
+        )
+        starts = self.cleaner.epochs.starts
         # By condition, which epochs lie in it. A file without a marker has one, with no name.
         self.conditions = {} if marker else {"": np.ones(len(starts), bool)}
         for start, stop, label in spans:
             inside = self.conditions.setdefault(label, np.zeros(len(starts), bool))
             inside |= (starts >= start) & (starts < stop)
 
-    @property
-    def bad_channels(self) -> list[str]:
-        names, used = self.prepared.recording.names, self.prepared.survey.used
-        return [name for name, is_used in zip(names, used, strict=True) if not is_used]
-
     @functools.cached_property
-    def places(self) -> Array:
-        return self.prepared.places(of_all=True)[0]
+    def positions(self) -> Array:
+        """The (channels, 3) positions on the unit sphere, bad channels included."""
+        return self.cleaner.locate(all_channels=True).positions
 
-    def clean_epochs(self, condition: str, most: int | None) -> list[Array]:
-        """The first ones."""
+    def clean_epochs(self, condition: str, at_most: int | None) -> list[Array]:
+        """Return the first clean epochs of a condition, each as (used channels, samples)."""
         if condition not in self.conditions:
             return []
-        epochs = self.prepared.clean_epochs(self.conditions[condition])
-        return [values for _, values in itertools.islice(epochs, most)]
-
-    def signals(self, epochs: list[Array]) -> Signals:
-        """With bad channels filled in from the others, so that everyone has the same nodes."""
-        prepared, values = self.prepared, np.hstack(epochs)
-        if self.bad_channels:
-            if not are_known(self.places):
-                raise InputError(
-                    f"{listed(self.bad_channels, most=4)} cannot be used, nor filled in without "
-                    "positions; see recording.exclude"
-                )
-            values = interpolation(self.places, prepared.survey.used) @ values
-            if prepared.keys.reference == "average":
-                values -= values.mean(axis=0)
-        names = prepared.recording.names
-        return Signals(values, names, prepared.rate_hz, self.places, epochs=len(epochs))
+        epochs = self.cleaner.clean_epochs(self.conditions[condition])
+        return [values for _, values in itertools.islice(epochs, at_most)]

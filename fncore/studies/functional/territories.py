@@ -5,6 +5,7 @@ import numpy as np
 from fncore.basics.arrays import Array, ratio
 from fncore.basics.late import scipy
 from fncore.graphs.graph import Graph
+from fncore.pipeline.scores import auc, precision
 from fncore.signals.thresholds import pair_values, strongest
 
 SCORES = ("auc", "precision", "rank_correlation")
@@ -27,22 +28,21 @@ def connectedness(graph: Graph, territory: Array, sensors: int) -> Array:
     return pair_values(ratio(counts + counts.T, 2 * np.outer(sizes, sizes)))
 
 
-def score(values: Array, truth: Array, density: float) -> Array:
-    """The SCORES, over the pairs whose truth is defined.
+def score(strengths: Array, truth: Array, density: float) -> Array:
+    """Return the SCORES of (pairs,) strengths, over the pairs whose connectedness is defined.
 
     The pairs to find are the best connected `density` of them, less any that tie with the worst.
     Chance gives an AUC of 0.5, their share as the precision, and a rank correlation of 0.
     """
-    values, truth = values[~np.isnan(truth)], truth[~np.isnan(truth)]
-    wanted, _ = strongest(truth, density)
-    wanted = wanted[truth[wanted] > truth.min(initial=np.inf)]
-    if np.isnan(values).any() or not len(wanted):
+    strengths, truth = strengths[~np.isnan(truth)], truth[~np.isnan(truth)]
+    is_wanted = np.zeros(len(truth), bool)
+    is_wanted[strongest(truth, density).indices] = True
+    is_wanted &= truth > truth.min(initial=np.inf)
+    if np.isnan(strengths).any() or not is_wanted.any():
         return np.full(len(SCORES), np.nan)
-    ranks, true_ranks = (scipy.stats.rankdata(v) - (len(v) + 1) / 2 for v in (values, truth))
-    auc = 0.5 + ranks[wanted].mean() / (len(truth) - len(wanted))
-    precision = np.isin(strongest(values, len(wanted) / len(truth))[0], wanted).mean()
-    rho = ratio(ranks @ true_ranks, np.linalg.norm(ranks) * np.linalg.norm(true_ranks))
-    return np.array([auc, precision, rho])
+    ranks, true_ranks = (scipy.stats.rankdata(v) - (len(v) + 1) / 2 for v in (strengths, truth))
+    spearman = ratio(ranks @ true_ranks, np.linalg.norm(ranks) * np.linalg.norm(true_ranks))
+    return np.array([auc(strengths, is_wanted), precision(strengths, is_wanted), spearman])
 
 
 def score_beyond_distance(values: Array, truth: Array, distances: Array, density: float) -> Array:
