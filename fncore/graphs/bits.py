@@ -1,4 +1,4 @@
-"""Sets of nodes as bits of 64-bit words."""
+"""Bit sets of nodes, packed into 64-bit words."""
 
 import numpy as np
 
@@ -9,13 +9,13 @@ ONE = np.uint64(1)
 
 @kernel
 def bit(index: int) -> np.uint64:
-    """The mask of `index` within its word, which is word `index >> 6`."""
+    """Return the mask of bit `index` within its 64-bit word, which is word `index >> 6`."""
     return ONE << np.uint64(index & 63)
 
 
 @kernel
 def popcount(word: np.uint64) -> int:
-    """The number of set bits. LLVM knows this idiom, and emits one instruction for it."""
+    """Count the set bits of a word. LLVM knows this idiom, and emits one instruction for it."""
     word -= (word >> ONE) & np.uint64(0x5555555555555555)
     pairs = np.uint64(0x3333333333333333)
     word = (word & pairs) + ((word >> np.uint64(2)) & pairs)

@@ -1,4 +1,4 @@
-"""To and from NetworkX."""
+"""Conversion of graphs to and from NetworkX."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from fncore.graphs.graph import Graph, from_edges
 
 
 def to_networkx(graph: Graph) -> Any:
-    """A NetworkX graph on nodes 0 to n - 1.
+    """Convert a graph to a NetworkX `Graph` or `DiGraph` on nodes 0 to n - 1.
 
     Edges carry `weight`, and nodes `pos`, `label` and `inhibitory`, where the graph has them.
 
@@ -34,7 +34,9 @@ def to_networkx(graph: Graph) -> Any:
 
 
 def from_networkx(graph: Any) -> Graph:
-    """The inverse of `to_networkx`. Nodes keep their order; self-loops are dropped.
+    """Convert a NetworkX graph to a `Graph`. Nodes keep their order; self-loops are dropped.
+
+    This is the inverse of `to_networkx`, and reads the attributes that it writes.
 
     >>> import networkx as nx
     >>> fncore.from_networkx(nx.karate_club_graph())
@@ -42,11 +44,12 @@ def from_networkx(graph: Any) -> Graph:
     """
     if graph.is_multigraph():
         raise InputError("A multigraph has repeated edges: merge them into a Graph or DiGraph.")
-    index = {node: place for place, node in enumerate(graph)}
+    index = {node: number for number, node in enumerate(graph)}
     edges = list(graph.edges(data="weight"))
     weighted = any(weight is not None for *_, weight in edges)
 
-    def on_every_node(name: str) -> Any:
+    def node_attribute(name: str) -> Any:
+        """Return a node attribute as an array, or None unless every node has it."""
         values = [value for _, value in graph.nodes(data=name)]
         return np.array(values) if values and all(v is not None for v in values) else None
 
@@ -56,7 +59,7 @@ def from_networkx(graph: Any) -> Graph:
         [index[head] for _, head, _ in edges],
         directed=graph.is_directed(),
         weights=[1 if weight is None else weight for *_, weight in edges] if weighted else None,
-        positions=on_every_node("pos"),
+        positions=node_attribute("pos"),
         labels=tuple(str(data.get("label", node)) for node, data in graph.nodes(data=True)),
-        inhibitory=on_every_node("inhibitory"),
+        inhibitory=node_attribute("inhibitory"),
     )

@@ -14,25 +14,31 @@ OUTERMOST = 0.9  # in radii: keeps given coordinates from touching a sensor
 
 
 def uniform_in_hemisphere(count: int, rng: np.random.Generator) -> Array:
-    """(count, 3) points, uniform in volume."""
-    height, turn, volume = rng.random((3, count))
-    return np.cbrt(volume)[:, None] * on_dome(height, 2 * np.pi * turn)
+    """Draw (count, 3) points that are uniform in the volume of the unit hemisphere."""
+    height, azimuth_fraction, volume = rng.random((3, count))
+    return np.cbrt(volume)[:, None] * on_dome(height, 2 * np.pi * azimuth_fraction)
 
 
 def on_dome(height: Array, azimuth: Array) -> Array:
-    """Points of the unit sphere. Equal steps of height enclose equal areas."""
-    ring = np.sqrt(1 - height**2)
-    return np.column_stack([ring * np.cos(azimuth), ring * np.sin(azimuth), height])
+    """Return the (points, 3) positions on the unit sphere at these heights and azimuths.
+
+    Height is z, and azimuth is in radians. Equal steps of height enclose equal areas.
+    """
+    ring_radius = np.sqrt(1 - height**2)
+    return np.column_stack([ring_radius * np.cos(azimuth), ring_radius * np.sin(azimuth), height])
 
 
 def fibonacci_dome(count: int) -> Array:
-    """(count, 3) nearly equidistant points on the unit dome, from the top down."""
+    """Return (count, 3) nearly equidistant points on the unit dome: a Fibonacci lattice.
+
+    The points run from the top down.
+    """
     index = np.arange(count)
     return on_dome(1 - (index + 0.5) / count, index * GOLDEN_ANGLE)
 
 
 def on_sphere_evenly(count: int) -> Array:
-    """As `fibonacci_dome`, over the whole sphere."""
+    """Return (count, 3) nearly equidistant points on the whole unit sphere: a Fibonacci lattice."""
     index = np.arange(count)
     return on_dome(1 - 2 * (index + 0.5) / count, index * GOLDEN_ANGLE)
 
@@ -71,10 +77,10 @@ def _enclose(points: Array, corners: Array) -> int:
 
 
 def place_in_hemisphere(graph: Graph, by_index: bool, rng: np.random.Generator) -> Array:
-    """Positions for a graph that was not grown in the hemisphere.
+    """Return (nodes, 3) positions in the unit hemisphere for a graph that was not grown there.
 
-    Its own 3-D coordinates are moved and scaled to fit, and 2-D ones are draped over a dome.
-    Without any, points are uniform in the volume. With `by_index`, consecutive nodes then lie
+    The graph's own 3-D coordinates are moved and scaled to fit, and 2-D ones are draped over a
+    dome. Without any, points are uniform in the volume. With `by_index`, consecutive nodes then lie
     close together, so a ring's neighbours and a module's members are neighbours in space.
     """
     if graph.positions is None:

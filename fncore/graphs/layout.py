@@ -1,4 +1,4 @@
-"""Places for drawing a graph that has none."""
+"""Positions for drawing a graph that has no coordinates."""
 
 import math
 
@@ -10,14 +10,17 @@ GAP = 0.25  # between components, where the largest reaches 1 from its centre
 
 
 def spring_layout(nodes: int, edges: Array) -> Array:
-    """(nodes, 2). Each component is laid out alone, since forces would fling loose ones far away
-    and shrink the rest to a blob. The smaller ones stand in rows under the largest."""
+    """Return (nodes, 2) positions from a force-directed layout of `edges`, which is (edges, 2).
+
+    Each component is laid out alone, since forces would fling loose ones far away and shrink the
+    rest to a blob. The smaller components stand in rows under the largest.
+    """
     import networkx as nx
 
     graph = nx.empty_graph(nodes)
     graph.add_edges_from(edges.tolist())
     components = sorted(nx.connected_components(graph), key=len, reverse=True)
-    places = np.zeros((nodes, 2))
+    positions = np.zeros((nodes, 2))
     width = max(2, math.sqrt(nodes / len(components[0])) * 2)
     left = top = row_height = 0.0
     for members in components:
@@ -26,6 +29,6 @@ def spring_layout(nodes: int, edges: Array) -> Array:
             left, top, row_height = 0, top - row_height - GAP, 0
         centre = left + radius, top - radius
         layout = nx.spring_layout(graph.subgraph(members), scale=radius, center=centre, seed=0)
-        places[list(layout)] = list(layout.values())
+        positions[list(layout)] = list(layout.values())
         left, row_height = left + 2 * radius + GAP, max(row_height, 2 * radius)
-    return places
+    return positions

@@ -1,4 +1,4 @@
-"""How far each arc runs."""
+"""The physical length of each arc."""
 
 import math
 
@@ -10,15 +10,19 @@ from fncore.graphs.graph import Graph
 
 
 def arc_lengths_mm(graph: Graph, unit_mm: float) -> Array:
-    """A file's tract lengths, or else straight lines between positions in units of `unit_mm`."""
+    """Return each arc's length in mm, (arcs,).
+
+    These are the tract lengths if the graph's file gave them, and otherwise the straight-line
+    distances between positions, of which one unit is `unit_mm`.
+    """
     if graph.lengths_mm is not None:
         return graph.lengths_mm
     assert graph.positions is not None
-    return _straight(graph.offsets, graph.heads, graph.positions * unit_mm)
+    return _euclidean_lengths(graph.offsets, graph.heads, graph.positions * unit_mm)
 
 
 @kernel
-def _straight(offsets: Array, heads: Array, positions: Array) -> Array:
+def _euclidean_lengths(offsets: Array, heads: Array, positions: Array) -> Array:
     lengths = np.empty(len(heads))
     for tail in range(len(positions)):
         for arc in range(offsets[tail], offsets[tail + 1]):

@@ -1,4 +1,4 @@
-"""Moving one end of an edge at random: shortcuts, and the directed form of a model."""
+"""Random rewiring of one end of an edge, which makes shortcuts and a model's directed form."""
 
 import numpy as np
 
@@ -9,7 +9,10 @@ from fncore.graphs.edge_set import add, contains, edge_code, edge_set, remove
 
 @kernel
 def random_below(limit: int, rng: np.random.Generator) -> int:
-    """Several times faster in a kernel than `rng.integers`; the bias is under limit / 2^53."""
+    """Draw a random integer from 0 to `limit` - 1.
+
+    In a kernel this is several times faster than `rng.integers`. The bias is under limit / 2^53.
+    """
     return int(rng.random() * limit)
 
 
@@ -17,9 +20,11 @@ def random_below(limit: int, rng: np.random.Generator) -> int:
 def rewire(
     nodes: int, fixed: Array, moved: Array, chosen: Array, directed: bool, rng: np.random.Generator
 ) -> None:
-    """In place, give each chosen edge a new `moved` end that makes no self-loop or repeat.
+    """Rewire each `chosen` edge in place: its `moved` end goes to a random node.
 
-    An edge whose fixed end is already joined to every node stays as it is.
+    `fixed` and `moved` hold the two ends of every edge, and `chosen` is a mask of edges. No
+    self-loop or repeated edge is made, so an edge whose fixed end is already joined to every node
+    stays as it is.
     """
     present = edge_set(fixed, moved, directed)
     degrees = np.zeros(nodes, np.int64)
@@ -43,10 +48,12 @@ def rewire(
 def split_into_arcs(
     nodes: int, tails: Array, heads: Array, one_way: Array, rng: np.random.Generator
 ) -> tuple[Array, Array]:
-    """Two arcs for each edge. Where it is `one_way`, a random node answers in place of its head.
+    """Turn each undirected edge into two arcs, and return their sources and targets.
 
-    The number of arcs, and so the mean degree, is that of the undirected graph.
+    Where an edge is `one_way`, the arc back to its tail comes from a random node in place of its
+    head. The number of arcs, and so the mean degree, is that of the undirected graph.
     """
     sources, targets = np.concatenate([tails, heads]), np.concatenate([heads, tails])
-    rewire(nodes, targets, sources, np.concatenate([np.zeros_like(one_way), one_way]), True, rng)
+    is_rewired = np.concatenate([np.zeros_like(one_way), one_way])
+    rewire(nodes, targets, sources, is_rewired, True, rng)
     return sources, targets

@@ -11,7 +11,7 @@ from fncore.graphs.graph import Graph, from_edges
 
 
 def node_data(graph: Graph, members: Array | None = None) -> dict[str, Any]:
-    """What the nodes, or some of them, carry: keywords for `from_edges`."""
+    """Return the positions, labels and types of all nodes, or of `members`, for `from_edges`."""
     data = {"positions": graph.positions, "labels": graph.labels, "inhibitory": graph.inhibitory}
     if members is None:
         return data
@@ -23,39 +23,41 @@ def node_data(graph: Graph, members: Array | None = None) -> dict[str, Any]:
 
 
 def induced(graph: Graph, members: Array) -> Graph:
-    """The edges among `members`, which keep their order."""
+    """Return the subgraph induced by the nodes `members`, renumbered in their old order."""
     members = np.sort(members).astype(np.int64)
     offsets, heads, arcs = _induce(graph.offsets, graph.heads, members)
     weights = None if graph.weights is None else graph.weights[arcs]
     lengths = None if graph.lengths_mm is None else graph.lengths_mm[arcs]
-    nodes = node_data(graph, members)
-    return Graph(offsets, heads, graph.directed, weights, lengths_mm=lengths, **nodes)
+    attributes = node_data(graph, members)
+    return Graph(offsets, heads, graph.directed, weights, lengths_mm=lengths, **attributes)
 
 
 @kernel
 def _induce(offsets: Array, heads: Array, members: Array) -> tuple[Array, Array, Array]:
-    rank = np.full(len(offsets) - 1, -1)
-    for place, node in enumerate(members):
-        rank[node] = place
+    """Return the induced subgraph's offsets and heads, and the old index of each of its arcs."""
+    new_index = np.full(len(offsets) - 1, -1)
+    for index, node in enumerate(members):
+        new_index[node] = index
     new_offsets = np.zeros(len(members) + 1, np.int64)
     new_heads, arcs = np.empty(len(heads) + 1, np.uint32), np.empty(len(heads) + 1, np.int64)
     kept = 0
-    for place, node in enumerate(members):
+    for index, node in enumerate(members):
         for arc in range(offsets[node], offsets[node + 1]):
-            new_heads[kept], arcs[kept] = rank[heads[arc]], arc
-            kept += rank[heads[arc]] >= 0
-        new_offsets[place + 1] = kept
+            new_heads[kept], arcs[kept] = new_index[heads[arc]], arc
+            kept += new_index[heads[arc]] >= 0
+        new_offsets[index + 1] = kept
     return new_offsets, new_heads[:kept], arcs[:kept]
 
 
 def reverse(graph: Graph) -> Graph:
+    """Return the graph with every arc reversed. A directed result carries no node data."""
     if not graph.directed:
         return graph
     return from_edges(graph.nodes, graph.heads, graph.tails, directed=True, weights=graph.weights)
 
 
 def undirected(graph: Graph) -> Graph:
-    """An edge wherever either arc is. Its weight is the mean over both ways, (W + Wᵀ) / 2."""
+    """Symmetrize a graph: an edge lies wherever either arc does, with weights (W + Wᵀ) / 2."""
     if not graph.directed:
         return graph
     tails, n = graph.tails.astype(np.int64), graph.nodes
@@ -64,23 +66,26 @@ def undirected(graph: Graph) -> Graph:
         return merged
     codes = merged.tails.astype(np.int64) * n + merged.heads
     weights = np.zeros(merged.arcs)
-    for own in (tails * n + graph.heads, graph.heads.astype(np.int64) * n + tails):
-        weights[np.searchsorted(codes, own)] += graph.weights / 2
+    for arc_codes in (tails * n + graph.heads, graph.heads.astype(np.int64) * n + tails):
+        weights[np.searchsorted(codes, arc_codes)] += graph.weights / 2
     return dataclasses.replace(merged, weights=weights)
 
 
 class Pairings(NamedTuple):
+    """Whether a graph has any reciprocal arcs, and whether it has any one-way arcs."""
+
     some_both_ways: bool
     some_one_way: bool
 
 
 def pairings(graph: Graph) -> Pairings:
-    """Whether any arc has its reverse, and whether any lacks it."""
+    """Find out whether any arc has its reverse, and whether any arc lacks it."""
     return Pairings(*_pairings(graph.offsets, graph.heads))
 
 
 @kernel
 def _pairings(offsets: Array, heads: Array) -> tuple[bool, bool]:
+    """Compute `pairings`, by a binary search for each arc's reverse among its head's arcs."""
     both_ways = one_way = False
     for tail in range(len(offsets) - 1):
         for arc in range(offsets[tail], offsets[tail + 1]):
@@ -89,15 +94,18 @@ def _pairings(offsets: Array, heads: Array) -> tuple[bool, bool]:
             while low < high:
                 middle = (low + high) // 2
                 low, high = (middle + 1, high) if heads[middle] < tail else (low, middle)
-            is_returned = low < end and heads[low] == tail
-            both_ways, one_way = both_ways or is_returned, one_way or not is_returned
+            is_reciprocal = low < end and heads[low] == tail
+            both_ways, one_way = both_ways or is_reciprocal, one_way or not is_reciprocal
         if both_ways and one_way:
             break
     return both_ways, one_way
 
 
 def thinned(graph: Graph, edges: int, rng: np.random.Generator) -> Graph:
-    """At most `edges` of the edges, chosen at random."""
+    """Drop edges at random until at most `edges` are left.
+
+    If any edge is dropped, the result carries no weights or node data.
+    """
     if graph.edges <= edges:
         return graph
     tails, heads, _ = graph.edge_list()
@@ -106,11 +114,12 @@ def thinned(graph: Graph, edges: int, rng: np.random.Generator) -> Graph:
 
 
 def components(graph: Graph) -> Array:
-    """For each node, the lowest node that it is joined to, ignoring direction."""
+    """Label each node with the lowest node of its connected component, ignoring direction."""
     return _roots(graph.offsets, graph.heads)
 
 
 def largest_component(graph: Graph) -> Graph:
+    """Return the largest connected component as a graph, ignoring direction to find it."""
     roots = components(graph)
     if not roots.any():
         return graph
@@ -119,7 +128,7 @@ def largest_component(graph: Graph) -> Graph:
 
 @kernel
 def _roots(offsets: Array, heads: Array) -> Array:
-    """Union-find with path halving."""
+    """Return the lowest node of each node's component, by union-find with path halving."""
     parent = np.arange(len(offsets) - 1)
     for tail in range(len(parent)):
         for head in heads[offsets[tail] : offsets[tail + 1]]:

@@ -12,11 +12,11 @@ from fncore.measures.paths import Unreachable, path_measures
 from fncore.measures.standard import STANDARD, StandardMeasures
 from fncore.measures.vitality import closeness_vitality
 
-_WAYS = ("in", "out")
+_DIRECTIONS = ("in", "out")
 LOCAL_MEASURES = (
     "clustering",
-    *(f"max_{way}_degree" for way in _WAYS),
-    *(f"assortativity_{tail}_{head}" for tail in _WAYS for head in _WAYS),
+    *(f"max_{direction}_degree" for direction in _DIRECTIONS),
+    *(f"assortativity_{tail}_{head}" for tail in _DIRECTIONS for head in _DIRECTIONS),
 )
 MEASURES = (
     *LOCAL_MEASURES,
@@ -26,8 +26,12 @@ MEASURES = (
     "edge_betweenness",
     "closeness_vitality",
     *(f"concentric_nodes_{level}" for level in (2, 3, 4)),
-    *(f"concentric_{way}_degree_{level}" for way in _WAYS for level in (2, 3, 4)),
-    *(f"neighbor_{way}_degree_{level}" for way in _WAYS for level in (1, 2, 3, 4)),
+    *(f"concentric_{direction}_degree_{level}" for direction in _DIRECTIONS for level in (2, 3, 4)),
+    *(
+        f"neighbor_{direction}_degree_{level}"
+        for direction in _DIRECTIONS
+        for level in (1, 2, 3, 4)
+    ),
     *(f"concentric_clustering_{level}" for level in (2, 3, 4)),
 )
 MeasureSet = Literal["paper", "standard", "all"]
@@ -45,7 +49,10 @@ _UNDEFINED_IF = {
 
 
 def all_measures(graph: Graph, unreachable: Unreachable) -> dict[str, float]:
-    """The 32 measures in their order, then `unreachable_pairs`."""
+    """Return the 32 measures of Antiqueira and Zhao 2014 by name, then `unreachable_pairs`.
+
+    `unreachable` says how the path length treats a pair with no path; see `path_measures`.
+    """
     values = {
         **degree_measures(graph),
         **path_measures(graph, unreachable),
@@ -55,15 +62,18 @@ def all_measures(graph: Graph, unreachable: Unreachable) -> dict[str, float]:
     return {name: values[name] for name in (*MEASURES, "unreachable_pairs")}
 
 
-def measure_vector(graph: Graph, unreachable: Unreachable, which: MeasureSet = "paper") -> Array:
-    values = {} if which == "standard" else all_measures(graph, unreachable)
-    if which != "paper":
-        values |= StandardMeasures(graph).of_the_graph()
-    return np.array([values[name] for name in SETS[which]])
+def measure_vector(
+    graph: Graph, unreachable: Unreachable, measure_set: MeasureSet = "paper"
+) -> Array:
+    """Return a graph's measures as an array, in the order of `SETS[measure_set]`."""
+    values = {} if measure_set == "standard" else all_measures(graph, unreachable)
+    if measure_set != "paper":
+        values |= StandardMeasures(graph).graph_measures()
+    return np.array([values[name] for name in SETS[measure_set]])
 
 
 def why_undefined(measure: str) -> str:
-    """The one way in which `measure` can be undefined on a graph."""
+    """Return the one reason for which `measure` can be undefined on a graph, as a clause."""
     if measure.startswith("assortativity"):
         return "degrees do not vary across edges"
     return _UNDEFINED_IF.get(measure, "the graph has no edges")

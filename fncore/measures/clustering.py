@@ -1,4 +1,4 @@
-"""Clustering on sparse graphs of any size."""
+"""Clustering coefficients, for sparse graphs of any size."""
 
 import numpy as np
 
@@ -8,54 +8,66 @@ from fncore.graphs.graph import Graph
 
 
 def clustering(graph: Graph) -> float:
-    """The mean share of possible arcs that exist among a node's out-neighbours.
+    """Return the mean clustering coefficient, ignoring weights.
 
-    On an undirected graph this is the coefficient of Watts and Strogatz (1998). A node with fewer
-    than two neighbours counts 0.
+    A node's coefficient is the fraction of possible arcs that exist among its out-neighbours, or 0
+    if it has fewer than two. On an undirected graph this is the coefficient of Watts and Strogatz
+    (1998).
     """
     if graph.directed:
-        return _mean_share(
-            graph.offsets, _triangles(graph.offsets, graph.heads, np.ones(graph.arcs))
-        )
-    return _mean_share(graph.offsets, _count_triangles(graph.offsets, graph.heads))
+        triangles = _sum_triangles(graph.offsets, graph.heads, np.ones(graph.arcs))
+    else:
+        triangles = _count_triangles(graph.offsets, graph.heads)
+    return _mean_coefficient(graph.offsets, triangles)
 
 
 def weighted_clustering(graph: Graph) -> float:
-    """As `clustering`, with each triangle counting the geometric mean of its weights.
+    """Return the mean weighted clustering coefficient of Onnela et al. (2005).
 
-    Onnela et al. (2005). Weights are divided by the largest, so the value lies in [0, 1].
+    Each triangle counts the geometric mean of its weights. Weights are divided by the largest, so
+    the value lies in [0, 1]. Without weights it equals `clustering`.
     """
     if graph.weights is None:
         return clustering(graph)
-    return _mean_share(graph.offsets, by_node(graph)[0])
+    triangles, _ = weighted_triangles(graph)
+    return _mean_coefficient(graph.offsets, triangles)
 
 
-def by_node(graph: Graph) -> tuple[Array, Array]:
-    """Each node's triangles, weighted as in `weighted_clustering`, and the most it could have."""
+def weighted_triangles(graph: Graph) -> tuple[Array, Array]:
+    """Return each node's weighted count of triangles, and the most that it could have.
+
+    Both are (nodes,), and count ordered pairs of neighbours. Their ratio is the node's clustering
+    coefficient of Onnela et al. (2005).
+    """
     weights, degrees = relative_weights(graph), graph.out_degrees
-    return _triangles(graph.offsets, graph.heads, np.cbrt(weights)), degrees * (degrees - 1)
+    return _sum_triangles(graph.offsets, graph.heads, np.cbrt(weights)), degrees * (degrees - 1)
 
 
 def signed_clustering(graph: Graph) -> Array:
-    """For each node, from -1 to 1. A triangle counts the product of its three weights, and so
-    against if that is negative (Costantini and Perugini 2014)."""
+    """Return each node's signed clustering coefficient (Costantini and Perugini 2014).
+
+    The result is (nodes,), from -1 to 1. A triangle counts the product of its three weights, so it
+    lowers the coefficient if that product is negative.
+    """
     weights = relative_weights(graph)
-    sizes, squares = (np.bincount(graph.tails, w, graph.nodes) for w in (abs(weights), weights**2))
-    most = np.where(graph.out_degrees > 1, sizes**2 - squares, 0)
-    return ratio(_triangles(graph.offsets, graph.heads, weights), most, empty=0)
+    strengths = np.bincount(graph.tails, abs(weights), graph.nodes)
+    squares = np.bincount(graph.tails, weights**2, graph.nodes)
+    possible = np.where(graph.out_degrees > 1, strengths**2 - squares, 0)
+    return ratio(_sum_triangles(graph.offsets, graph.heads, weights), possible, empty=0)
 
 
 def relative_weights(graph: Graph) -> Array:
-    """Over the largest in size; all 1 if there are none."""
+    """Return each arc's weight over the largest absolute weight; all 1 if there are no weights."""
     if graph.weights is None or not graph.arcs:
         return np.ones(graph.arcs)
     return graph.weights / np.abs(graph.weights).max()
 
 
 @kernel
-def _mean_share(offsets: Array, by_node: Array) -> float:
+def _mean_coefficient(offsets: Array, triangles_by_node: Array) -> float:
+    """Average triangles / (k (k - 1)) over nodes. A node of degree k under 2 counts 0."""
     total = 0.0
-    for centre, triangles in enumerate(by_node):
+    for centre, triangles in enumerate(triangles_by_node):
         degree = offsets[centre + 1] - offsets[centre]
         if degree > 1:
             total += triangles / (degree * (degree - 1))
@@ -63,8 +75,11 @@ def _mean_share(offsets: Array, by_node: Array) -> float:
 
 
 @kernel
-def _triangles(offsets: Array, heads: Array, factors: Array) -> Array:
-    """For each node, the product of three factors, summed over ordered pairs of its neighbours."""
+def _sum_triangles(offsets: Array, heads: Array, factors: Array) -> Array:
+    """For each node, sum the product of its triangles' three arc `factors`.
+
+    The sum runs over ordered pairs of the node's out-neighbours.
+    """
     nodes = len(offsets) - 1
     to_neighbor, triangles = np.zeros(nodes), np.zeros(nodes)
     for centre in range(nodes):
@@ -83,7 +98,10 @@ def _triangles(offsets: Array, heads: Array, factors: Array) -> Array:
 
 @kernel
 def _count_triangles(offsets: Array, heads: Array) -> Array:
-    """As `_triangles` with factors of 1, for an undirected graph. It meets each triangle once."""
+    """Count each node's triangles in an undirected graph, as ordered pairs of its neighbours.
+
+    This equals `_sum_triangles` with factors of 1, but meets each triangle only once.
+    """
     nodes = len(offsets) - 1
     higher = offsets[:-1].copy()  # where each node's arcs to higher nodes start
     for node in range(nodes):
@@ -91,16 +109,16 @@ def _count_triangles(offsets: Array, heads: Array) -> Array:
             higher[node] += 1
     is_neighbor, counts = np.zeros(nodes, np.int64), np.zeros(nodes, np.int64)
     for lowest in range(nodes):
-        own = heads[higher[lowest] : offsets[lowest + 1]]
-        for middle in own:
+        higher_neighbors = heads[higher[lowest] : offsets[lowest + 1]]
+        for middle in higher_neighbors:
             is_neighbor[middle] = 1
-        for middle in own:
+        for middle in higher_neighbors:
             closed = 0
             for arc in range(np.uint64(higher[middle]), np.uint64(offsets[middle + 1])):
                 closed += is_neighbor[heads[arc]]
                 counts[heads[arc]] += is_neighbor[heads[arc]]
             counts[lowest] += closed
             counts[middle] += closed
-        for middle in own:
+        for middle in higher_neighbors:
             is_neighbor[middle] = 0
     return 2.0 * counts

@@ -1,4 +1,7 @@
-"""Measures of the rings of nodes around each node, of which clustering is the first."""
+"""Concentric (hierarchical) measures of the rings of nodes around each node.
+
+The clustering coefficient is that of the first ring.
+"""
 
 import numpy as np
 
@@ -8,11 +11,16 @@ from fncore.graphs.bits import ONE, bit, popcount
 from fncore.graphs.graph import Graph
 
 LEVELS = 4
+# What is counted at a level: its nodes; the arcs to the level before it, from that level, and
+# within it; and the summed degrees of its nodes.
 NODES, INWARD, OUTWARD, WITHIN, IN_DEGREE, OUT_DEGREE = range(6)
 
 
 def concentric_measures(graph: Graph) -> dict[str, float]:
-    """Eqs. 8, 13 and 14 of Antiqueira and Zhao 2014, each a mean over centres.
+    """Return the concentric measures of levels 1 to 4 by name, each a mean over centre nodes.
+
+    These are the number of nodes, the in- and out-degree, the mean degree of the level's nodes, and
+    the clustering coefficient: Eqs. 8, 13 and 14 of Antiqueira and Zhao 2014.
 
     Level h holds the nodes h steps from the centre, ignoring direction. Its in-degree counts arcs
     from level h to h - 1, and its out-degree those the other way. An empty level adds 0 to every
@@ -39,15 +47,15 @@ def concentric_measures(graph: Graph) -> dict[str, float]:
 
 @kernel
 def _count_levels(offsets: Array, heads: Array, in_degrees: Array) -> Array:
-    """The six counts named above, as (count, level - 1, centre)."""
+    """Count NODES to OUT_DEGREE at every level around every node, as (count, level - 1, centre)."""
     nodes = len(offsets) - 1
     words = (nodes + 63) >> 6
-    sends = np.zeros((nodes, words), np.uint64)
-    hears = np.zeros((nodes, words), np.uint64)
+    successors = np.zeros((nodes, words), np.uint64)
+    predecessors = np.zeros((nodes, words), np.uint64)
     for tail in range(nodes):
         for head in heads[offsets[tail] : offsets[tail + 1]]:
-            sends[tail, head >> 6] |= bit(widen(head))
-            hears[head, tail >> 6] |= bit(tail)
+            successors[tail, head >> 6] |= bit(widen(head))
+            predecessors[head, tail >> 6] |= bit(tail)
 
     counts = np.zeros((6, LEVELS, nodes), np.int64)
     rings = np.empty((LEVELS + 2, words), np.uint64)
@@ -55,17 +63,17 @@ def _count_levels(offsets: Array, heads: Array, in_degrees: Array) -> Array:
         rings[:] = 0
         rings[0, centre >> 6] = bit(centre)
         for word in range(words):
-            rings[1, word] = sends[centre, word] | hears[centre, word]
+            rings[1, word] = successors[centre, word] | predecessors[centre, word]
         for level in range(1, LEVELS + 1):
-            for place in range(words):
-                members = rings[level, place]
+            for node_word in range(words):
+                members = rings[level, node_word]
                 while members:
-                    node = 64 * place + popcount(~members & (members - ONE))
+                    node = 64 * node_word + popcount(~members & (members - ONE))
                     members &= members - ONE
                     inward = outward = within = 0
                     for word in range(words):
                         inner, same = rings[level - 1, word], rings[level, word]
-                        out, into = sends[node, word], hears[node, word]
+                        out, into = successors[node, word], predecessors[node, word]
                         inward += popcount(out & inner)
                         outward += popcount(into & inner)
                         within += popcount(out & same)

@@ -15,8 +15,8 @@ from fncore.measures.paths import Unreachable
 from fncore.measures.standard import STANDARD, StandardMeasures
 from fncore.measures.weighted_paths import require_positive_weights
 
-MOST_NODES = 10_000  # the rings around all nodes take nodes³ / 64 steps
-BESIDE_THE_PAPERS = ("unreachable_pairs", "weighted_clustering", "weighted_path_length")
+MAX_NODES = 10_000  # the rings around all nodes take nodes³ / 64 steps
+EXTRA_PAPER_MEASURES = ("unreachable_pairs", "weighted_clustering", "weighted_path_length")
 
 
 def measure(
@@ -28,7 +28,7 @@ def measure(
     seed: int = 1,
     measures: MeasureSet = "paper",
 ) -> dict[str, float | None]:
-    """The size of `graph` and its measures by name; `None` where one is undefined.
+    """Return the size of `graph` and its graph measures by name; `None` where one is undefined.
 
     `unreachable` is how path lengths treat a pair with no path: leave it out ("skip"), or count
     it as the number of nodes ("size") or as 0 ("zero"). `swp` adds small-world propensity, against
@@ -42,10 +42,10 @@ def measure(
     >>> values["clustering"], values["assortativity_in_in"]
     (0.5, None)
     """
-    given = {"unreachable": unreachable, "nulls": nulls, "measures": measures}
+    choices = {"unreachable": unreachable, "nulls": nulls, "measures": measures}
     for name, kind in (("unreachable", Unreachable), ("nulls", Family), ("measures", MeasureSet)):
-        if given[name] not in typing.get_args(kind):
-            raise unknown(f"value of {name}", given[name], typing.get_args(kind))
+        if choices[name] not in typing.get_args(kind):
+            raise unknown(f"value of {name}", choices[name], typing.get_args(kind))
     return measure_reporting(graph, unreachable, nulls if swp else None, seed, measures)
 
 
@@ -57,12 +57,15 @@ def measure_reporting(
     measures: MeasureSet,
     report: Callable[[float], None] | None = None,
 ) -> dict[str, float | None]:
-    """As `measure`, with propensity if there are `nulls`. `report` gets the share that is done."""
+    """Compute what `measure` returns on all cores, and tell `report` the fraction that is done.
+
+    Small-world propensity (SWP) is included if `nulls` names a family of null models.
+    """
     require_measurable(graph, needs_paths=measures != "standard" or nulls is not None)
     plans, names = [], list[str]()
     if measures != "standard":
         plans.append(jobs.paper_plan(graph, unreachable))
-        names += [*MEASURES, *BESIDE_THE_PAPERS]
+        names += [*MEASURES, *EXTRA_PAPER_MEASURES]
     if nulls:
         plans.append(jobs.propensity_plan(graph, nulls, seed))
         names += jobs.PROPENSITY
@@ -73,27 +76,31 @@ def measure_reporting(
     values = {"density": graph.density}
     for plan in plans:
         values = plan.finish([next(results) for _ in plan.jobs]) | values
+    names = ["density", *names]
     return {
         "nodes": graph.nodes,
         "edges": graph.edges,
         "directed": graph.directed,
-        **{
-            name: None if math.isnan(values[name]) else values[name] for name in ["density", *names]
-        },
+        **{name: None if math.isnan(values[name]) else values[name] for name in names},
     }
 
 
 def by_node(graph: Graph, seed: int) -> Table:
+    """Return a table of the nodal measures, a row for each node. `seed` decides the modules."""
     require_measurable(graph, needs_paths=False)
     names = list(graph.labels or map(str, range(1, graph.nodes + 1)))
-    ways = {"in_degree": graph.in_degrees, "out_degree": graph.out_degrees}
-    return Table({"node": names, **StandardMeasures(graph, seed).of_each_node(), **ways})
+    degrees = {"in_degree": graph.in_degrees, "out_degree": graph.out_degrees}
+    return Table({"node": names, **StandardMeasures(graph, seed).nodal_measures(), **degrees})
 
 
 def require_measurable(graph: Graph, needs_paths: bool = True) -> None:
-    if not 1 <= graph.nodes <= MOST_NODES:
+    """Raise `InputError` if the graph has no nodes or too many to measure.
+
+    With `needs_paths`, also raise it if any weight is zero or negative.
+    """
+    if not 1 <= graph.nodes <= MAX_NODES:
         raise InputError(
-            f"The graph has {graph.nodes:,} nodes, and these measures take 1 to {MOST_NODES:,}. "
+            f"The graph has {graph.nodes:,} nodes, and these measures take 1 to {MAX_NODES:,}. "
             "The generators study measures larger ones."
         )
     if needs_paths:
@@ -101,6 +108,7 @@ def require_measurable(graph: Graph, needs_paths: bool = True) -> None:
 
 
 def reason_undefined(name: str, graph: Graph, nulls: Family) -> str:
+    """Return why the measure `name` is undefined on `graph`, as a clause for the user."""
     if name in jobs.PROPENSITY and graph.arcs:
         if jobs.allows_no_swap(graph, nulls):
             return "a complete graph allows no swap; --nulls muldoon deals out its weights instead"

@@ -1,4 +1,7 @@
-"""Each node's efficiency and betweenness. An edge's length is the largest weight over its own."""
+"""Each node's efficiency and betweenness centrality.
+
+An edge's length is the graph's largest weight divided by the edge's weight.
+"""
 
 import numpy as np
 
@@ -10,24 +13,35 @@ from fncore.measures.weighted_paths import new_search, search_from
 
 
 def nodal_efficiency(graph: Graph) -> Array:
-    """The mean of 1 / distance to the other nodes (Latora and Marchiori 2001)."""
-    sums = _sum_closeness(graph.offsets, graph.heads, 1 / relative_weights(graph))
+    """Return each node's efficiency, (nodes,): its mean of 1 / distance to the other nodes.
+
+    The mean over nodes is the global efficiency (Latora and Marchiori 2001).
+    """
+    sums = _sum_inverse_distances(graph.offsets, graph.heads, 1 / relative_weights(graph))
     return ratio(sums, graph.nodes - 1)
 
 
 def local_efficiency(graph: Graph) -> Array:
-    """The efficiency among a node's neighbours, without it (Wang et al. 2016)."""
+    """Return each node's local efficiency, (nodes,), in the weighted form of Wang et al. (2016).
+
+    This is the efficiency among the node's neighbours once the node itself is removed.
+    """
     sums = _sum_among_neighbors(graph.offsets, graph.heads, np.cbrt(relative_weights(graph)))
     return ratio(sums, graph.out_degrees * (graph.out_degrees - 1), empty=0)
 
 
 def betweenness(graph: Graph) -> Array:
-    """The shortest paths through each node, over ordered pairs (Brandes 2001)."""
+    """Return each node's betweenness centrality in an undirected graph, (nodes,) (Brandes 2001).
+
+    It sums, over ordered pairs, the fraction of shortest paths that pass through the node. It is
+    not normalized.
+    """
     return _betweenness(graph.offsets, graph.heads, 1 / relative_weights(graph))
 
 
 @kernel
-def _sum_closeness(offsets: Array, heads: Array, lengths: Array) -> Array:
+def _sum_inverse_distances(offsets: Array, heads: Array, lengths: Array) -> Array:
+    """For each node, sum 1 / distance to every other node that it reaches."""
     sums, search = np.zeros(len(offsets) - 1), new_search(len(offsets) - 1)
     for source in range(len(sums)):
         for node in search_from(source, offsets, heads, lengths, search):
@@ -36,49 +50,58 @@ def _sum_closeness(offsets: Array, heads: Array, lengths: Array) -> Array:
 
 
 @kernel
-def _sum_among_neighbors(offsets: Array, heads: Array, roots: Array) -> Array:
+def _sum_among_neighbors(offsets: Array, heads: Array, cube_roots: Array) -> Array:
+    """For each node, sum cbrt(w_i w_j) / d_ij over ordered pairs i, j of its neighbours.
+
+    The weights w are those of the node's own arcs, and d is the distance through neighbours alone.
+    """
     nodes = len(offsets) - 1
-    sums, search, rank = np.zeros(nodes), new_search(nodes), np.full(nodes, -1)
-    own_offsets = np.zeros(nodes + 1, np.int64)
-    own_heads, own_lengths = np.empty_like(heads), np.empty_like(roots)
+    sums, search, local_index = np.zeros(nodes), new_search(nodes), np.full(nodes, -1)
+    local_offsets = np.zeros(nodes + 1, np.int64)
+    local_heads, local_lengths = np.empty_like(heads), np.empty_like(cube_roots)
     for centre in range(nodes):
         start, degree = offsets[centre], offsets[centre + 1] - offsets[centre]
-        for place in range(degree):
-            rank[heads[start + place]] = place
+        for i in range(degree):
+            local_index[heads[start + i]] = i
         arcs = 0
-        for place in range(degree):
-            neighbor = heads[start + place]
+        for i in range(degree):
+            neighbor = heads[start + i]
             for arc in range(offsets[neighbor], offsets[neighbor + 1]):
-                if rank[heads[arc]] >= 0:
-                    own_heads[arcs], own_lengths[arcs] = rank[heads[arc]], 1 / roots[arc]
+                if local_index[heads[arc]] >= 0:
+                    local_heads[arcs], local_lengths[arcs] = (
+                        local_index[heads[arc]],
+                        1 / cube_roots[arc],
+                    )
                     arcs += 1
-            own_offsets[place + 1] = arcs
-        for place in range(degree):
-            rank[heads[start + place]] = -1
-            among = own_offsets[: degree + 1]
-            for other in search_from(place, among, own_heads, own_lengths, search):
-                sums[centre] += roots[start + place] * roots[start + other] / search.distance[other]
+            local_offsets[i + 1] = arcs
+        for i in range(degree):
+            local_index[heads[start + i]] = -1
+            subgraph_offsets = local_offsets[: degree + 1]
+            for j in search_from(i, subgraph_offsets, local_heads, local_lengths, search):
+                sums[centre] += cube_roots[start + i] * cube_roots[start + j] / search.distance[j]
     return sums
 
 
 @kernel
 def _betweenness(offsets: Array, heads: Array, lengths: Array) -> Array:
-    """Of an undirected graph, in which a node's arcs also lead back to those before it."""
+    """Run Brandes' algorithm on an undirected graph, where arcs also lead to predecessors."""
     nodes = len(offsets) - 1
-    total, paths, passing = np.zeros(nodes), np.empty(nodes), np.empty(nodes)
+    total, path_counts, dependency = np.zeros(nodes), np.empty(nodes), np.empty(nodes)
     search = new_search(nodes)
     distance = search.distance
     for source in range(nodes):
         reached = search_from(source, offsets, heads, lengths, search)
-        paths[:], passing[:] = 0, 0
-        paths[source] = 1
+        path_counts[:], dependency[:] = 0, 0
+        path_counts[source] = 1
         for node in reached:
             for arc in range(offsets[node], offsets[node + 1]):
                 if distance[heads[arc]] + lengths[arc] == distance[node]:
-                    paths[node] += paths[heads[arc]]
+                    path_counts[node] += path_counts[heads[arc]]
         for node in reached[::-1]:
-            total[node] += passing[node]
+            total[node] += dependency[node]
             for arc in range(offsets[node], offsets[node + 1]):
                 if distance[heads[arc]] + lengths[arc] == distance[node]:
-                    passing[heads[arc]] += paths[heads[arc]] / paths[node] * (1 + passing[node])
+                    dependency[heads[arc]] += (
+                        path_counts[heads[arc]] / path_counts[node] * (1 + dependency[node])
+                    )
     return total

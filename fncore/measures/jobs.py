@@ -21,27 +21,33 @@ from fncore.measures.weighted_paths import weighted_path_length
 
 PROPENSITY = ("small_world_propensity", "delta_clustering", "delta_path_length")
 NULL_DRAWS = 3
-SOURCES_A_JOB = 100
-# Under this, the nulls take turns on one random stream, and a seed gives what it always has.
-LEAST_SECONDS_TO_SHARE = 10
+SOURCES_PER_JOB = 100
+# Under this, the nulls are drawn in order from one random stream, so a seed gives what it always
+# has.
+MIN_SECONDS_TO_SHARE = 10
 
-# Seconds on one core.
-FOLLOWING_AN_ARC, WEIGHING_AN_ARC, REMOVING = 1e-11, 4e-9, 3e-9  # for each arc and source
-COUNTING_A_WORD = 1e-9  # of one pair of nodes
-TRYING_A_SWAP, MAKING_A_SWAP = 8e-9, 1e-7
+# Costs in seconds on one core. The first three are for each arc and source.
+BFS_SECONDS = 1e-11  # breadth-first search
+DIJKSTRA_SECONDS = 4e-9
+VITALITY_SECONDS = 3e-9
+CONCENTRIC_SECONDS = 1e-9  # for each 64-bit word and pair of nodes
+TRIED_SWAP_SECONDS, SWAP_SECONDS = 8e-9, 1e-7
 
 Values = dict[str, float]
 
 
 class Plan(NamedTuple):
+    """Jobs that can run side by side, and the function that turns their results into measures."""
+
     jobs: list[Job]
     finish: Callable[[list[Any]], Values]  # from the jobs' results
 
 
 def paper_plan(graph: Graph, unreachable: Unreachable) -> Plan:
-    nodes, backward = graph.nodes, reverse(graph)
+    """Plan the 32 measures of Antiqueira and Zhao 2014, and weighted clustering and path length."""
+    nodes, reversed_graph = graph.nodes, reverse(graph)
 
-    def by_paths(_: Advance) -> Values:
+    def degrees_and_paths(_: Advance) -> Values:
         return {
             **degree_measures(graph),
             **path_measures(graph, unreachable),
@@ -49,73 +55,89 @@ def paper_plan(graph: Graph, unreachable: Unreachable) -> Plan:
             "weighted_path_length": weighted_path_length(graph, unreachable),
         }
 
-    def removals(sources: range) -> Job:
-        seconds = REMOVING * len(sources) * graph.arcs
-        return Job(lambda _: vitality.change_from(graph, backward, sources), seconds)
+    def vitality_job(sources: range) -> Job:
+        seconds = VITALITY_SECONDS * len(sources) * graph.arcs
+        return Job(
+            lambda _: vitality.total_distance_change(graph, reversed_graph, sources), seconds
+        )
 
     def finish(results: list[Any]) -> Values:
         paths, rings, *changes = results
         return {**paths, **rings, "closeness_vitality": sum(changes) / nodes}
 
     jobs = [
-        Job(by_paths, _searching_seconds(graph)),
-        Job(lambda _: concentric_measures(graph), COUNTING_A_WORD * nodes**3 / 64),
-        *(removals(range(nodes)[at : at + SOURCES_A_JOB]) for at in range(0, nodes, SOURCES_A_JOB)),
+        Job(degrees_and_paths, _search_seconds(graph)),
+        Job(lambda _: concentric_measures(graph), CONCENTRIC_SECONDS * nodes**3 / 64),
+        *(
+            vitality_job(range(first, min(first + SOURCES_PER_JOB, nodes)))
+            for first in range(0, nodes, SOURCES_PER_JOB)
+        ),
     ]
     return Plan(jobs, finish)
 
 
 def standard_plan(graph: Graph, seed: int) -> Plan:
+    """Plan the standard measures as two jobs: those that need no null models, and the rest."""
     measures = StandardMeasures(graph, seed)
-    among_neighbors = WEIGHING_AN_ARC * graph.density * np.sum(graph.out_degrees**3.0)
+    local_efficiency_seconds = DIJKSTRA_SECONDS * graph.density * np.sum(graph.out_degrees**3.0)
     jobs = [
         Job(
-            lambda _: measures.as_it_stands(),
-            WEIGHING_AN_ARC * graph.nodes * graph.arcs + among_neighbors,
+            lambda _: measures.unnormalized_measures(),
+            DIJKSTRA_SECONDS * graph.nodes * graph.arcs + local_efficiency_seconds,
         ),
-        Job(lambda _: measures.beyond_chance(), 50 * MAKING_A_SWAP * graph.arcs),
+        Job(lambda _: measures.normalized_measures(), 50 * SWAP_SECONDS * graph.arcs),
     ]
     return Plan(jobs, lambda results: results[0] | results[1])
 
 
 def propensity_plan(graph: Graph, family: Family, seed: int) -> Plan:
+    """Plan small-world propensity (SWP) and its two deltas, ignoring direction.
+
+    Quick work is one job. Otherwise each null graph is a job with a random stream of its own.
+    """
     graph, nulls = undirected(graph), Nulls(family=family, draws=NULL_DRAWS)
     if allows_no_swap(graph, family):
         return Plan([], lambda results: dict.fromkeys(PROPENSITY, np.nan))
     swaps = nulls.swaps_per_edge * graph.edges if family == "degree-keeping" else 0
-    costs = [
-        _searching_seconds(graph) + swaps * each
-        for each in (TRYING_A_SWAP * graph.arcs / graph.nodes, MAKING_A_SWAP)
+    costs = [  # seconds for a lattice, and for a random graph
+        _search_seconds(graph) + swaps * unit_seconds
+        for unit_seconds in (TRIED_SWAP_SECONDS * graph.arcs / graph.nodes, SWAP_SECONDS)
     ]
 
-    def named(values: Any) -> Values:
+    def named_propensity(values: Any) -> Values:
         return dict(zip(PROPENSITY, map(float, small_world.propensity(values)), strict=True))
 
-    def in_turn(advance: Advance) -> Any:
-        def of_one(share: float) -> None:
+    def all_nulls(advance: Advance) -> Any:
+        def advance_one_null(share: float) -> None:
             advance(share / (2 * NULL_DRAWS))
 
-        return small_world.with_nulls(graph, nulls, stream(seed, 0, "nulls"), of_one)
+        return small_world.with_nulls(graph, nulls, stream(seed, 0, "nulls"), advance_one_null)
 
     def one_null(draw: int, kind: int, advance: Advance) -> tuple[float, float]:
         rng = stream(seed, draw, "nulls", kind=kind)
-        return small_world.quantities((nulls.lattice, nulls.randomized)[kind](graph, rng, advance))
+        draw_null = (nulls.lattice, nulls.randomized)[kind]
+        return small_world.clustering_and_path_length(draw_null(graph, rng, advance))
 
-    if (seconds := NULL_DRAWS * sum(costs)) < LEAST_SECONDS_TO_SHARE:
-        return Plan([Job(in_turn, seconds)], lambda results: named(results[0]))
+    if (seconds := NULL_DRAWS * sum(costs)) < MIN_SECONDS_TO_SHARE:
+        return Plan([Job(all_nulls, seconds)], lambda results: named_propensity(results[0]))
     jobs = [
-        Job(functools.partial(one_null, *own), costs[own[1]]) for own in np.ndindex(NULL_DRAWS, 2)
+        Job(functools.partial(one_null, draw, kind), costs[kind])
+        for draw, kind in np.ndindex(NULL_DRAWS, 2)
     ]
-    return Plan(
-        jobs,
-        lambda results: named(small_world.beside_draws(graph, np.reshape(results, (-1, 2, 2)))),
-    )
+
+    def finish(results: list[Any]) -> Values:
+        draws = np.reshape(results, (-1, 2, 2))  # (draws, lattice or random, quantities)
+        return named_propensity(small_world.stack_with_null_means(graph, draws))
+
+    return Plan(jobs, finish)
 
 
 def allows_no_swap(graph: Graph, family: Family) -> bool:
+    """Return whether the nulls need edge swaps that the graph, being complete, does not allow."""
     return family == "degree-keeping" and undirected(graph).density == 1
 
 
-def _searching_seconds(graph: Graph) -> float:
-    each = FOLLOWING_AN_ARC if graph.weights is None else WEIGHING_AN_ARC
-    return each * graph.nodes * graph.arcs
+def _search_seconds(graph: Graph) -> float:
+    """Estimate the seconds that finding all shortest paths takes on one core."""
+    unit_seconds = BFS_SECONDS if graph.weights is None else DIJKSTRA_SECONDS
+    return unit_seconds * graph.nodes * graph.arcs

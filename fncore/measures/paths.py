@@ -13,14 +13,15 @@ from fncore.measures.ring_search import count_ring_distances
 
 Unreachable = Literal["skip", "size", "zero"]
 # Smaller graphs cannot fill wide searches, and in sparser ones most of each would stand idle.
-WIDE_NODES, WIDE_DEGREE = 128, 6
+MIN_WIDE_NODES, MIN_WIDE_DEGREE = 128, 6
 
 
 def path_measures(graph: Graph, unreachable: Unreachable) -> dict[str, float]:
-    """Eqs. 9-11 of Antiqueira and Zhao 2014, and the number of `unreachable_pairs`.
+    """Return the characteristic path length, global efficiency and mean betweenness, by name.
 
-    In `path_length` a pair with no path is left out ("skip"), or counts as the number of nodes
-    ("size") or as 0 ("zero"). It counts 0 in `efficiency`.
+    These are Eqs. 9-11 of Antiqueira and Zhao 2014, and ignore weights. The result also has the
+    number of `unreachable_pairs`. In `path_length` a pair with no path is left out ("skip"), or
+    counts as the number of nodes ("size") or as 0 ("zero"). It counts 0 in `efficiency`.
 
     Every shortest path of length d holds d arcs and d - 1 inner nodes, so mean betweenness (over
     ordered pairs, not normalised) follows from the lengths without counting any paths.
@@ -39,18 +40,26 @@ def path_measures(graph: Graph, unreachable: Unreachable) -> dict[str, float]:
 
 
 def mean_distance(total: float, reachable: float, nodes: int, unreachable: Unreachable) -> float:
-    """From the sum of distances over the `reachable` ordered pairs."""
+    """Return the characteristic path length from the `total` distance of the `reachable` pairs.
+
+    Pairs are ordered. A pair with no path is left out ("skip"), or counts as the number of nodes
+    ("size") or as 0 ("zero").
+    """
     pairs = nodes * (nodes - 1)
     penalty = nodes * (pairs - reachable) if unreachable == "size" else 0
     return float(ratio(total + penalty, reachable if unreachable == "skip" else pairs))
 
 
 def distance_counts(graph: Graph, sources: Array | None = None) -> Array:
-    """Entry d is the number of pairs (source, other node) that are d arcs apart."""
-    if sources is None and graph.nodes >= WIDE_NODES:
-        if (on_a_ring := count_ring_distances(graph)) is not None:
-            return on_a_ring
-        if graph.arcs >= WIDE_DEGREE * graph.nodes:
+    """Return the histogram of shortest path lengths from `sources`, or from all nodes.
+
+    Entry d of the (nodes,) result is the number of pairs (source, other node) that are d arcs
+    apart. The fastest search that suits the graph is used.
+    """
+    if sources is None and graph.nodes >= MIN_WIDE_NODES:
+        if (ring_counts := count_ring_distances(graph)) is not None:
+            return ring_counts
+        if graph.arcs >= MIN_WIDE_DEGREE * graph.nodes:
             from fncore.measures.wide_search import count_all_distances  # which loads Numba
 
             return count_all_distances(graph)
@@ -60,7 +69,10 @@ def distance_counts(graph: Graph, sources: Array | None = None) -> Array:
 
 @kernel
 def count_distances(offsets: Array, heads: Array, sources: Array) -> Array:
-    """Breadth-first search from 64 sources at once: bit s of a node's word is source s."""
+    """Count the pairs (source, other node) at each distance, by breadth-first search (BFS).
+
+    It searches from 64 sources at once: bit s of a node's word stands for source s.
+    """
     nodes = len(offsets) - 1
     pairs_at = np.zeros(nodes, np.int64)
     seen = np.zeros(nodes, np.uint64)

@@ -1,4 +1,7 @@
-"""How a few chosen nodes lie in a connected, undirected graph (Costa 2007, III A)."""
+"""How a few chosen nodes, the prototypes, lie in a connected undirected graph.
+
+Equations are those of Costa 2007, III A.
+"""
 
 from typing import Literal, get_args
 
@@ -13,41 +16,43 @@ FIRST, SHARED, NONE = range(len(get_args(Ties)))
 
 @kernel
 def distances_from(offsets: Array, heads: Array, sources: Array) -> Array:
-    """(sources, nodes), by breadth-first search."""
+    """Return the (sources, nodes) distances in arcs, by breadth-first search; -1 if no path."""
     distances = np.full((len(sources), len(offsets) - 1), -1, np.int32)
     queue = np.empty(len(offsets) - 1, np.uint32)
     for row, source in enumerate(sources):
         distances[row, source], queue[0] = 0, source
-        done, found = 0, 1
-        while done < found:
+        done, queued = 0, 1
+        while done < queued:
             tail = queue[done]
             done += 1
             for head in heads[offsets[tail] : offsets[tail + 1]]:
                 if distances[row, head] < 0:
-                    distances[row, head], queue[found] = distances[row, tail] + 1, head
-                    found += 1
+                    distances[row, head], queue[queued] = distances[row, tail] + 1, head
+                    queued += 1
     return distances
 
 
 @kernel
 def voronoi_index(distances: Array, ties: int) -> float:
-    """Eq. 5: M times the geometric mean of the shares of nodes nearest to each of M sources.
+    """Return the Voronoi separation index of M sources, from their (sources, nodes) distances.
 
-    A node equally near to several goes to the FIRST of them, is SHARED out, or goes to NONE.
+    It is M times the geometric mean of the fractions of nodes that lie nearest to each source
+    (Costa 2007, Eq. 5), so it is 1 if all cells are equal. By `ties`, a node equally near to
+    several sources goes to the FIRST of them, is SHARED out, or goes to NONE.
     """
     sources, nodes = distances.shape
     areas = np.zeros(sources)
     for node in range(nodes):
-        first, tied = 0, 1
+        nearest, tied = 0, 1
         for row in range(1, sources):
-            if distances[row, node] < distances[first, node]:
-                first, tied = row, 0
-            tied += distances[row, node] == distances[first, node]
+            if distances[row, node] < distances[nearest, node]:
+                nearest, tied = row, 0
+            tied += distances[row, node] == distances[nearest, node]
         if tied == 1 or ties == FIRST:
-            areas[first] += 1
+            areas[nearest] += 1
         elif ties == SHARED:
             for row in range(sources):
-                areas[row] += (distances[row, node] == distances[first, node]) / tied
+                areas[row] += (distances[row, node] == distances[nearest, node]) / tied
     return float(sources * np.exp(np.log(areas / nodes).mean()))
 
 
@@ -55,21 +60,25 @@ def voronoi_index(distances: Array, ties: int) -> float:
 def pair_statistics(
     offsets: Array, heads: Array, sources: Array, distances: Array
 ) -> tuple[float, float, float, float]:
-    """The mean and SD over pairs of sources of their distance, then of their matching index.
+    """Return the mean and SD of the distance between sources, then of their matching index.
 
-    The matching index, Eq. 6, is the share of two nodes' neighbours that they have in common.
+    `distances` is (sources, nodes). The matching index of a pair is the fraction of their
+    neighbours that they have in common (Costa 2007, Eq. 6).
     """
-    apart, matching = np.empty((2, len(sources) * (len(sources) - 1) // 2))
+    pair_distances, matching = np.empty((2, len(sources) * (len(sources) - 1) // 2))
     pair = 0
-    for row, one in enumerate(sources):
+    for row, source in enumerate(sources):
         for other in sources[:row]:
             common = 0
             for neighbor in heads[offsets[other] : offsets[other + 1]]:
                 common += distances[row, neighbor] == 1
-            degrees = offsets[one + 1] - offsets[one] + offsets[other + 1] - offsets[other]
-            apart[pair], matching[pair] = distances[row, other], common / (degrees - common)
+            degrees = offsets[source + 1] - offsets[source] + offsets[other + 1] - offsets[other]
+            pair_distances[pair], matching[pair] = (
+                distances[row, other],
+                common / (degrees - common),
+            )
             pair += 1
-    return _mean_and_sd(apart) + _mean_and_sd(matching)
+    return _mean_and_sd(pair_distances) + _mean_and_sd(matching)
 
 
 @kernel

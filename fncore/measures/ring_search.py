@@ -11,7 +11,10 @@ from fncore.graphs.graph import Graph
 
 
 def count_ring_distances(graph: Graph) -> Array | None:
-    """Entry d is the number of ordered pairs that are d arcs apart. None if it is no lattice."""
+    """Count the ordered pairs at each distance in a ring lattice; None for any other graph.
+
+    Entry d of the (nodes,) result is the number of ordered pairs that are d arcs apart.
+    """
     reach = _reach(graph.offsets, graph.heads)
     if not len(reach):
         return None
@@ -24,7 +27,10 @@ def count_ring_distances(graph: Graph) -> Array | None:
 
 @kernel
 def _reach(offsets: Array, heads: Array) -> Array:
-    """(nodes, 2): how many nodes each links to, ahead and behind. Empty if any skips a node."""
+    """Return how many nodes each node links to ahead and behind on the ring, as (nodes, 2).
+
+    The result is empty if any node's links skip a node.
+    """
     nodes = len(offsets) - 1
     reach = np.zeros((nodes, 2), np.int64)
     for node in range(nodes):
@@ -40,17 +46,18 @@ def _reach(offsets: Array, heads: Array) -> Array:
 
 @kernel
 def _grow_stretches(reach: Array) -> Array:
+    """Count the pairs at each distance, by widening the stretch that each source has reached."""
     nodes = len(reach)
     pairs_at = np.zeros(nodes, np.int64)
     for source in range(nodes):
-        front, back, missing = source, source, nodes - 1
+        front, back, unreached = source, source, nodes - 1
         for distance in range(1, nodes):
             ahead, behind = reach[front, 0], reach[back, 1]
-            found = min(missing, ahead + behind)
-            if not found:
+            newly_reached = min(unreached, ahead + behind)
+            if not newly_reached:
                 break
-            pairs_at[distance] += found
-            missing -= found
+            pairs_at[distance] += newly_reached
+            unreached -= newly_reached
             front += ahead - nodes * (front + ahead >= nodes)
             back -= behind - nodes * (back < behind)
     return pairs_at

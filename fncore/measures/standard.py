@@ -11,11 +11,11 @@ from fncore.basics.arrays import Array, ratio
 from fncore.basics.streams import stream
 from fncore.graphs.graph import Graph, from_edges
 from fncore.graphs.subgraphs import undirected
-from fncore.measures import clustering, efficiency, modules
-from fncore.measures.beyond_chance import beyond_chance
-from fncore.measures.spanning_tree import tree_shape
+from fncore.measures import clustering, communities, efficiency
+from fncore.measures.normalized import normalized_measures
+from fncore.measures.spanning_tree import spanning_tree_shape
 
-OF_THE_TREE = ("tree_leaf_fraction", "tree_diameter")
+TREE_MEASURES = ("tree_leaf_fraction", "tree_diameter")
 STANDARD = (
     "strength",
     "weighted_clustering",
@@ -28,67 +28,81 @@ STANDARD = (
     "rich_club",
     "small_world_sigma",
     "small_world_omega",
-    *OF_THE_TREE,
+    *TREE_MEASURES,
 )
 
 
 class StandardMeasures:
-    """Those that need random numbers take them from `seed`, so one graph has one value."""
+    """The standard measures of one graph, for the whole graph and for each node.
+
+    Measures that need random numbers take them from `seed`, so one graph has one value.
+    """
 
     def __init__(self, graph: Graph, seed: int = 1) -> None:
         self._signed, self._seed = undirected(graph), seed
         self._graph = _positive_part(self._signed)
 
-    def of_the_graph(self) -> dict[str, float]:
-        values = self.as_it_stands() | self.beyond_chance()
+    def graph_measures(self) -> dict[str, float]:
+        """Return every measure of the whole graph by name, in the order of `STANDARD`."""
+        values = self.unnormalized_measures() | self.normalized_measures()
         return {name: values[name] for name in STANDARD}
 
-    def beyond_chance(self) -> dict[str, float]:
-        return beyond_chance(self._graph, stream(self._seed, 0, "beyond chance"))
+    def normalized_measures(self) -> dict[str, float]:
+        """Return the measures that need null models: the rich club, and small-world σ and ω."""
+        return normalized_measures(self._graph, stream(self._seed, 0, "beyond chance"))
 
-    def as_it_stands(self) -> dict[str, float]:
-        """Those that need no shuffled graphs."""
-        values = {name: float(own.mean()) for name, own in self._averaged.items()}
+    def unnormalized_measures(self) -> dict[str, float]:
+        """Return the measures of the whole graph that need no null models, by name.
+
+        These are mean strength, clustering, efficiency and participation coefficient, transitivity,
+        modularity, and the shape of the minimum spanning tree.
+        """
+        values = {name: float(by_node.mean()) for name, by_node in self._averaged_measures.items()}
         triangles, possible = self._triangles
         values["transitivity"] = float(ratio(triangles.sum(), possible.sum()))
-        values["modularity"] = self._modules[1]
+        _, values["modularity"] = self._modules_and_modularity
         return values | self.of_the_tree()
 
     def of_the_tree(self) -> dict[str, float]:
-        shape = tree_shape(self._graph, stream(self._seed, 0, "tree"))
-        return dict(zip(OF_THE_TREE, shape, strict=True))
+        """Return the leaf fraction and diameter of the minimum spanning tree (MST), by name."""
+        shape = spanning_tree_shape(self._graph, stream(self._seed, 0, "tree"))
+        return dict(zip(TREE_MEASURES, shape, strict=True))
 
-    def of_each_node(self) -> dict[str, Array]:
+    def nodal_measures(self) -> dict[str, Array]:
+        """Return the nodal measures by name, each (nodes,). Modules are numbered from 1."""
+        modules, _ = self._modules_and_modularity
         return {
             "degree": self._graph.out_degrees,
-            **self._averaged,
+            **self._averaged_measures,
             "betweenness": efficiency.betweenness(self._graph),
-            "module": 1 + self._modules[0],
+            "module": 1 + modules,
         }
 
     @functools.cached_property
-    def _averaged(self) -> dict[str, Array]:
-        """By node. The graph's measure of the same name is their mean."""
+    def _averaged_measures(self) -> dict[str, Array]:
+        """The nodal measures whose mean is the whole graph's measure of the same name."""
         graph = self._graph
+        modules, _ = self._modules_and_modularity
         return {
             "strength": np.bincount(graph.tails, graph.weights, graph.nodes).astype(float),
             "weighted_clustering": ratio(*self._triangles, empty=0),
             "signed_clustering": clustering.signed_clustering(self._signed),
             "global_efficiency": efficiency.nodal_efficiency(graph),
             "local_efficiency": efficiency.local_efficiency(graph),
-            "participation": modules.participation(graph, self._modules[0]),
+            "participation": communities.participation_coefficient(graph, modules),
         }
 
     @functools.cached_property
     def _triangles(self) -> tuple[Array, Array]:
-        return clustering.by_node(self._graph)
+        return clustering.weighted_triangles(self._graph)
 
     @functools.cached_property
-    def _modules(self) -> tuple[Array, float]:
-        return modules.best_modules(self._graph, stream(self._seed, 0, "modules"))
+    def _modules_and_modularity(self) -> tuple[Array, float]:
+        return communities.louvain_communities(self._graph, stream(self._seed, 0, "modules"))
 
 
 def _positive_part(graph: Graph) -> Graph:
+    """Return an undirected graph without its edges of zero or negative weight."""
     tails, heads, weights = graph.edge_list()
     if weights is None or (weights > 0).all():
         return graph

@@ -1,4 +1,4 @@
-"""Closeness vitality.
+"""Closeness vitality, computed from dominator trees.
 
 From one source, removing a node only lengthens the paths to the nodes that it *dominates*: those
 whose every shortest path runs through it. So one search finds who dominates whom, and each removal
@@ -14,100 +14,109 @@ from fncore.basics.kernel import kernel
 from fncore.graphs.graph import Graph
 from fncore.graphs.subgraphs import reverse
 
-FAR = 2**30  # the distance where there is no path
+NO_PATH = 2**30  # the distance where there is no path
 Arcs = tuple[Array, Array]  # a graph's offsets and heads
 
 
-class Tree(NamedTuple):
-    """What one search finds, by node."""
+class DominatorTree(NamedTuple):
+    """The distances and dominators that one breadth-first search finds. Arrays are (nodes,)."""
 
     distance: Array
-    dominator: Array  # the nearest
+    dominator: Array  # the nearest node that dominates it
     order: Array  # the nodes that were reached, nearest first
-    first_child: Array  # of those whose nearest dominator it is; -1 if none
-    next_child: Array
+    first_child: Array  # the first of the nodes whose nearest dominator it is; -1 if none
+    next_child: Array  # the next node with the same nearest dominator; -1 if none
 
 
 def closeness_vitality(graph: Graph) -> float:
-    """The mean change in the sum of distances when one node is removed.
+    """Return the mean closeness vitality: the change in summed distances when a node is removed.
 
     Eq. 12 of Antiqueira and Zhao 2014. Pairs with no path are left out of both sums, so the value
     is usually negative: the removed node takes its own distances with it.
     """
-    return change_from(graph, reverse(graph), range(graph.nodes)) / graph.nodes
+    return total_distance_change(graph, reverse(graph), range(graph.nodes)) / graph.nodes
 
 
-def change_from(graph: Graph, backward: Graph, sources: range) -> int:
-    """In the distances from these sources, summed over all removals."""
-    arcs = (graph.offsets, graph.heads), (backward.offsets, backward.heads)
-    return _change_from(*arcs, sources.start, sources.stop)
+def total_distance_change(graph: Graph, reversed_graph: Graph, sources: range) -> int:
+    """Sum the change in the distances from `sources` over the removal of each node in turn."""
+    arcs = (graph.offsets, graph.heads), (reversed_graph.offsets, reversed_graph.heads)
+    return _total_distance_change(*arcs, sources.start, sources.stop)
 
 
 @kernel
-def _change_from(outward: Arcs, inward: Arcs, first: int, last: int) -> int:
+def _total_distance_change(outward: Arcs, inward: Arcs, first: int, last: int) -> int:
+    """Compute `total_distance_change` for the sources from `first` to `last` - 1."""
     nodes = len(outward[0]) - 1
-    room = np.empty((9, nodes), np.int32)
-    tree, total = Tree(room[0], room[1], room[2], room[3], room[4]), 0
-    detour, members, queue, is_queued = room[5], room[6], room[7], room[8]
+    scratch = np.empty((9, nodes), np.int32)
+    tree, total = DominatorTree(scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]), 0
+    detour, members, queue, is_queued = scratch[5], scratch[6], scratch[7], scratch[8]
     detour[:], is_queued[:] = -1, 0
     for source in range(first, last):
-        for place in range(1, _search(source, outward, inward, tree)):
-            node = tree.order[place]
+        for index in range(1, _search(source, outward, inward, tree)):
+            node = tree.order[index]
             total -= 2 * tree.distance[node]  # once for removing it, and once for the source
             if tree.first_child[node] >= 0:
-                own = members[: _dominated(node, tree, members)]
-                _find_detours(node, own, outward, inward, tree.distance, (detour, queue, is_queued))
-                for member in own:
-                    total += (detour[member] if detour[member] < FAR else 0) - tree.distance[member]
+                dominated = members[: _list_dominated(node, tree, members)]
+                _find_detours(
+                    node, dominated, outward, inward, tree.distance, (detour, queue, is_queued)
+                )
+                for member in dominated:
+                    total += (detour[member] if detour[member] < NO_PATH else 0) - tree.distance[
+                        member
+                    ]
                     detour[member] = -1
     return total
 
 
 @kernel
-def _search(source: int, outward: Arcs, inward: Arcs, tree: Tree) -> int:
-    """Breadth first. Returns how many nodes it reaches."""
+def _search(source: int, outward: Arcs, inward: Arcs, tree: DominatorTree) -> int:
+    """Fill `tree` by breadth-first search from `source`, and return how many nodes it reaches."""
     distance, dominator, order, first_child, next_child = tree
-    distance[:], first_child[:] = FAR, -1
+    distance[:], first_child[:] = NO_PATH, -1
     distance[source], order[0], dominator[source] = 0, source, source
     start, stop, level = 0, 1, 1
     while start < stop < len(order):
         reached = stop
         if stop - start < len(order) - stop:
             offsets, heads = outward
-            for place in range(start, stop):
-                tail = order[place]
+            for index in range(start, stop):
+                tail = order[index]
                 for arc in range(np.uint64(offsets[tail]), np.uint64(offsets[tail + 1])):
                     head = heads[arc]
-                    if distance[head] == FAR:
+                    if distance[head] == NO_PATH:
                         distance[head], dominator[head], order[reached] = level, tail, head
                         reached += 1
                     elif distance[head] == level and dominator[head] != source:
-                        dominator[head] = _meeting(dominator[head], tail, distance, dominator)
-        else:  # few are left, so each looks back for itself
+                        dominator[head] = _common_dominator(
+                            dominator[head], tail, distance, dominator
+                        )
+        else:  # Few nodes are left, so each looks for its own predecessors.
             offsets, tails = inward
             for head in range(len(order)):
-                if distance[head] != FAR:
+                if distance[head] != NO_PATH:
                     continue
                 for arc in range(np.uint64(offsets[head]), np.uint64(offsets[head + 1])):
                     tail = tails[arc]
                     if distance[tail] == level - 1:
-                        if distance[head] == FAR:
+                        if distance[head] == NO_PATH:
                             distance[head], dominator[head], order[reached] = level, tail, head
                             reached += 1
-                        dominator[head] = _meeting(dominator[head], tail, distance, dominator)
+                        dominator[head] = _common_dominator(
+                            dominator[head], tail, distance, dominator
+                        )
                         if dominator[head] == source:
                             break
         start, stop, level = stop, reached, level + 1
-    for place in range(1, stop):
-        node = order[place]
+    for index in range(1, stop):
+        node = order[index]
         next_child[node], first_child[dominator[node]] = first_child[dominator[node]], node
     return stop
 
 
 @kernel
-def _meeting(one: int, other: int, distance: Array, dominator: Array) -> int:
-    """The nearest node that is, or dominates, both."""
-    a, b = np.int64(one), np.int64(other)
+def _common_dominator(first: int, second: int, distance: Array, dominator: Array) -> int:
+    """Return the nearest node that is, or dominates, both of two nodes."""
+    a, b = np.int64(first), np.int64(second)
     while a != b:
         if distance[a] < distance[b]:
             b = dominator[b]
@@ -117,8 +126,8 @@ def _meeting(one: int, other: int, distance: Array, dominator: Array) -> int:
 
 
 @kernel
-def _dominated(node: int, tree: Tree, members: Array) -> int:
-    """List them in `members`, and return how many they are."""
+def _list_dominated(node: int, tree: DominatorTree, members: Array) -> int:
+    """List in `members` all the nodes that `node` dominates, and return how many they are."""
     count, done, child = 0, 0, tree.first_child[node]
     while child >= 0 or done < count:
         if child >= 0:
@@ -137,18 +146,21 @@ def _find_detours(
     outward: Arcs,
     inward: Arcs,
     distance: Array,
-    room: tuple[Array, Array, Array],
+    scratch: tuple[Array, Array, Array],
 ) -> None:
-    """Each member's distance without the removed node. For all other nodes `detour` is -1."""
-    detour, queue, is_queued = room
+    """Write each member's distance from the source, without the `removed` node, into `detour`.
+
+    The `members` are the nodes that the removed node dominates. `scratch` is `detour`, which is -1
+    for all other nodes, a queue, and a flag for each queued node.
+    """
+    detour, queue, is_queued = scratch
     for member in members:
-        detour[member] = FAR
+        detour[member] = NO_PATH
     offsets, tails = inward
     may_improve = False
-    for (
-        member
-    ) in members:  # first from outside, where one step more than before is the best there is
-        best = FAR
+    # First enter each member from outside. One step more than before is the best there can be.
+    for member in members:
+        best = NO_PATH
         for arc in range(np.uint64(offsets[member]), np.uint64(offsets[member + 1])):
             tail = tails[arc]
             if distance[tail] + 1 < best and detour[tail] < 0 and tail != removed:
@@ -162,8 +174,9 @@ def _find_detours(
 
     offsets, heads = outward
     start = stop = 0
-    for member in members:  # then through each other, round a queue
-        if detour[member] < FAR:
+    # Then let members reach each other, through a circular queue.
+    for member in members:
+        if detour[member] < NO_PATH:
             queue[stop], is_queued[member] = member, 1
             stop += 1
     while start != stop:

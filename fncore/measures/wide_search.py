@@ -23,29 +23,38 @@ _VECTOR = ir.VectorType(ir.IntType(64), WORDS)
 
 
 def count_all_distances(graph: Graph) -> Array:
-    """Entry d is the number of ordered pairs that are d arcs apart."""
-    length = graph.nodes + graph.nodes // GROUP
-    spare = np.empty((3 * length + 1) * WORDS, np.uint64)
-    start = -spare.ctypes.data // spare.itemsize % WORDS  # so that no row straddles cache lines
-    rows = spare[start : start + 3 * length * WORDS].reshape(3, length, WORDS)
+    """Count the ordered pairs at each distance, by breadth-first search from every node.
+
+    Entry d of the (nodes,) result is the number of ordered pairs that are d arcs apart.
+    """
+    row_count = graph.nodes + graph.nodes // GROUP
+    buffer = np.empty((3 * row_count + 1) * WORDS, np.uint64)
+    start = -buffer.ctypes.data // buffer.itemsize % WORDS  # so that no row straddles cache lines
+    rows = buffer[start : start + 3 * row_count * WORDS].reshape(3, row_count, WORDS)
     arcs = graph.offsets, graph.heads
-    return _search(graph.nodes, _through_groups(*arcs), _blocks_read(*arcs), rows)
+    return _search(graph.nodes, _group_shared_heads(*arcs), _blocks_read(*arcs), rows)
 
 
-def _gathering(_: Any, fresh: Any, heads: Any, arcs: Any, seen: Any, found: Any, node: Any) -> Any:
-    """Returns how many bits it sets in the first of
+def _define_gather(
+    _: Any, fresh: Any, heads: Any, arcs: Any, seen: Any, arrived: Any, node: Any
+) -> Any:
+    """Define the intrinsic that takes one step of all 512 searches into one node. It does
 
-    found[node] = (the union of fresh[heads[arcs[0] : arcs[1]]]) & ~seen[node]
-    seen[node] |= found[node]
+        arrived[node] = (the union of fresh[heads[arcs[0] : arcs[1]]]) & ~seen[node]
+        seen[node] |= arrived[node]
+
+    and returns the number of bits in `arrived[node]`.
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        fresh, heads, _, seen, found = zip(signature.args[:5], arguments[:5], strict=True)
+        fresh, heads, _, seen, arrived = zip(signature.args[:5], arguments[:5], strict=True)
         first, last = cgutils.unpack_tuple(builder, arguments[2])
+        node_index = arguments[5]
 
         def address(array: Any, *indices: Any) -> Any:
-            fields = context.make_array(array[0])(context, builder, array[1])
-            return cgutils.get_item_pointer(context, builder, array[0], fields, indices)
+            kind, value = array
+            fields = context.make_array(kind)(context, builder, value)
+            return cgutils.get_item_pointer(context, builder, kind, fields, indices)
 
         def row(array: Any, index: Any) -> Any:
             return builder.bitcast(address(array, index, cgutils.intp_t(0)), _VECTOR.as_pointer())
@@ -53,35 +62,41 @@ def _gathering(_: Any, fresh: Any, heads: Any, arcs: Any, seen: Any, found: Any,
         union = cgutils.alloca_once_value(builder, _VECTOR(None))
         with cgutils.for_range(builder, last, start=first) as loop:
             head = builder.zext(builder.load(address(heads, loop.index)), cgutils.intp_t)
-            heard = builder.load(row(fresh, head), align=8)
-            builder.store(builder.or_(builder.load(union), heard), union)
-        before = builder.load(row(seen, arguments[5]), align=8)
+            head_bits = builder.load(row(fresh, head), align=8)
+            builder.store(builder.or_(builder.load(union), head_bits), union)
+        before = builder.load(row(seen, node_index), align=8)
         after = builder.or_(before, builder.load(union))
         new = builder.xor(after, before)
-        builder.store(after, row(seen, arguments[5]), align=8)
-        builder.store(new, row(found, arguments[5]), align=8)
-        counts = _call(builder, "llvm.ctpop", _VECTOR, new)
-        return _call(builder, "llvm.vector.reduce.add", _VECTOR.element, counts)
+        builder.store(after, row(seen, node_index), align=8)
+        builder.store(new, row(arrived, node_index), align=8)
+        counts = _call_llvm(builder, "llvm.ctpop", _VECTOR, new)
+        return _call_llvm(builder, "llvm.vector.reduce.add", _VECTOR.element, counts)
 
     table, pair = types.uint64[:, ::1], types.UniTuple(types.intp, 2)
     return types.intp(table, types.uint32[::1], pair, table, table, types.intp), generate
 
 
-def _call(builder: Any, name: str, result: Any, vector: Any) -> Any:
+def _call_llvm(builder: Any, name: str, result: Any, vector: Any) -> Any:
+    """Emit a call of the LLVM intrinsic `name` on one vector. `result` is its return type."""
     kind = ir.FunctionType(result, [_VECTOR])
     function = cgutils.get_or_insert_function(builder.module, kind, f"{name}.v{WORDS}i64")
     return builder.call(function, [vector])
 
 
-_gather = intrinsic(_gathering)
+_gather = intrinsic(_define_gather)
 
 
 @kernel
 def _search(
-    nodes: int, arcs: tuple[Array, Array], reading: tuple[Array, Array], rows: Array
+    nodes: int, arcs: tuple[Array, Array], block_links: tuple[Array, Array], rows: Array
 ) -> Array:
-    """A node gathers from the heads of its arcs, so these are the distances to each source."""
-    (offsets, heads), (read_offsets, read), seen = arcs, reading, rows[2]
+    """Count the pairs at each distance, searching from 512 sources at a time.
+
+    A node gathers from the heads of its arcs, so these are the distances to each source. `arcs`
+    comes from `_group_shared_heads`, and `block_links` from `_blocks_read`. `rows` is scratch: the
+    bits of two successive steps, and all the bits seen so far.
+    """
+    (offsets, heads), (read_offsets, read), seen = arcs, block_links, rows[2]
     pairs_at, missing = np.zeros(nodes, np.int64), np.empty(nodes, np.int64)
     blocks = len(read_offsets) - 1
     is_active = np.empty((2, blocks), np.bool_)  # whether a block has a bit in rows[0 or 1]
@@ -93,69 +108,69 @@ def _search(
             is_active[0, (first + lane) // BLOCK] = True
             missing[first + lane] -= 1
         for distance in range(1, nodes):
-            fresh, found = rows[1 - distance % 2], rows[distance % 2]
+            fresh, arrived = rows[1 - distance % 2], rows[distance % 2]
             was_active, now_active = is_active[1 - distance % 2], is_active[distance % 2]
-            in_all = 0
+            new_pairs = 0
             for block in range(blocks):
                 start, stop, count = block * BLOCK, min(nodes, (block + 1) * BLOCK), 0
                 if now_active[block]:
                     for node in range(start, stop):
                         for word in range(WORDS):  # much faster than a slice
-                            found[node, word] = 0
-                if _any(was_active, read, read_offsets[block], read_offsets[block + 1]):
+                            arrived[node, word] = 0
+                if _any_set(was_active, read, read_offsets[block], read_offsets[block + 1]):
                     for group in range(nodes + start // GROUP, nodes + stop // GROUP):
-                        shared = offsets[group], offsets[group + 1]
-                        if shared[0] < shared[1]:
-                            _gather(fresh, heads, shared, seen, fresh, group)
+                        group_arcs = offsets[group], offsets[group + 1]
+                        if group_arcs[0] < group_arcs[1]:
+                            _gather(fresh, heads, group_arcs, seen, fresh, group)
                     for node in range(start, stop):
                         if missing[node]:
-                            own = offsets[node], offsets[node + 1]
-                            new = _gather(fresh, heads, own, seen, found, node)
+                            node_arcs = offsets[node], offsets[node + 1]
+                            new = _gather(fresh, heads, node_arcs, seen, arrived, node)
                             missing[node] -= new
                             count += new
                 now_active[block] = count > 0
-                in_all += count
-            pairs_at[distance] += in_all
-            if not in_all:
+                new_pairs += count
+            pairs_at[distance] += new_pairs
+            if not new_pairs:
                 break
     return pairs_at
 
 
 @kernel
-def _any(flags: Array, picks: Array, first: int, last: int) -> bool:
-    while first < last and not flags[picks[first]]:
+def _any_set(flags: Array, indices: Array, first: int, last: int) -> bool:
+    """Return whether any of `flags[indices[first:last]]` is set."""
+    while first < last and not flags[indices[first]]:
         first += 1
     return first < last
 
 
 @kernel
 def _blocks_read(offsets: Array, heads: Array) -> tuple[Array, Array]:
-    """For each block of nodes, the blocks that its arcs end in, as offsets and entries."""
+    """List the blocks in which each block's arcs end, as offsets and entries."""
     nodes = len(offsets) - 1
     blocks = (nodes + BLOCK - 1) // BLOCK
     read_offsets, read = np.zeros(blocks + 1, np.int64), np.empty(len(heads) + 1, np.uint32)
     last_reader, count = np.full(blocks, -1), 0
     for block in range(blocks):
         for arc in range(offsets[block * BLOCK], offsets[min(nodes, (block + 1) * BLOCK)]):
-            other = read[count] = heads[arc] // BLOCK
-            count += last_reader[other] != block
-            last_reader[other] = block
+            head_block = read[count] = heads[arc] // BLOCK
+            count += last_reader[head_block] != block
+            last_reader[head_block] = block
         read_offsets[block + 1] = count
     return read_offsets, read
 
 
 @kernel
-def _through_groups(offsets: Array, heads: Array) -> tuple[Array, Array]:
-    """The same arcs, with each group as a further node that stands for the heads its members share.
+def _group_shared_heads(offsets: Array, heads: Array) -> tuple[Array, Array]:
+    """Return offsets and heads in which each group is a further node, with its shared heads.
 
-    In a lattice that is nearly all of them. A node counts as its own head, which changes nothing.
+    The members of a group then have one arc to it in place of the heads that they all share, which
+    in a lattice is nearly all of them. A node counts as its own head, which changes nothing.
     """
     nodes = len(offsets) - 1
     groups = nodes // GROUP
-    new_offsets, new_heads = (
-        np.zeros(nodes + groups + 1, np.int64),
-        np.empty(2 * len(heads) + nodes, np.uint32),
-    )
+    new_offsets = np.zeros(nodes + groups + 1, np.int64)
+    new_heads = np.empty(2 * len(heads) + nodes, np.uint32)
     shared, votes = np.empty(len(heads), np.uint32), np.zeros(nodes, np.int64)
     count = shared_count = 0
     for start in range(0, nodes, GROUP):
@@ -182,6 +197,6 @@ def _through_groups(offsets: Array, heads: Array) -> tuple[Array, Array]:
             votes[heads[arc]] = 0
     for group in range(groups):
         new_offsets[nodes + 1 + group] += count
-    for place in range(shared_count):
-        new_heads[count + place] = shared[place]
+    for index in range(shared_count):
+        new_heads[count + index] = shared[index]
     return new_offsets, new_heads

@@ -8,7 +8,7 @@ import fncore
 from fncore.graphs import edge_set, subgraphs
 from fncore.graphs.graph import from_edges
 from fncore.graphs.hemisphere import place_in_hemisphere
-from fncore.graphs.nulls import Nulls, dealt_at_random, dealt_onto_ring, swapped
+from fncore.graphs.nulls import Nulls, muldoon_lattice, muldoon_random_graph, swapped
 from fncore.graphs.windows import Sampling
 from tests.support import graphs
 
@@ -52,7 +52,7 @@ def test_edge_set_behaves_as_a_set(codes):
     for code in codes:
         (edge_set.remove if code in expected else edge_set.add)(table, code)
         expected ^= {code}
-        assert {one for one in range(1, 13) if edge_set.contains(table, one)} == expected
+        assert {held for held in range(1, 13) if edge_set.contains(table, held)} == expected
 
 
 @given(graphs(directed=False, weighted=True, sizes=(2, 80)), seeds, st.booleans())
@@ -75,8 +75,8 @@ def test_swaps_do_randomise_and_latticise():
     graph = fncore.generate("watts-strogatz", nodes=200, rewiring=0.3)
     nulls, rng = Nulls(swaps_per_edge=50), np.random.default_rng(0)
     random, real, lattice = (
-        nx.average_clustering(fncore.to_networkx(one))
-        for one in (nulls.randomized(graph, rng), graph, nulls.lattice(graph, rng))
+        nx.average_clustering(fncore.to_networkx(compared))
+        for compared in (nulls.randomized(graph, rng), graph, nulls.lattice(graph, rng))
     )
     assert random < 0.07 < real < 0.45 < lattice
 
@@ -84,7 +84,7 @@ def test_swaps_do_randomise_and_latticise():
 @given(graphs(directed=False, weighted=True), seeds)
 def test_muldoon_nulls_deal_out_the_same_weights(graph, rng):
     ours = fncore.from_networkx(graph)
-    for null in (dealt_at_random(ours, rng), dealt_onto_ring(ours, rng)):
+    for null in (muldoon_random_graph(ours, rng), muldoon_lattice(ours, rng)):
         assert np.array_equal(np.sort(null.to_matrix(), None), np.sort(ours.to_matrix(), None))
     tails, heads = np.triu_indices(ours.nodes, 1)
     ring_distance = np.minimum(heads - tails, ours.nodes - heads + tails)
@@ -93,24 +93,27 @@ def test_muldoon_nulls_deal_out_the_same_weights(graph, rng):
         assert weights[ring_distance == distance].min() >= weights[ring_distance > distance].max()
 
 
-def windows(graph, size, **keys):
-    return list(Sampling(**keys).take(graph, size, np.random.default_rng(0)))
+def windows(graph, size, **settings):
+    """List the nodes of each window of one size, under these sampling settings."""
+    return list(Sampling(**settings).take(graph, size, np.random.default_rng(0)))
 
 
 def test_all_index_windows_start_at_every_node_and_wrap():
-    found = windows(fncore.generate("watts-strogatz", nodes=20), 0.25, windows="all")
-    assert [own.tolist() for own in found] == [[(i + k) % 20 for k in range(5)] for i in range(20)]
+    taken = windows(fncore.generate("watts-strogatz", nodes=20), 0.25, windows="all")
+    assert [members.tolist() for members in taken] == [
+        [(i + k) % 20 for k in range(5)] for i in range(20)
+    ]
 
 
 @pytest.mark.parametrize("dimensions", [2, 3])
 def test_boxes_hold_the_nodes_within_rho_on_rescaled_axes(dimensions):
     graph = fncore.generate("spatial", nodes=60)
-    places = graph.positions[:, :dimensions]
-    places = (places - places.min(axis=0)) / np.ptp(places, axis=0)
-    found = windows(graph, 0.3, half_widths=[0.3], windows="all", dimensions=dimensions)
-    for seed, members in enumerate(found):
+    positions = graph.positions[:, :dimensions]
+    positions = (positions - positions.min(axis=0)) / np.ptp(positions, axis=0)
+    boxes = windows(graph, 0.3, half_widths=[0.3], windows="all", dimensions=dimensions)
+    for centre, members in enumerate(boxes):
         assert set(members) == {
-            i for i in range(60) if (abs(places[i] - places[seed]) <= 0.3).all()
+            i for i in range(60) if (abs(positions[i] - positions[centre]) <= 0.3).all()
         }
 
 
@@ -138,8 +141,8 @@ def test_placement_by_index_keeps_consecutive_nodes_close():
     ring = fncore.generate("watts-strogatz", nodes=1000)
     near, far = (
         np.linalg.norm(
-            np.diff(place_in_hemisphere(ring, by, np.random.default_rng(0)), axis=0), axis=1
+            np.diff(place_in_hemisphere(ring, by_index, np.random.default_rng(0)), axis=0), axis=1
         ).mean()
-        for by in (True, False)
+        for by_index in (True, False)
     )
     assert near < far / 2

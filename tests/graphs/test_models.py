@@ -21,6 +21,7 @@ MAIN = ["erdos-renyi", "watts-strogatz", "barabasi-albert", "klemm-eguiluz"]
 
 
 def assert_simple(graph):
+    """Assert that a graph has no repeated edge or self-loop, and is symmetric if undirected."""
     matrix = graph.to_matrix()
     assert np.count_nonzero(matrix) == graph.arcs
     assert not matrix.diagonal().any()
@@ -28,6 +29,7 @@ def assert_simple(graph):
 
 
 def assert_same_means(ours, theirs):
+    """Assert that Welch's t-test finds no difference between two samples, in any column."""
     assert (scipy.stats.ttest_ind(ours, theirs, equal_var=False).pvalue > 0.001).all()
 
 
@@ -36,9 +38,9 @@ def assert_same_means(ours, theirs):
 def test_even_the_densest_graphs_end_and_keep_their_edge_count(model, nodes, data, directed, d):
     m = data.draw(st.integers(1, nodes - 1 if model in MAIN[2:] else (nodes - 1) // 2))
     chance = {"watts-strogatz": "rewiring", "klemm-eguiluz": "mixing"}.get(model)
-    keys = {chance: data.draw(st.floats(0, 1))} if chance else {}
-    keys |= {"nodes": nodes, "mean_degree": 2 * m, "directed": directed, "reciprocity": d}
-    graph = generate(model, **keys)
+    parameters = {chance: data.draw(st.floats(0, 1))} if chance else {}
+    parameters |= {"nodes": nodes, "mean_degree": 2 * m, "directed": directed, "reciprocity": d}
+    graph = generate(model, **parameters)
     assert_simple(graph)
     if model != "erdos-renyi":
         assert graph.arcs == 2 * m * nodes - (model != "watts-strogatz") * m * (m + 1)
@@ -90,15 +92,17 @@ def test_spatial_nodes_are_uniform_in_volume():
 @pytest.mark.parametrize("model", [*MAIN, "modular"])
 def test_directed_forms_keep_the_degree_and_grow_reciprocal_with_d(model):
     plain = generate(model, nodes=2000)
-    found = [generate(model, nodes=2000, directed=True, reciprocity=d) for d in (0, 0.3, 0.7, 1)]
-    assert [graph.arcs for graph in found] == pytest.approx([plain.arcs] * 4, rel=0.04)
-    reciprocity = [nx.reciprocity(fncore.to_networkx(graph)) for graph in found]
+    directed_graphs = [
+        generate(model, nodes=2000, directed=True, reciprocity=d) for d in (0, 0.3, 0.7, 1)
+    ]
+    assert [graph.arcs for graph in directed_graphs] == pytest.approx([plain.arcs] * 4, rel=0.04)
+    reciprocity = [nx.reciprocity(fncore.to_networkx(graph)) for graph in directed_graphs]
     assert (np.diff(reciprocity) > 0.01).all()
     assert reciprocity[-1] == 1
 
 
 @pytest.mark.parametrize(
-    ("model", "keys", "oracle"),
+    ("model", "parameters", "oracle"),
     [
         ("erdos-renyi", {}, lambda seed: nx.gnp_random_graph(120, 6 / 119, seed)),
         (
@@ -118,11 +122,13 @@ def test_directed_forms_keep_the_degree_and_grow_reciprocal_with_d(model):
         ),
     ],
 )
-def test_ensembles_match_an_independent_generator(model, keys, oracle):
+def test_ensembles_match_an_independent_generator(model, parameters, oracle):
     def statistics(graph):
         return clustering(graph), weighted_path_length(graph), graph.out_degrees.std()
 
-    ours = [generate(model, seed=seed, nodes=120, mean_degree=6, **keys) for seed in range(100)]
+    ours = [
+        generate(model, seed=seed, nodes=120, mean_degree=6, **parameters) for seed in range(100)
+    ]
     theirs = [fncore.from_networkx(oracle(seed)) for seed in range(100)]
     assert_same_means(list(map(statistics, ours)), list(map(statistics, theirs)))
 
@@ -184,7 +190,7 @@ def test_ring_weights_are_set_before_rewiring():
 
 
 @pytest.mark.parametrize(
-    ("model", "keys", "rule"),
+    ("model", "parameters", "rule"),
     [
         ("watts-strogatz", {"mean_degree": 5}, "must be even"),
         ("watts-strogatz", {"nodes": 10, "mean_degree": 10}, "at most 8"),
@@ -197,17 +203,15 @@ def test_ring_weights_are_set_before_rewiring():
         ("geographic", {"nodes": 50, "mean_degree": 0.5, "least_component": 1}, "None of 1000"),
     ],
 )
-def test_impossible_parameters_name_their_rule(model, keys, rule):
+def test_impossible_parameters_name_their_rule(model, parameters, rule):
     with pytest.raises(InputError, match=rule):
-        generate(model, **keys)
+        generate(model, **parameters)
 
 
 def test_a_graph_depends_on_seed_and_realization_alone():
-    keys = itertools.product((1, 2), (0, 1), range(2))
-    assert (
-        len({generate("erdos-renyi", seed=s, realization=r).heads.tobytes() for s, r, _ in keys})
-        == 4
-    )
+    draws = itertools.product((1, 2), (0, 1), range(2))
+    distinct = {generate("erdos-renyi", seed=s, realization=r).heads.tobytes() for s, r, _ in draws}
+    assert len(distinct) == 4
 
 
 def test_columns_are_wired_inside_and_between_exactly_the_linked_pairs():

@@ -11,6 +11,7 @@ from tests.support import graphs, public
 
 
 def assert_matches_oracle(graph, unreachable="size"):
+    """Assert that all 32 measures of a NetworkX graph equal those from their definitions."""
     ours = all_measures(fncore.from_networkx(graph), unreachable)
     expected = networkx_measures(graph, unreachable)
     assert {name: ours[name] for name in MEASURES} == pytest.approx(

@@ -26,17 +26,25 @@ from tui.cli import progress
 
 
 def distances(matrix):
-    found = scipy.sparse.csgraph.shortest_path(scipy.sparse.csr_array(matrix), unweighted=True)
-    return found[np.isfinite(found) & (found > 0)].astype(int)
+    """List SciPy's finite, nonzero shortest path lengths, ignoring weights."""
+    lengths = scipy.sparse.csgraph.shortest_path(scipy.sparse.csr_array(matrix), unweighted=True)
+    return lengths[np.isfinite(lengths) & (lengths > 0)].astype(int)
 
 
 def rings(sizes):
-    def made(nodes, degree, rewiring, directed):
-        keys = {"nodes": nodes, "mean_degree": degree, "rewiring": rewiring, "directed": directed}
-        return fncore.generate("watts-strogatz", **keys)
+    """Return a Hypothesis strategy of Watts-Strogatz graphs whose sizes lie in this range."""
+
+    def ring_graph(nodes, degree, rewiring, directed):
+        parameters = {
+            "nodes": nodes,
+            "mean_degree": degree,
+            "rewiring": rewiring,
+            "directed": directed,
+        }
+        return fncore.generate("watts-strogatz", **parameters)
 
     degrees, rewirings = st.sampled_from([2, 4, 8, 12]), st.sampled_from([0, 0.02, 0.3])
-    return st.builds(made, st.integers(*sizes), degrees, rewirings, st.booleans())
+    return st.builds(ring_graph, st.integers(*sizes), degrees, rewirings, st.booleans())
 
 
 @given(st.one_of(graphs().map(fncore.from_networkx), rings((14, 600))))
@@ -48,21 +56,26 @@ def test_wide_searches_count_scipys_distances(graph):
 @given(rings((14, 50)))
 def test_vitality_by_dominators_is_that_of_removing_each_node(graph):
     matrix = graph.to_matrix()
-    rests = (np.delete(np.delete(matrix, node, 0), node, 1) for node in range(graph.nodes))
-    expected = np.mean([distances(rest).sum() for rest in rests]) - distances(matrix).sum()
+    without_each_node = (
+        np.delete(np.delete(matrix, node, 0), node, 1) for node in range(graph.nodes)
+    )
+    expected = (
+        np.mean([distances(remaining).sum() for remaining in without_each_node])
+        - distances(matrix).sum()
+    )
     assert closeness_vitality(graph) == pytest.approx(expected)
 
 
 def test_sharing_the_work_changes_no_value(monkeypatch):
     graph = fncore.generate("watts-strogatz", nodes=150, mean_degree=6)
     whole = fncore.measure(graph, swp=True, measures="all")
-    monkeypatch.setattr(jobs, "SOURCES_A_JOB", 7)
-    monkeypatch.setattr(nulls, "TRIES_AT_ONCE", 10_000)
+    monkeypatch.setattr(jobs, "SOURCES_PER_JOB", 7)
+    monkeypatch.setattr(nulls, "TRIES_PER_REPORT", 10_000)
     monkeypatch.setattr(threads, "usable_cores", lambda: 3)
     assert fncore.measure(graph, swp=True, measures="all") == whole
     in_turn = small_world.with_nulls(graph, nulls.Nulls(draws=3), jobs.stream(1, 0, "nulls"))
     assert whole["small_world_propensity"] == small_world.propensity(in_turn)[0]
-    monkeypatch.setattr(jobs, "LEAST_SECONDS_TO_SHARE", 0)
+    monkeypatch.setattr(jobs, "MIN_SECONDS_TO_SHARE", 0)
     shared = fncore.measure(graph, swp=True)["small_world_propensity"]
     assert shared == pytest.approx(whole["small_world_propensity"], abs=0.03)
 

@@ -5,20 +5,21 @@ from hypothesis import strategies as st
 
 import fncore
 from fncore.graphs.graph import from_edges
-from fncore.graphs.nulls import dealt_onto_ring
+from fncore.graphs.nulls import muldoon_lattice
 from fncore.measures.ring_search import count_ring_distances
 
 
 def by_scipy(graph):
+    """Count the ordered pairs at each distance, with SciPy's shortest paths."""
     distances = scipy.sparse.csgraph.shortest_path(graph.to_matrix(), unweighted=True)
-    found = distances[np.isfinite(distances) & (distances > 0)]
-    return np.bincount(found.astype(int), minlength=graph.nodes).tolist()
+    finite = distances[np.isfinite(distances) & (distances > 0)]
+    return np.bincount(finite.astype(int), minlength=graph.nodes).tolist()
 
 
 @given(st.integers(4, 60), st.floats(0.02, 1), st.integers(0, 99))
 def test_every_lattice_of_the_muldoon_nulls_has_scipys_distances(nodes, density, seed):
     graph = fncore.generate("erdos-renyi", nodes=nodes, mean_degree=density * (nodes - 1))
-    lattice = dealt_onto_ring(graph, np.random.default_rng(seed))
+    lattice = muldoon_lattice(graph, np.random.default_rng(seed))
     assert count_ring_distances(lattice).tolist() == by_scipy(lattice)
 
 
@@ -32,9 +33,9 @@ def test_uneven_rings_are_counted_rightly_or_left_to_another_search():
             for step in range(-rng.integers(3), 1 + rng.integers(3))
         ]
         graph = from_edges(nodes, *np.transpose(arcs), directed=True)
-        if (found := count_ring_distances(graph)) is not None:
+        if (counts := count_ring_distances(graph)) is not None:
             counted += 1
-            assert found.tolist() == by_scipy(graph)
+            assert counts.tolist() == by_scipy(graph)
     assert 50 < counted < 350
 
 

@@ -25,15 +25,15 @@ def test_clustering_matches_networkx_and_stays_within_one(graph):
 @given(graphs(directed=True))
 def test_directed_clustering_looks_among_out_or_in_neighbours(graph):
     ours = fncore.from_networkx(graph)
-    for own, neighbours in ((ours, graph.successors), (reverse(ours), graph.predecessors)):
+    for oriented, neighbours in ((ours, graph.successors), (reverse(ours), graph.predecessors)):
         expected = mean(nx.density(graph.subgraph(neighbours(node))) for node in graph)
-        assert clustering(own) == pytest.approx(expected)
+        assert clustering(oriented) == pytest.approx(expected)
 
 
 @given(graphs(weighted=True, sizes=(2, 60)))
 def test_weighted_path_length_matches_networkx(graph):
-    found = nx.all_pairs_dijkstra_path_length(graph, weight=lambda a, b, data: 1 / data["weight"])
-    expected = mean(d for _, own in found for d in own.values() if d)
+    rows = nx.all_pairs_dijkstra_path_length(graph, weight=lambda a, b, data: 1 / data["weight"])
+    expected = mean(d for _, lengths in rows for d in lengths.values() if d)
     assert weighted_path_length(fncore.from_networkx(graph)) == pytest.approx(expected, nan_ok=True)
 
 

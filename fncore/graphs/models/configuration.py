@@ -1,4 +1,4 @@
-"""A random graph with given degrees (Molloy and Reed 1995; Prettejohn et al. 2011, 5.3)."""
+"""The configuration model (Molloy and Reed 1995; Prettejohn et al. 2011, 5.3)."""
 
 import math
 from collections.abc import Mapping
@@ -21,20 +21,27 @@ TRIES_PER_EDGE = 15
 
 
 class Configuration(NetworkModel):
-    """Undirected, with exactly the listed degrees, or with degrees drawn from a power law."""
+    """The configuration model: an undirected random graph with listed or power-law degrees."""
 
     name = "configuration"
 
     nodes: int | None = nodes_key(None)
     degrees: tuple[int, ...] | None = key(
         None,
-        "Each node's degree, in place of the power law.",
+        "The exact degree of each node. If unset, degrees are drawn from the power law.",
         unit="edges",
         repeats=True,
         at_least=0,
     )
-    exponent: float = key(3.0, "P(k) falls as k to this power.", above=1, at_most=20)
-    min_degree: int = key(5, "Lowest degree of the power law.", unit="edges", at_least=1)
+    exponent: float = key(
+        3.0,
+        "The exponent of the power law: the probability of degree k falls as k to this power.",
+        above=1,
+        at_most=20,
+    )
+    min_degree: int = key(
+        5, "The lowest degree that the power law gives.", unit="edges", at_least=1
+    )
 
     @model_validator(mode="after")
     def _degrees_are_possible(self) -> Self:
@@ -63,32 +70,39 @@ class Configuration(NetworkModel):
 
     @property
     def size(self) -> int:
+        """The number of nodes: `nodes` if set, else the number of `degrees`, else the default."""
         return self.nodes or (len(self.degrees) if self.degrees else DEFAULT_NODES)
 
     @classmethod
-    def sized(cls, nodes: int, mean_degree: float, given: Mapping[str, Any]) -> dict[str, Any]:
-        if "degrees" in given:
+    def sized(cls, nodes: int, mean_degree: float, user_keys: Mapping[str, Any]) -> dict[str, Any]:
+        """Return keys that give about this size and mean degree; none if degrees are listed."""
+        if "degrees" in user_keys:
             return {}
         return {"nodes": nodes, "min_degree": max(1, round(mean_degree / 2))}
 
     def expected_size(self) -> tuple[int, float]:
-        values, chances = self._law()
-        return self.size, self.size * float(values @ chances)
+        """Return the number of nodes and the expected number of arcs."""
+        values, probabilities = self._degree_distribution()
+        return self.size, self.size * float(values @ probabilities)
 
     def generate(self, rng: np.random.Generator) -> Graph:
-        return _realize(np.array(self.degrees) if self.degrees else self._draw(self.size, rng), rng)
+        """Draw one random graph with the listed degrees, or with degrees from the power law."""
+        return _graph_with_degrees(
+            np.array(self.degrees) if self.degrees else self._draw_degrees(self.size, rng), rng
+        )
 
     def twin(self, nodes: int, density: float, rng: np.random.Generator) -> Graph:
-        """Degrees of the same shape, scaled to the density."""
-        shape, edges = self._draw(nodes, rng) + 1e-9, edges_at(nodes, density)
-        scale = 2 * edges / shape.sum()
+        """Draw a graph of `nodes` nodes from the same degree distribution, scaled to `density`."""
+        unscaled, edges = self._draw_degrees(nodes, rng) + 1e-9, edges_at(nodes, density)
+        scale = 2 * edges / unscaled.sum()
         while True:
-            degrees = np.ceil(np.minimum(scale * shape, nodes - 1)).astype(np.int64)
-            if (graph := _realize(degrees, rng)).edges >= edges:
+            degrees = np.ceil(np.minimum(scale * unscaled, nodes - 1)).astype(np.int64)
+            if (graph := _graph_with_degrees(degrees, rng)).edges >= edges:
                 return thinned(graph, edges, rng)
             scale *= 1.2
 
-    def _law(self) -> tuple[Array, Array]:
+    def _degree_distribution(self) -> tuple[Array, Array]:
+        """Return the possible degrees and the probability of each."""
         if self.degrees:
             return np.array(self.degrees), np.full(self.size, 1 / self.size)
         # Hubs past this cut would be forced to avoid one another.
@@ -97,21 +111,24 @@ class Configuration(NetworkModel):
         weights = (values / self.min_degree) ** -self.exponent
         return values, weights / weights.sum()
 
-    def _draw(self, count: int, rng: np.random.Generator) -> Array:
-        values, chances = self._law()
-        return rng.choice(values, count, p=chances)
+    def _draw_degrees(self, count: int, rng: np.random.Generator) -> Array:
+        values, probabilities = self._degree_distribution()
+        return rng.choice(values, count, p=probabilities)
 
 
 def _is_graphical(degrees: Array) -> bool:
-    """Erdős and Gallai: the k highest degrees sum to at most k(k - 1) + Σ min(other degree, k)."""
-    falling, k = np.sort(degrees)[::-1], np.arange(1, len(degrees) + 1)
-    sums = np.r_[0, np.cumsum(falling)]
-    large = np.maximum(k, np.searchsorted(-falling, -k, side="right"))
+    """Return whether a graph can have these degrees, by the Erdős-Gallai theorem.
+
+    For every k, the k highest degrees must sum to at most k(k - 1) + Σ min(other degree, k).
+    """
+    descending, k = np.sort(degrees)[::-1], np.arange(1, len(degrees) + 1)
+    sums = np.r_[0, np.cumsum(descending)]
+    large = np.maximum(k, np.searchsorted(-descending, -k, side="right"))
     return bool((sums[k] <= k * (k - 1) + k * (large - k) + sums[-1] - sums[large]).all())
 
 
-def _realize(degrees: Array, rng: np.random.Generator) -> Graph:
-    """Build one graph with these degrees, then shuffle it.
+def _graph_with_degrees(degrees: Array, rng: np.random.Generator) -> Graph:
+    """Draw a random graph with these degrees: build one by Havel-Hakimi, then swap its edges.
 
     Matching stubs at random would have to reject graphs with repeats, and need never succeed. Of
     drawn degrees, the odd stub that finds no partner is left out.
@@ -124,7 +141,11 @@ def _realize(degrees: Array, rng: np.random.Generator) -> Graph:
 
 @kernel
 def _havel_hakimi(stubs: Array) -> tuple[Array, Array]:
-    """Link the node with most stubs to those with the next most. `stubs` is in falling order."""
+    """Return the tails and heads of a graph with these degrees, by the Havel-Hakimi algorithm.
+
+    It links the node with most stubs (free edge ends) to those with the next most. `stubs` is in
+    falling order, and is overwritten.
+    """
     tails, heads = np.empty((2, stubs.sum() // 2), np.uint32)
     with_at_least = np.zeros(stubs[0] + 2, np.int64)  # nodes with that many stubs or more
     for count in stubs:
@@ -133,8 +154,8 @@ def _havel_hakimi(stubs: Array) -> tuple[Array, Array]:
     for tail in range(len(stubs)):
         # Of equal nodes take the last, which keeps the order falling. Going from the fewest stubs
         # to the most, no node is met twice.
-        for place in range(min(tail + stubs[tail], with_at_least[1] - 1), tail, -1):
-            count = stubs[place]
+        for index in range(min(tail + stubs[tail], with_at_least[1] - 1), tail, -1):
+            count = stubs[index]
             with_at_least[count] -= 1
             tails[edges], heads[edges] = tail, with_at_least[count]
             stubs[with_at_least[count]] -= 1
@@ -144,7 +165,10 @@ def _havel_hakimi(stubs: Array) -> tuple[Array, Array]:
 
 @kernel
 def _shuffle(tails: Array, heads: Array, tries: int, rng: np.random.Generator) -> None:
-    """Swap a-b, c-d for a-d, c-b. Counting refused tries too makes all graphs equally likely."""
+    """Randomize edges in place by double edge swaps, which replace a-b, c-d with a-d, c-b.
+
+    Counting refused tries too makes all graphs equally likely.
+    """
     present = edge_set(tails, heads, False)
     for _ in range(tries):
         first, second = random_below(len(tails), rng), random_below(len(tails), rng)

@@ -12,10 +12,12 @@ from fncore.basics.keys import Section, key
 from fncore.graphs.graph import Graph
 from fncore.graphs.subgraphs import thinned
 
-MOST_NODES = 10**9
+MAX_NODES = 10**9
 
 
 class NetworkModel(Section):
+    """The base of every network model: the keys of a `[network]` table, and how to draw graphs."""
+
     name: ClassVar[str]  # the value of `network.model`
     random: ClassVar[bool] = True  # whether realizations are different graphs
     lies_in_head: ClassVar[bool] = False  # whether its coordinates are in the unit hemisphere
@@ -23,77 +25,95 @@ class NetworkModel(Section):
 
     @abstractmethod
     def generate(self, rng: np.random.Generator) -> Graph:
-        """One graph from the model."""
+        """Draw one graph from the model."""
 
     @abstractmethod
     def expected_size(self) -> tuple[int, float]:
-        """Nodes and arcs, near enough to estimate time and memory without generating."""
+        """Return the numbers of nodes and arcs, near enough to estimate time and memory."""
 
     @abstractmethod
     def twin(self, nodes: int, density: float, rng: np.random.Generator) -> Graph:
-        """A graph of the same kind at another size. `density` is that of the full graph."""
+        """Draw a graph of the same kind with `nodes` nodes. `density` is the full graph's."""
 
     def at_density(self, nodes: int, density: float, rng: np.random.Generator) -> Graph:
-        """As `twin`, for a density that need not be the model's own."""
+        """Draw a graph of the same kind with `nodes` nodes, at any density, not just its own."""
         return self.twin(nodes, density, rng)
 
     def rewired(self, graph: Graph, rng: np.random.Generator) -> Graph | None:
-        """Other edges that the model could have drawn for the nodes of `graph`, where they lie.
+        """Draw new edges from the model for the nodes of `graph`, which keep their positions.
 
-        None if the model leaves no choice.
+        Returns None if the model leaves no choice of edges.
         """
         return self.generate(rng) if self.random and not self.has_coordinates else None
 
     @classmethod
-    def sized(cls, nodes: int, mean_degree: float, given: Mapping[str, Any]) -> dict[str, Any]:
-        """Keys that give about this size and degree, to go under the `given` ones."""
+    def sized(cls, nodes: int, mean_degree: float, user_keys: Mapping[str, Any]) -> dict[str, Any]:
+        """Return default keys that give about this size and mean degree.
+
+        `user_keys` are the keys that the spec sets, which will override these.
+        """
         return {"nodes": nodes}
 
     @classmethod
     def sized_around(
-        cls, given: Mapping[str, Any], nodes: int, degree_at: Callable[[int], float]
+        cls, user_keys: Mapping[str, Any], nodes: int, degree_at: Callable[[int], float]
     ) -> dict[str, Any]:
-        """As `sized`, for the smallest size in `given`, or for `nodes` if it has none."""
-        written = given.get("nodes", [])
+        """Return the keys of `sized` for the smallest size in `user_keys`, or else for `nodes`.
+
+        `degree_at` gives the mean degree that is wanted for a number of nodes.
+        """
+        written = user_keys.get("nodes", [])
         sizes = written if isinstance(written, list) else [written]
-        usable = [int(n) for n in sizes if isinstance(n, int | float) and 2 <= n <= MOST_NODES]
+        usable = [int(n) for n in sizes if isinstance(n, int | float) and 2 <= n <= MAX_NODES]
         nodes = min(usable, default=nodes)
-        return cls.sized(nodes, degree_at(nodes), given)
+        return cls.sized(nodes, degree_at(nodes), user_keys)
 
     def miniature(self) -> "NetworkModel":
-        """A model that is instant, and calls the same kernels."""
+        """Return a tiny model of this kind, which generates at once and calls the same kernels."""
         return type(self)(**self.sized(40, 8, {}))
 
     def check(self) -> list[str]:
-        """Look at whatever lies outside the spec. Raise `InputError`, or return notes."""
+        """Check what lies outside the spec, such as a file. Raise `InputError` or return notes."""
         return []
 
     @property
     def has_coordinates(self) -> bool:
+        """Whether the model's graphs give each node a position."""
         return False
 
     @property
     def has_weights(self) -> bool:
+        """Whether the model's graphs give each edge a weight."""
         return False
 
 
 def nodes_key(default: int | None = 1000) -> Any:
-    return key(default, "Number of nodes.", unit="nodes", at_least=2, at_most=MOST_NODES)
+    """Declare a model's `nodes` key."""
+    return key(default, "Number of nodes.", unit="nodes", at_least=2, at_most=MAX_NODES)
 
 
 def probability_key(default: float, help: str) -> Any:
+    """Declare a key that takes a probability, from 0 to 1."""
     return key(default, help, unit="probability", at_least=0, at_most=1)
 
 
 def directed_key() -> Any:
-    return key(False, "Make arcs, with the mean in- and out-degree of the undirected form.")
+    """Declare a model's `directed` key."""
+    return key(
+        False,
+        "Make the graph directed. Its mean in- and out-degree equal the undirected mean degree.",
+    )
 
 
 def reciprocity_key() -> Any:
-    return probability_key(0.5, "If directed, the chance d that an edge keeps both directions.")
+    """Declare a model's `reciprocity` key."""
+    return probability_key(
+        0.5, "In a directed graph, the probability d that an edge keeps both directions."
+    )
 
 
 def require_degree_below_nodes(mean_degree: float, nodes: int) -> None:
+    """Raise `ValueError` if no graph of this many nodes can have this mean degree."""
     if mean_degree > nodes - 1:
         raise ValueError(
             f"network.mean_degree ({mean_degree:g}) must be less than network.nodes ({nodes}): "
@@ -102,6 +122,7 @@ def require_degree_below_nodes(mean_degree: float, nodes: int) -> None:
 
 
 def edges_at(nodes: int, density: float, directed: bool = False) -> int:
+    """Return the number of edges, rounded, that gives a graph of `nodes` nodes this density."""
     return math.floor(density * nodes * (nodes - 1) / (1 if directed else 2) + 0.5)
 
 
@@ -110,7 +131,11 @@ class EvenDegreeModel(NetworkModel):
 
     nodes: int = nodes_key()
     mean_degree: int = key(
-        10, "Even: twice the edges m that each node brings.", unit="edges", at_least=2
+        10,
+        "The mean number of edges at a node. It must be even, since each node brings m = "
+        "mean_degree / 2 edges.",
+        unit="edges",
+        at_least=2,
     )
     directed: bool = directed_key()
     reciprocity: float = reciprocity_key()
@@ -132,18 +157,24 @@ class EvenDegreeModel(NetworkModel):
 
     @classmethod
     def highest_degree(cls, nodes: int) -> int:
+        """Return the highest `mean_degree` that the model allows with this many nodes."""
         return 2 * (nodes - 1)
 
     @classmethod
-    def sized(cls, nodes: int, mean_degree: float, given: Mapping[str, Any]) -> dict[str, Any]:
+    def sized(cls, nodes: int, mean_degree: float, user_keys: Mapping[str, Any]) -> dict[str, Any]:
+        """Return keys that give this size, and the nearest even mean degree that is allowed."""
         even = min(2 * round(mean_degree / 2), cls.highest_degree(nodes))
         return {"nodes": nodes, "mean_degree": max(2, even)}
 
     def expected_size(self) -> tuple[int, float]:
+        """Return the number of nodes and the expected number of arcs."""
         return self.nodes, self.nodes * self.mean_degree
 
     def twin(self, nodes: int, density: float, rng: np.random.Generator) -> Graph:
-        """Degrees come in steps of 2, so overshoot the density and drop edges at random."""
+        """Draw a graph of the same kind with this many nodes and this density.
+
+        Mean degrees come in steps of 2, so it overshoots the density and drops edges at random.
+        """
         edges = edges_at(nodes, density, self.directed)
         highest = self.highest_degree(nodes)
         degree = min(max(2, 2 * math.ceil(density * (nodes - 1) / 2)), highest)
@@ -158,5 +189,6 @@ class EvenDegreeModel(NetworkModel):
 
 
 def complete_edges(nodes: int) -> tuple[Any, Any]:
+    """Return the tails and heads of the complete undirected graph on `nodes` nodes."""
     tails, heads = np.triu_indices(nodes, k=1)
     return tails.astype(np.uint32), heads.astype(np.uint32)

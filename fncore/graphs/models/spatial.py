@@ -18,45 +18,69 @@ DRAWN_AHEAD = 1024  # a loop of nothing but draws is several times as fast as on
 
 
 class Spatial(NetworkModel):
-    """Directed; p(i, j) = beta exp(-alpha d(i, j)), Eq. 1 of Antiqueira and Zhao 2014."""
+    """A directed spatial network, whose connection probability decays exponentially with distance.
+
+    Neurons lie in the unit hemisphere, and p(i, j) = beta exp(-alpha d(i, j)), which is Eq. 1 of
+    Antiqueira and Zhao 2014.
+    """
 
     name = "spatial"
     lies_in_head = True
     bytes_per_arc = 5
 
     nodes: int = nodes_key(2000)
-    alpha: float = key(2.0, "How fast connection falls with distance.", unit="1/radius", above=0)
+    alpha: float = key(
+        2.0,
+        "How fast the probability of a synapse, beta exp(-alpha d), falls with the distance d.",
+        unit="1/radius",
+        above=0,
+    )
     beta: float = key(
-        0.4, "Chance of a synapse at distance 0.", unit="probability", above=0, at_most=1
+        0.4,
+        "The probability of a synapse between two neurons at distance 0.",
+        unit="probability",
+        above=0,
+        at_most=1,
     )
 
     def generate(self, rng: np.random.Generator) -> Graph:
+        """Scatter neurons uniformly in the unit hemisphere, and draw the arcs between them."""
         return self._connect(uniform_in_hemisphere(self.nodes, rng), rng)
 
     def rewired(self, graph: Graph, rng: np.random.Generator) -> Graph:
-        """The nodes are already sorted into the tree, so they keep their numbers."""
+        """Draw new arcs for the neurons of `graph`, which stay in place.
+
+        The neurons are already sorted into the k-d tree, so they keep their numbers.
+        """
         assert graph.positions is not None
         return self._connect(graph.positions.copy(), rng)
 
     def _connect(self, positions: Array, rng: np.random.Generator) -> Graph:
-        spans, boxes = sort_into_tree(positions)
-        room = int(1.1 * self.expected_size()[1]) + self.nodes
-        offsets, heads = _wire(positions, spans, boxes, self.alpha, self.beta, room, rng)
+        """Sort `positions` in place into a k-d tree, and draw the arcs between them."""
+        spans, corners = sort_into_tree(positions)
+        capacity = int(1.1 * self.expected_size()[1]) + self.nodes
+        offsets, heads = _wire(positions, spans, corners, self.alpha, self.beta, capacity, rng)
         return Graph(offsets, heads, directed=True, positions=positions)
 
     @property
     def has_coordinates(self) -> bool:
+        """True: neurons have positions in the unit hemisphere."""
         return True
 
     def expected_size(self) -> tuple[int, float]:
+        """Return the number of nodes and the expected number of arcs, to a few per cent."""
         return self.nodes, self.nodes * (self.nodes - 1) * self.beta * _mean_decay(self.alpha)
 
     def twin(self, nodes: int, density: float, rng: np.random.Generator) -> Graph:
+        """Draw a spatial graph with this many nodes, and the same alpha and beta."""
         # Density depends on alpha and beta alone, so it carries over by itself.
         return self.model_copy(update={"nodes": nodes}).generate(rng)
 
     def at_density(self, nodes: int, density: float, rng: np.random.Generator) -> Graph:
-        """Beta is set to give the density. Where beta = 1 is too little, alpha falls instead."""
+        """Draw a spatial graph with this many nodes and this expected density.
+
+        Beta is set to give the density. Where beta = 1 is too little, alpha falls instead.
+        """
         positions = uniform_in_hemisphere(nodes, rng)
         distances = scipy.spatial.distance.pdist(positions)
 
@@ -66,13 +90,13 @@ class Spatial(NetworkModel):
         alpha = self.alpha
         if density > decay(alpha):
             alpha = scipy.optimize.brentq(lambda a: decay(a) - density, 0, alpha)
-        keys = {"nodes": nodes, "alpha": float(alpha), "beta": min(1.0, density / decay(alpha))}
-        return self.model_copy(update=keys)._connect(positions, rng)
+        changes = {"nodes": nodes, "alpha": float(alpha), "beta": min(1.0, density / decay(alpha))}
+        return self.model_copy(update=changes)._connect(positions, rng)
 
 
 @functools.lru_cache(maxsize=1024)
 def _mean_decay(alpha: float) -> float:
-    """The mean of exp(-alpha d) over pairs of points in the hemisphere, to a few per cent.
+    """Return the mean of exp(-alpha d) over pairs of points in the hemisphere, to a few per cent.
 
     It is the integral over steps of length r, weighted by the chance that such a step from a
     random point stays inside. Sampling pairs instead would miss the short steps of a large alpha.
@@ -93,18 +117,19 @@ def _wire(
     corners: Array,
     alpha: float,
     beta: float,
-    room: int,
+    capacity: int,
     rng: np.random.Generator,
 ) -> tuple[Array, Array]:
     """Draw every arc with exactly the probability of Eq. 1, without visiting every pair.
 
     The nearest point of a box bounds the probability for all nodes in it. Geometric skips pick
     candidates at that bound, and each is kept with the ratio of its own probability to the bound.
-    A box is split while its bound would give many candidates.
+    A box is split while its bound would give many candidates. `spans` and `corners` describe the
+    k-d tree, and `capacity` is a first guess at the number of arcs. Returns offsets and heads.
     """
     nodes = len(positions)
     offsets = np.zeros(nodes + 1, np.int64)
-    heads = np.empty(room, np.uint32)
+    heads = np.empty(capacity, np.uint32)
     split_within = np.log(beta * (spans[:, 1] - spans[:, 0]) / FEW_CANDIDATES) / alpha
     split_within[len(spans) // 2 :] = -1  # the leaves of the tree
     boxes, nearest = np.empty(len(spans), np.int64), np.empty(len(spans))
@@ -124,7 +149,7 @@ def _wire(
             head, stop = spans[boxes[box], 0], spans[boxes[box], 1]
             while True:
                 if used + 2 > len(draws):
-                    _draw_more(draws, used, rng)
+                    _refill_draws(draws, used, rng)
                     used = 0
                 skip = draws[used] * mean_skips[box]
                 used += 1
@@ -170,8 +195,8 @@ def _choose_boxes(
 
 
 @kernel
-def _draw_more(draws: Array, used: int, rng: np.random.Generator) -> None:
+def _refill_draws(draws: Array, used: int, rng: np.random.Generator) -> None:
     """Move the unused draws to the front, and fill the rest."""
-    left = len(draws) - used
+    unused = len(draws) - used
     for index in range(len(draws)):
-        draws[index] = draws[used + index] if index < left else rng.standard_exponential()
+        draws[index] = draws[used + index] if index < unused else rng.standard_exponential()
