@@ -1,1 +1,1 @@
-"""The physics of a head: what each sensor gets from each source."""
+"""Head models: the lead field, which says what each sensor picks up from each source."""

@@ -17,30 +17,42 @@ PLANAR_BASELINE_M = 0.0168  # as in Neuromag's
 
 
 def helmet_fields(
-    coil: Coil, radius_m: float, places: Array, positions_m: Array, moments: Array
+    coil: Coil, radius_m: float, sensor_directions: Array, positions_m: Array, moments: Array
 ) -> Array:
-    """(sensors, dipoles) in tesla, for `moments` in A m. `places` lie on the unit sphere.
+    """Return the MEG lead field of a spherical head, (sensors, dipoles), in tesla.
 
-    A gradiometer gives the difference between its two coils.
+    `sensor_directions` are (sensors, 3) unit vectors to coils at `radius_m` from the centre.
+    `positions_m` and `moments`, in A m, are (dipoles, 3). A gradiometer gives the difference
+    between its two coils.
     """
-    points = radius_m * places
+    points = radius_m * sensor_directions
     if coil == "magnetometer":
-        return outward_field(points, positions_m, moments)
+        return radial_field(points, positions_m, moments)
     if coil == "axial-gradiometer":
-        first, second = points, points + AXIAL_BASELINE_M * places
+        first, second = points, points + AXIAL_BASELINE_M * sensor_directions
     else:
-        half = PLANAR_BASELINE_M / 2 * _along_the_helmet(places)
-        first, second = points + half, points - half
-    return outward_field(first, positions_m, moments) - outward_field(second, positions_m, moments)
+        half_baseline = PLANAR_BASELINE_M / 2 * _planar_baseline_directions(sensor_directions)
+        first, second = points + half_baseline, points - half_baseline
+    return radial_field(first, positions_m, moments) - radial_field(second, positions_m, moments)
 
 
-def outward_field(points_m: Array, positions_m: Array, moments: Array) -> Array:
+def radial_field(points_m: Array, positions_m: Array, moments: Array) -> Array:
+    """Return the radial magnetic field of current dipoles by the Biot-Savart law, in tesla.
+
+    The result is (points, dipoles). `points_m` is (points, 3), and `positions_m` and `moments`, in
+    A m, are (dipoles, 3).
+    """
     outward = points_m / np.linalg.norm(points_m, axis=1, keepdims=True)
     squared = scipy.spatial.distance.cdist(points_m, positions_m, "sqeuclidean")
     return MU0_OVER_4_PI * outward @ np.cross(positions_m, moments).T / (squared * np.sqrt(squared))
 
 
-def _along_the_helmet(places: Array) -> Array:
-    """Sensors take turns to lie around the head and up it, since each is deaf to one direction."""
-    around = on_dome(np.zeros(len(places)), np.arctan2(places[:, 1], places[:, 0]) + np.pi / 2)
-    return np.where(np.arange(len(places))[:, None] % 2, np.cross(places, around), around)
+def _planar_baseline_directions(sensor_directions: Array) -> Array:
+    """Return the (sensors, 3) unit vectors along which planar gradiometers' two coils lie.
+
+    They run around the head and up it by turns, since each sensor is blind to one direction.
+    """
+    azimuths = np.arctan2(sensor_directions[:, 1], sensor_directions[:, 0])
+    around = on_dome(np.zeros(len(sensor_directions)), azimuths + np.pi / 2)
+    upward = np.cross(sensor_directions, around)
+    return np.where(np.arange(len(sensor_directions))[:, None] % 2, upward, around)

@@ -6,7 +6,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from fncore.basics.keys import Section, key
-from fncore.heads.shells import BRAIN, Shells
+from fncore.heads.shells import BRAIN_RADIUS, Shells
 
 # MNE's caps. It has renamed those that were called "standard", and both names work here.
 Montage = Literal[
@@ -26,45 +26,71 @@ Coil = Literal["magnetometer", "axial-gradiometer", "planar-gradiometer"]
 
 
 class Head(Section):
-    """What lies between the sources and the sensors."""
+    """The head model (forward model), which gives the lead field from sources to sensors."""
 
     model: Literal["distance", "sphere", "file"] = key(
         "distance",
-        "Potentials that fade with distance; current dipoles in four shells; or a lead field.",
+        "The forward model: potentials that fade with distance, current dipoles in a four-shell "
+        "sphere, or a lead field from a file.",
     )
-    modality: Literal["eeg", "meg"] = key("eeg", "Whether sensors pick up voltage or magnetism.")
-    montage: Montage | None = key(None, "A standard cap, in place of sensors.counts.")
-    orientation: Orientation = key("random", "Which way each dipole points.")
-    radius_mm: float = key(95.0, "Radius of the sphere's scalp.", unit="mm", above=0, at_most=1e6)
+    modality: Literal["eeg", "meg"] = key(
+        "eeg", "Whether the sensors record electric potentials (EEG) or magnetic fields (MEG)."
+    )
+    montage: Montage | None = key(
+        None, "A standard electrode montage (cap), used in place of sensors.counts."
+    )
+    orientation: Orientation = key(
+        "random",
+        "The direction of each dipole: random, radial (outwards) or tangential (along the scalp).",
+    )
+    radius_mm: float = key(
+        95.0, "The radius of the spherical head, at the scalp.", unit="mm", above=0, at_most=1e6
+    )
     depth_mm: float = key(19.0, "How far below the scalp the sources begin.", unit="mm", at_least=0)
     skull_conductivity: float = key(
-        0.004, "The brain and the scalp have 0.33.", unit="S/m", at_least=1e-6, at_most=100
+        0.004,
+        "The conductivity of the skull. The brain and the scalp have 0.33 S/m.",
+        unit="S/m",
+        at_least=1e-6,
+        at_most=100,
     )
-    coil: Coil = key("magnetometer", "For MEG in the sphere: the kind of sensor.")
+    coil: Coil = key("magnetometer", "The kind of MEG sensor, for the sphere model.")
     helmet_gap_mm: float = key(
-        20.0, "For MEG in the sphere: from scalp to coil.", unit="mm", at_least=0, at_most=1e6
+        20.0,
+        "The distance from the scalp to the MEG coils, for the sphere model.",
+        unit="mm",
+        at_least=0,
+        at_most=1e6,
     )
     background_snr_db: float | None = key(
         None,
-        "Add pink noise from all over the brain, this far below the signals.",
+        "Add pink (1/f) background noise from all over the brain, at this signal-to-noise ratio "
+        "(SNR).",
         unit="dB",
         at_least=-100,
         at_most=300,
     )
-    path: Path | None = key(None, "For file: sensors × sources, as NumPy, MATLAB or -fwd.fif.")
-    variable: str | None = key(None, "For file: which array, if it has several.")
+    path: Path | None = key(
+        None,
+        "For the file model, the lead field: sensors × sources, in a NumPy, MATLAB or -fwd.fif "
+        "file.",
+    )
+    variable: str | None = key(
+        None, "The name of the lead field's array, if its file holds several."
+    )
 
     @property
     def brain_radius_mm(self) -> float:
-        """Of the hemisphere that holds the sources."""
+        """The radius of the hemisphere that holds the sources."""
         return self.radius_mm - self.depth_mm
 
     @property
     def shells(self) -> Shells:
+        """The sphere's radius, and the conductivities of the brain, CSF, skull and scalp."""
         return Shells(self.radius_mm / 1000, (0.33, 1.0, self.skull_conductivity, 0.33))
 
     @model_validator(mode="after")
-    def _can_be_heard(self) -> Self:
+    def _check_model_and_geometry(self) -> Self:
         if self.model == "file" and self.path is None:
             raise ValueError('head.model = "file" needs head.path, the lead field\'s file.')
         if self.model != "file" and self.path is not None:
@@ -78,10 +104,10 @@ class Head(Section):
             )
         if self.depth_mm >= self.radius_mm:
             raise ValueError("head.depth_mm must be less than head.radius_mm.")
-        least = round((1 - BRAIN) * self.radius_mm, 6)
-        if self.model == "sphere" and self.depth_mm < least:
+        min_depth_mm = round((1 - BRAIN_RADIUS) * self.radius_mm, 6)
+        if self.model == "sphere" and self.depth_mm < min_depth_mm:
             raise ValueError(
                 f"With head.depth_mm = {self.depth_mm:g}, sources lie outside the brain, which "
-                f"begins {least:g} mm below the scalp."
+                f"begins {min_depth_mm:g} mm below the scalp."
             )
         return self
