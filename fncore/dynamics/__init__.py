@@ -1,1 +1,1 @@
-"""Activity on graphs: spiking neurons, simulated by either of two engines."""
+"""Activity on graphs: spiking neurons, models of whole regions, and diffusion."""

@@ -24,7 +24,10 @@ class Axons(NamedTuple):
 
 
 def axons_of(circuit: Circuit) -> tuple[Axons, Array | slice]:
-    """Also gives, for each of its synapses, the arc of the circuit's graph."""
+    """Group a circuit's synapses for the native engine, with no spikes yet on their way.
+
+    Also returns, for each synapse in the new order, the index of its arc in the circuit's graph.
+    """
     graph, delays = circuit.graph, circuit.delay_steps
     span, offsets = 1, graph.offsets
     arcs: Array | slice = slice(None)
@@ -41,7 +44,7 @@ def axons_of(circuit: Circuit) -> tuple[Axons, Array | slice]:
 
 @kernel
 def _group_by_delay(offsets: Array, delays: Array, span: int) -> tuple[Array, Array]:
-    """A counting sort. Returns the groups' offsets, and the arcs in their order."""
+    """Counting-sort arcs by sender and delay. Returns the groups' offsets and the sorted arcs."""
     starts = np.zeros((len(offsets) - 1) * span + 2, np.int64)
     for neuron in range(len(offsets) - 1):
         for arc in range(offsets[neuron], offsets[neuron + 1]):
@@ -59,7 +62,7 @@ def _group_by_delay(offsets: Array, delays: Array, span: int) -> tuple[Array, Ar
 
 @kernel
 def send(axons: Axons, step: int, fired: Array) -> Array:
-    """Note the neurons that fired, and return them in order.
+    """Queue the spikes of this step, and return the neurons that fired, in order.
 
     Few fire in one step, so the flags are tested eight at a time, as one word.
     """

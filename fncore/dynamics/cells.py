@@ -11,13 +11,13 @@ NEGLIGIBLE = 1e-200  # decay stops here, short of the subnormal numbers that sta
 
 
 class Cells(NamedTuple):
-    """Potentials are in mV above rest.
+    """The state of all leaky integrate-and-fire (LIF) neurons. Potentials are in mV above rest.
 
     With currents, all of a neuron's synapses add up in one *receptor*. With conductances it has
-    two: those of all neurons that excite come first, and then those that inhibit.
+    two: the excitatory receptors of all neurons come first, and then the inhibitory ones.
     """
 
-    u: Array  # (neurons,)
+    u: Array  # (neurons,): the membrane potential
     alpha: Array  # (receptors,) nA: the current, or what the conductance carries at threshold
     x: Array  # (receptors,) nA: a spike adds its weight here, from where it flows into `alpha`
     free_at: Array  # (neurons,): the step that ends the refractory time
@@ -26,7 +26,8 @@ class Cells(NamedTuple):
     refractory_steps: int
 
 
-def at_rest(circuit: Circuit) -> Cells:
+def resting_cells(circuit: Circuit) -> Cells:
+    """Return a circuit's neurons at their resting potential, with no synaptic input."""
     count, neurons = circuit.graph.nodes, circuit.neurons
     receptors = 2 * count if circuit.synapses.kind == "conductance" else count
     return Cells(
@@ -41,12 +42,13 @@ def at_rest(circuit: Circuit) -> Cells:
 
 
 def receptors_of(circuit: Circuit, neurons: Array, weights_na: Array | float) -> Array:
-    """Where synapses of these weights onto these neurons end."""
+    """Return the index of the receptor that each synapse ends on, from its target and its sign."""
     if circuit.synapses.kind == "current":
         return neurons
     return neurons + np.uint32(circuit.graph.nodes) * (weights_na < 0)
 
 
 def drop_negligible(*states: Array) -> None:
+    """Zero, in place, the values that have almost decayed away, before they get subnormal."""
     for state in states:
         state[np.abs(state) < NEGLIGIBLE] = 0

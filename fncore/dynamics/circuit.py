@@ -24,7 +24,7 @@ BLOCK_VALUES = 6_000_000  # neurons × steps
 
 @dataclass(frozen=True)
 class InputSpikes:
-    """Spikes from outside, in order of step."""
+    """Spikes from outside the network: the step and target neuron of each, in order of step."""
 
     steps: Array
     neurons: Array
@@ -33,6 +33,8 @@ class InputSpikes:
 
 @dataclass(frozen=True)
 class Circuit:
+    """A network of leaky integrate-and-fire (LIF) neurons, with all that an engine needs."""
+
     graph: Graph
     weights_na: Array  # (arcs,) float32
     inputs: InputSpikes
@@ -44,11 +46,12 @@ class Circuit:
 
     @property
     def refractory_steps(self) -> int:
+        """The refractory period, in whole steps."""
         return self.simulation.steps_in(self.neurons.refractory_ms)
 
     @functools.cached_property
     def delay_steps(self) -> Array | None:
-        """(arcs,) int32, or None if spikes arrive at once."""
+        """Each arc's conduction delay in steps, (arcs,) int32, or None if spikes arrive at once."""
         if (speed := self.synapses.speed_m_per_s) is None:
             return None
         steps = arc_lengths_mm(self.graph, self.radius_mm) / (speed * self.simulation.step_ms)
@@ -61,23 +64,27 @@ class Block(NamedTuple):
     start: int
     depolarization_mv: Array  # (steps, neurons) float32: V - rest at the start of each step
     fired: Array  # (steps, neurons) bool
-    current_na: Array  # as the depolarization: the net synaptic current; no rows unless asked for
-    clamps: Clamps  # of no steps, unless asked of the native engine
+    current_na: Array  # (steps, neurons): the net synaptic current; no rows unless asked for
+    clamps: Clamps  # empty, unless the native engine was asked for them
 
 
 Observer = Callable[[Block], None]
 
 
 def block_steps(neurons: int) -> int:
-    """Simulating and listening each refill the cache, so they should seldom take turns."""
+    """Return how many steps to simulate in one block, for a network of this many neurons.
+
+    Simulating and observing each refill the CPU's cache, so they should seldom alternate.
+    """
     return min(4096, max(64, BLOCK_VALUES // neurons))
 
 
 def draw_weights(graph: Graph, synapses: Synapses, rng: np.random.Generator) -> Array:
-    """A Gaussian weight for each arc. Node types that the graph carries decide the signs.
+    """Draw a Gaussian synaptic weight for each arc, as (arcs,) float32 in nA.
 
-    If its edge weights are used, each scales its synapse by its size over the mean size. Where
-    some are negative, those inhibit and the others excite.
+    Node types decide the signs if the graph carries them. If edge weights are used, each scales its
+    synapse by its size over the mean size. Where some edge weights are negative, those inhibit and
+    the others excite.
     """
     inhibitory_neurons = graph.inhibitory
     if inhibitory_neurons is None and synapses.inhibitory_by == "neuron":
@@ -99,6 +106,7 @@ def draw_weights(graph: Graph, synapses: Synapses, rng: np.random.Generator) -> 
 
 @kernel
 def _gaussian_by_kind(kinds: Array, means: Array, sds: Array, rng: np.random.Generator) -> Array:
+    """Draw a Gaussian value for each entry of `kinds`, which indexes `means` and `sds`."""
     values = np.empty(len(kinds), np.float32)
     for index, kind in enumerate(kinds):
         values[index] = means[kind] + sds[kind] * rng.standard_normal()
@@ -108,17 +116,18 @@ def _gaussian_by_kind(kinds: Array, means: Array, sds: Array, rng: np.random.Gen
 def draw_inputs(
     neurons: int, drive: Drive, simulation: Simulation, rng: np.random.Generator
 ) -> InputSpikes:
-    """Each source fires in each step with probability rate × step.
+    """Draw the Poisson spike trains that drive a random fraction of the neurons.
 
-    Draws run in order of time, so a longer simulation starts with the same input.
+    Each source fires in each step with probability rate × step. Draws run in order of time, so a
+    longer simulation starts with the same input.
     """
     driven = np.sort(rng.choice(neurons, math.floor(drive.fraction * neurons + 0.5), replace=False))
-    chance = drive.rate_hz * simulation.step_ms / 1000
+    probability = drive.rate_hz * simulation.step_ms / 1000
     chunk = block_steps(neurons)
     steps, targets = [], []
     for start in range(0, simulation.steps, chunk):
         length = min(chunk, simulation.steps - start)
-        step, source = np.nonzero(rng.random((length, len(driven))) < chance)
+        step, source = np.nonzero(rng.random((length, len(driven))) < probability)
         steps.append(start + step)
         targets.append(driven[source].astype(np.uint32))
     return InputSpikes(np.concatenate(steps), np.concatenate(targets), drive.weight_na)

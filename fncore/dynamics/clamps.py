@@ -20,20 +20,29 @@ class Clamps(NamedTuple):
 
     steps: int  # how long one clamp lasts, from the step of its spike
     offsets: Array  # (steps + the block's steps + 1,)
-    neurons: Array  # (room for spikes,) uint32
-    added_mv: Array  # (room for spikes, padded steps) float32; 0 for a step outside the block
+    neurons: Array  # (capacity in spikes,) uint32
+    added_mv: Array  # (capacity in spikes, padded steps) float32; 0 for a step outside the block
 
 
 def empty_clamps(neurons: int, block_steps: int, steps: int) -> Clamps:
-    room = neurons * (math.ceil(block_steps / steps) + 1) if steps else 0
-    padded = STEPS_AT_ONCE * math.ceil(steps / STEPS_AT_ONCE)
+    """Allocate a block's record of clamps that last `steps` each. With 0 steps it stays empty."""
+    capacity = neurons * (math.ceil(block_steps / steps) + 1) if steps else 0
+    padded_steps = STEPS_AT_ONCE * math.ceil(steps / STEPS_AT_ONCE)
     offsets = np.zeros(steps + block_steps + 1, np.int64)
-    return Clamps(steps, offsets, np.empty(room, np.uint32), np.empty((room, padded), np.float32))
+    return Clamps(
+        steps,
+        offsets,
+        np.empty(capacity, np.uint32),
+        np.empty((capacity, padded_steps), np.float32),
+    )
 
 
 @kernel
 def record_clamps(clamps: Clamps, step: int, spikes: Array, added_mv: Array) -> None:
-    """Add a step of the block: the neurons that fired, and what clamping added to each neuron."""
+    """Record one step of the block: the neurons that fired, and what each running clamp added.
+
+    `added_mv` is (neurons,): how much clamping changed each neuron's potential in this step.
+    """
     row, offsets = clamps.steps + step, clamps.offsets
     offsets[row + 1] = offsets[row] + len(spikes)
     for index, neuron in enumerate(spikes):

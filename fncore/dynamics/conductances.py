@@ -1,4 +1,4 @@
-"""Neurons whose synapses open conductances.
+"""Leaky integrate-and-fire (LIF) neurons with conductance-based synapses.
 
 With u = V - rest, and E each kind's reversal potential above rest,
 
@@ -19,20 +19,25 @@ from fncore.dynamics.decay import decay
 
 
 class Receptor(NamedTuple):
+    """The constants of one kind of synaptic conductance, excitatory or inhibitory."""
+
     reversal_mv: float  # above rest
     us_per_na: float  # the conductance that carries 1 nA at threshold
 
 
 class Conductances(NamedTuple):
-    exciting: Receptor
-    inhibiting: Receptor
+    """The constants that advance conductance-based neurons by one step."""
+
+    excitatory: Receptor
+    inhibitory: Receptor
     leak_us: float
-    step_per_nf: float
-    fade: float  # of g and x, over half a step
-    rise: float  # what x adds to g over half a step, before that fading
+    step_per_nf: float  # the step in ms, over the capacitance
+    fade: float  # the factor by which g and x decay over half a step
+    rise: float  # what x adds to g over half a step, before that decay
 
 
 def conductances_of(circuit: Circuit) -> Conductances:
+    """Work out the constants of a circuit's conductances from its settings."""
     neurons, synapses, step_ms = circuit.neurons, circuit.synapses, circuit.simulation.step_ms
     half_step = step_ms / 2 / synapses.growth_time_ms
 
@@ -53,17 +58,21 @@ def conductances_of(circuit: Circuit) -> Conductances:
 def step_conductances(
     cells: Cells, model: Conductances, step: int, depolarization: Array, fired: Array
 ) -> None:
-    """Advance, test and reset every neuron. With no branches, it runs in vector instructions."""
+    """Advance conductance-based LIF neurons by one step, and reset those that fire.
+
+    It writes each neuron's potential before the step to `depolarization`, and its spike to `fired`.
+    With no branches, it runs in vector instructions.
+    """
     u, alpha, x, free_at, threshold, reset, _ = cells
-    exciting, inhibiting, leak, step_per_nf, fade, rise = model
-    alpha_inhibiting, x_inhibiting = alpha[len(u) :], x[len(u) :]
+    excitatory, inhibitory, leak, step_per_nf, fade, rise = model
+    alpha_inh, x_inh = alpha[len(u) :], x[len(u) :]
     for i in range(len(u)):
         old_u, free = u[i], step >= free_at[i]
-        g_exciting = (alpha[i] + rise * x[i]) * fade * exciting.us_per_na
-        g_inhibiting = (alpha_inhibiting[i] + rise * x_inhibiting[i]) * fade * inhibiting.us_per_na
-        total = leak + g_exciting + g_inhibiting
-        goal = (g_exciting * exciting.reversal_mv + g_inhibiting * inhibiting.reversal_mv) / total
-        new_u = goal + (old_u - goal) * decay(total * step_per_nf)
+        g_exc = (alpha[i] + rise * x[i]) * fade * excitatory.us_per_na
+        g_inh = (alpha_inh[i] + rise * x_inh[i]) * fade * inhibitory.us_per_na
+        total = leak + g_exc + g_inh
+        steady_u = (g_exc * excitatory.reversal_mv + g_inh * inhibitory.reversal_mv) / total
+        new_u = steady_u + (old_u - steady_u) * decay(total * step_per_nf)
         fires = free & (new_u > threshold)
         depolarization[i], fired[i] = old_u, fires
         u[i] = new_u if free & ~fires else reset
@@ -73,11 +82,11 @@ def step_conductances(
 
 
 @kernel
-def record_conducted(cells: Cells, model: Conductances, current_na: Array) -> None:
-    """The net synaptic current into each neuron."""
-    u, exciting, inhibiting = cells.u, model.exciting, model.inhibiting
-    own_exciting, own_inhibiting = cells.alpha[: len(u)], cells.alpha[len(u) :]
+def record_synaptic_currents(cells: Cells, model: Conductances, current_na: Array) -> None:
+    """Write the net synaptic current into each neuron, in nA, to `current_na`."""
+    u, excitatory, inhibitory = cells.u, model.excitatory, model.inhibitory
+    alpha_exc, alpha_inh = cells.alpha[: len(u)], cells.alpha[len(u) :]
     for i in range(len(u)):
-        inward = own_exciting[i] * exciting.us_per_na * (exciting.reversal_mv - u[i])
-        outward = own_inhibiting[i] * inhibiting.us_per_na * (u[i] - inhibiting.reversal_mv)
+        inward = alpha_exc[i] * excitatory.us_per_na * (excitatory.reversal_mv - u[i])
+        outward = alpha_inh[i] * inhibitory.us_per_na * (u[i] - inhibitory.reversal_mv)
         current_na[i] = inward - outward

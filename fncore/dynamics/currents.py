@@ -1,4 +1,4 @@
-"""Neurons whose synapses inject currents, integrated exactly.
+"""Leaky integrate-and-fire (LIF) neurons with current-based synapses, integrated exactly.
 
 With u = V - rest, and x the auxiliary variable that makes the current alpha-shaped,
 
@@ -20,7 +20,10 @@ from fncore.dynamics.circuit import Circuit
 
 
 def propagator(circuit: Circuit) -> Array:
-    """The matrix that advances (u, I, x / e) by one step; finite even where tau equals mu."""
+    """Return the 3 × 3 matrix that advances a LIF neuron's (u, I, x / e) exactly by one step.
+
+    As a matrix exponential, it is finite even where tau equals mu.
+    """
     tau, mu = circuit.neurons.time_constant_ms, circuit.synapses.growth_time_ms
     rates = np.array(
         [
@@ -36,7 +39,12 @@ def propagator(circuit: Circuit) -> Array:
 def step_currents(
     cells: Cells, matrix: Array, step: int, record: tuple[Array, Array, Array]
 ) -> None:
-    """Advance, test and reset every neuron. With no branches, it runs in vector instructions."""
+    """Advance current-based LIF neurons by one step, and reset those that fire.
+
+    `matrix` is the `propagator`. The three (neurons,) arrays of `record` get the potential before
+    the step, whether the neuron fired, and what clamping at the reset added. With no branches, it
+    runs in vector instructions.
+    """
     u, current, x, free_at, threshold, reset, _ = cells
     depolarization, fired, clamped = record
     uu, ui, ux = matrix[0, 0], matrix[0, 1], matrix[0, 2]

@@ -5,7 +5,7 @@ from fncore.basics.kernel import kernel
 
 @kernel
 def decay(time_constants: float) -> float:
-    """exp(-time_constants), which runs in vector instructions as `math.exp` does not.
+    """Return exp(-time_constants), in a form that runs in vector instructions, unlike `math.exp`.
 
     It is Taylor's series for a 128th of the time, squared seven times. From 0 up it is within
     1e-13; down to -10, within a billionth of the value.

@@ -8,12 +8,17 @@ import numpy as np
 from fncore.basics.arrays import Array
 from fncore.basics.kernel import kernel
 
-EQUAL = 1e-12  # relative: nodes placed alike differ by rounding alone, and must count as level
+# Nodes that are placed alike differ by rounding alone, and must count as level.
+LEVEL_TOLERANCE = 1e-12  # relative
 
 
 @kernel
 def occupancy(offsets: Array, heads: Array, prototypes: Array, steps: int) -> Array:
-    """Eqs. 7 and 8: add the source, normalise, and spread each node's share over its edges."""
+    """Return each node's occupancy, (nodes,), after `steps` of diffusion from the prototypes.
+
+    Each step adds the source, normalises, and spreads each node's share evenly over its edges
+    (Costa 2007, Eqs. 7 and 8).
+    """
     nodes = len(offsets) - 1
     omega, share = np.zeros(nodes), np.empty(nodes)
     for _ in range(steps):
@@ -34,22 +39,23 @@ def occupancy(offsets: Array, heads: Array, prototypes: Array, steps: int) -> Ar
 def derivative_network(
     offsets: Array, heads: Array, omega: Array, downhill: float, level: float
 ) -> Array:
-    """Eqs. 8-10: the chance that a walker takes each arc.
+    """Return the probability that a walker takes each arc, (arcs,), from the occupancy `omega`.
 
-    An uphill arc weighs the rise in occupancy, a downhill one `downhill` times the fall, and a
-    level one `level` times the largest weight.
+    This is the derivative network of Costa 2007, Eqs. 8-10. An uphill arc weighs the rise in
+    occupancy, a downhill one `downhill` times the fall, and a level one `level` times the largest
+    weight.
     """
     weights = np.zeros(len(heads))
     for tail in range(len(omega)):
         for arc in range(offsets[tail], offsets[tail + 1]):
             rise = omega[heads[arc]] - omega[tail]
-            if abs(rise) > EQUAL * omega[tail]:
+            if abs(rise) > LEVEL_TOLERANCE * omega[tail]:
                 weights[arc] = rise if rise > 0 else -rise * downhill
-    flat = level * weights.max() or 1.0
+    level_weight = level * weights.max() or 1.0
     for tail in range(len(omega)):
         total = 0.0
         for arc in range(offsets[tail], offsets[tail + 1]):
-            weights[arc] = weights[arc] or flat
+            weights[arc] = weights[arc] or level_weight
             total += weights[arc]
         for arc in range(offsets[tail], offsets[tail + 1]):
             weights[arc] /= total
@@ -57,8 +63,12 @@ def derivative_network(
 
 
 @kernel
-def activation(offsets: Array, heads: Array, chances: Array, steps: int) -> Array:
-    """Eq. 11: where walkers are after `steps`, having started evenly on all nodes."""
+def activation(offsets: Array, heads: Array, probabilities: Array, steps: int) -> Array:
+    """Return each node's activation, (nodes,): its share of random walkers after `steps`.
+
+    Walkers start evenly on all nodes, and take each arc with its entry of `probabilities` (Costa
+    2007, Eq. 11).
+    """
     nodes = len(offsets) - 1
     now, after = np.full(nodes, 1 / nodes), np.empty(nodes)
     for _ in range(steps):
@@ -66,7 +76,7 @@ def activation(offsets: Array, heads: Array, chances: Array, steps: int) -> Arra
         for tail in range(nodes):
             here = now[tail]
             for arc in range(np.uint64(offsets[tail]), np.uint64(offsets[tail + 1])):
-                after[heads[arc]] += here * chances[arc]
+                after[heads[arc]] += here * probabilities[arc]
         now, after = after, now
     return now
 
@@ -75,9 +85,11 @@ def activation(offsets: Array, heads: Array, chances: Array, steps: int) -> Arra
 def separation(
     offsets: Array, heads: Array, prototypes: Array, active: Array
 ) -> tuple[float, float]:
-    """Eqs. 12 and 13: M times the geometric mean of the activation at, and around, each prototype.
+    """Return the two separation indices of M prototypes, from the nodes' activation `active`.
 
-    Around a prototype means in its closed neighbourhood and in no other prototype's.
+    They are M times the geometric mean of the activation at each prototype, and around each (Costa
+    2007, Eqs. 12 and 13). Around a prototype means in its closed neighbourhood and in no other
+    prototype's.
     """
     claims = np.zeros(len(active), np.int64)
     for prototype in prototypes:

@@ -1,4 +1,4 @@
-"""The engines, behind one call."""
+"""The choice between the two engines that simulate spiking neurons."""
 
 from fncore.basics.arrays import Array
 from fncore.dynamics import brian2_engine, native_engine
@@ -8,10 +8,10 @@ from fncore.dynamics.circuit import Circuit, Observer
 def simulate(
     circuit: Circuit, observe: Observer, with_clamps: bool = False, with_currents: bool = False
 ) -> Array:
-    """Run `circuit` from rest, handing its activity to `observe` a block at a time.
+    """Simulate a circuit of LIF neurons from rest, passing each block of activity to `observe`.
 
     Each step records V, integrates, tests V > threshold, delivers spikes, and resets. Returns
-    the weights at the end. Only the native engine can add clamps to its blocks.
+    the final weights in nA, (arcs,). Only the native engine can add clamps to its blocks.
     """
     if circuit.simulation.engine == "brian2":
         return brian2_engine.simulate(circuit, observe, with_currents)

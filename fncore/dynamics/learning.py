@@ -1,4 +1,4 @@
-"""Spike-timing-dependent plasticity: additive, over all pairs (Song, Miller and Abbott 2000).
+"""Additive, all-pairs spike-timing-dependent plasticity (STDP; Song, Miller and Abbott 2000).
 
 Each spike leaves two traces that fade. When a spike arrives at a synapse, the weight falls by the
 receiver's trace. When the receiver fires, it rises by the trace of the spikes that have arrived,
@@ -17,6 +17,8 @@ from fncore.dynamics.circuit import Circuit
 
 
 class Learning(NamedTuple):
+    """The state and constants of spike-timing-dependent plasticity (STDP) in the native engine."""
+
     is_plastic: Array  # (synapses,): those that excite at the start
     offsets: Array  # (neurons + 1,): where each receiver's rows of `incoming` start
     incoming: Array  # (plastic synapses, 3): the synapse, its sender and its delay
@@ -24,11 +26,12 @@ class Learning(NamedTuple):
     loss_na: Array  # (neurons,): the receivers' traces
     potentiation_na: float
     depression_na: float
-    fade: float  # over one step
+    fade: float  # the factor by which a trace decays in one step
     max_weight_na: float
 
 
 def learning_of(circuit: Circuit, axons: Axons) -> Learning:
+    """Set up STDP for a circuit's excitatory synapses, with every trace at 0."""
     rule, neurons, span = circuit.plasticity, circuit.graph.nodes, len(axons.sent)
     is_plastic = axons.weights_na > 0
     synapses = np.flatnonzero(is_plastic)
@@ -49,7 +52,7 @@ def learning_of(circuit: Circuit, axons: Axons) -> Learning:
 
 @kernel
 def depress(learning: Learning, axons: Axons, first: int, last: int) -> None:
-    """A spike has arrived at these synapses."""
+    """Apply STDP's depression to synapses `first` to `last` - 1, at which a spike has arrived."""
     weights = axons.weights_na
     for synapse in range(first, last):
         if learning.is_plastic[synapse]:
@@ -59,7 +62,10 @@ def depress(learning: Learning, axons: Axons, first: int, last: int) -> None:
 
 @kernel
 def potentiate(learning: Learning, weights: Array, step: int, spikes: Array) -> None:
-    """These neurons have fired. It ends the step, so it also lets the traces fade."""
+    """Apply STDP's potentiation to the synapses onto `spikes`, the neurons that have just fired.
+
+    This ends the step, so it also updates the traces and lets them decay.
+    """
     gain, loss, incoming = learning.gain_na, learning.loss_na, learning.incoming
     now = step % len(gain)  # a negative row counts from the end, which closes the ring
     for neuron in range(len(loss)):

@@ -16,14 +16,25 @@ from fncore.graphs.subgraphs import induced
 class Lesion(Section):
     """Neurons removed before the simulation, with their synapses and inputs."""
 
-    fraction: float = key(0.0, "Share of neurons removed.", unit="fraction", at_least=0, below=1)
+    fraction: float = key(
+        0.0,
+        "The fraction of neurons that the lesion removes.",
+        unit="fraction",
+        at_least=0,
+        below=1,
+    )
     by: Literal["random", "degree", "region"] = key(
-        "random", "Any neurons; those with most synapses; or those nearest to a random one."
+        "random",
+        "Which neurons to remove: random ones, the hubs with most synapses (degree), or those "
+        "nearest to a random neuron (region).",
     )
 
 
 def survivors(graph: Graph, lesion: Lesion, rng: np.random.Generator) -> Array:
-    """The neurons that are left, in order. A larger lesion contains a smaller one."""
+    """Return the sorted indices of the neurons that a lesion leaves, which are at least two.
+
+    With the same random numbers, a larger lesion contains a smaller one.
+    """
     order = rng.permutation(graph.nodes)
     if lesion.by == "degree":
         order = order[np.argsort(-(graph.in_degrees + graph.out_degrees)[order], kind="stable")]
@@ -35,15 +46,15 @@ def survivors(graph: Graph, lesion: Lesion, rng: np.random.Generator) -> Array:
 
 
 def among(circuit: Circuit, neurons: Array) -> Circuit:
-    """The circuit of these neurons alone, which keep their weights and input spikes."""
+    """Return the circuit of these sorted `neurons` alone, which keep their weights and inputs."""
     inputs = circuit.inputs
     synapses = dataclasses.replace(circuit.graph, directed=True, weights=circuit.weights_na)
-    rest, heard = induced(synapses, neurons), np.isin(inputs.neurons, neurons)
-    targets = np.searchsorted(neurons, inputs.neurons[heard]).astype(np.uint32)
-    assert rest.weights is not None
+    subgraph, input_is_kept = induced(synapses, neurons), np.isin(inputs.neurons, neurons)
+    targets = np.searchsorted(neurons, inputs.neurons[input_is_kept]).astype(np.uint32)
+    assert subgraph.weights is not None
     return dataclasses.replace(
         circuit,
-        graph=dataclasses.replace(rest, weights=None),
-        weights_na=rest.weights,
-        inputs=InputSpikes(inputs.steps[heard], targets, inputs.weight_na),
+        graph=dataclasses.replace(subgraph, weights=None),
+        weights_na=subgraph.weights,
+        inputs=InputSpikes(inputs.steps[input_is_kept], targets, inputs.weight_na),
     )

@@ -1,4 +1,4 @@
-"""What sensors hear: at each step, the gains times the neurons' potentials or currents."""
+"""Projection to the sensors: at each step, the lead field times potentials or currents."""
 
 from typing import Protocol
 
@@ -10,30 +10,38 @@ from fncore.dynamics.circuit import Block, Circuit
 # Outside these limits, the plain product is as fast or takes less memory.
 LEAST_SENSORS = 128
 REFRACTORY_STEPS = range(10, 257)
-LEAST_STEPS_PER_DEGREE = 8
+MIN_STEPS_PER_DEGREE = 8
 MOST_GAINS = 2**21
 
 
 class Projection(Protocol):
-    needs_clamps: bool  # in the blocks that it is given
+    """Turns each block of neural activity into sensor signals."""
 
-    def __call__(self, block: Block, heard: Array) -> None:
-        """Write the block's (sensors, steps). Call it for every block, in order."""
+    needs_clamps: bool  # whether its blocks must hold the record of clamps
+
+    def __call__(self, block: Block, signals: Array) -> None:
+        """Write the block's (sensors, steps) to `signals`. Call it for every block, in order."""
 
 
 class PlainProduct:
+    """A projection that multiplies the lead field by the neurons' potentials or currents."""
+
     needs_clamps = False
 
     def __init__(self, gains: Array, of_currents: bool) -> None:
         self._gains, self._of_currents = gains, of_currents
 
-    def __call__(self, block: Block, heard: Array) -> None:
+    def __call__(self, block: Block, signals: Array) -> None:
         sources = block.current_na if self._of_currents else block.depolarization_mv
-        np.matmul(self._gains, sources.T, out=heard)
+        np.matmul(self._gains, sources.T, out=signals)
 
 
 def projection(circuit: Circuit, gains: Array, of_currents: bool = False) -> Projection:
-    """The faster of two ways that differ only in rounding. `gains` is (sensors, neurons)."""
+    """Choose the faster of two projections to the sensors, which differ only in rounding.
+
+    `gains` is the (sensors, neurons) lead field. It applies to the neurons' synaptic currents with
+    `of_currents`, and otherwise to their potentials.
+    """
     mean_degree = circuit.graph.arcs / circuit.graph.nodes
     if (
         circuit.simulation.engine == "native"
@@ -43,7 +51,7 @@ def projection(circuit: Circuit, gains: Array, of_currents: bool = False) -> Pro
         and circuit.plasticity.rule == "none"
         and len(gains) >= LEAST_SENSORS
         and circuit.refractory_steps in REFRACTORY_STEPS
-        and circuit.simulation.steps >= LEAST_STEPS_PER_DEGREE * mean_degree
+        and circuit.simulation.steps >= MIN_STEPS_PER_DEGREE * mean_degree
         and gains.size <= MOST_GAINS
     ):
         from fncore.dynamics.spike_projection import SpikeProjection  # which loads Numba

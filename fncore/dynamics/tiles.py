@@ -22,29 +22,34 @@ _FUSED = ["contract"]  # lets a multiplication and an addition become one instru
 
 
 def aligned_zeros(*shape: int) -> Array:
-    """float32, starting on a cache line, since a vector that straddles two loads at half speed."""
-    spare = np.zeros(math.prod(shape) + LANES, np.float32)
-    start = -spare.ctypes.data // spare.itemsize % LANES
-    return spare[start : start + math.prod(shape)].reshape(shape)
+    """Return float32 zeros that start on a cache line.
+
+    A vector that straddles two cache lines loads at half speed.
+    """
+    buffer = np.zeros(math.prod(shape) + LANES, np.float32)
+    start = -buffer.ctypes.data // buffer.itemsize % LANES
+    return buffer[start : start + math.prod(shape)].reshape(shape)
 
 
 def tile_product(height: int, width: int) -> Any:
-    """A function for kernels, `add(total, dense, values, picks, entries, place)`, that does
+    """Build a function for kernels that adds one tile of a sparse-dense matrix product.
+
+    The function, `add(total, dense, values, dense_rows, entries, origin)`, does
 
         first, last = entries
-        top, down = place
-        rows = slice(down, down + height)
-        total[top:][rows] += values[first:last, rows].T @ dense[picks[first:last]]
+        top, row_offset = origin
+        rows = slice(row_offset, row_offset + height)
+        total[top:][rows] += values[first:last, rows].T @ dense[dense_rows[first:last]]
 
-    `total` and `dense` are `width` wide. The arrays are contiguous; `picks` is uint32, and the
+    `total` and `dense` are `width` wide. The arrays are contiguous; `dense_rows` is uint32, and the
     others float32. No bounds are checked.
     """
     cells = [(row, column) for row in range(height) for column in range(0, width, LANES)]
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        total, dense, values, picks = zip(signature.args[:4], arguments[:4], strict=True)
+        total, dense, values, dense_rows = zip(signature.args[:4], arguments[:4], strict=True)
         first, last = cgutils.unpack_tuple(builder, arguments[4])
-        top, down = cgutils.unpack_tuple(builder, arguments[5])
+        top, row_offset = cgutils.unpack_tuple(builder, arguments[5])
 
         def address(array: Any, *indices: Any) -> Any:
             kind, value = array
@@ -65,19 +70,19 @@ def tile_product(height: int, width: int) -> Any:
 
         sums = {cell: cgutils.alloca_once_value(builder, _VECTOR(None)) for cell in cells}
         with cgutils.for_range(builder, last, start=first) as loop:
-            pick = builder.zext(builder.load(address(picks, loop.index)), cgutils.intp_t)
+            dense_row = builder.zext(builder.load(address(dense_rows, loop.index)), cgutils.intp_t)
             for (row, column), running in sums.items():
-                value = builder.load(address(values, loop.index, plus(down, row)))
-                vector = builder.load(vector_address(dense, pick, column), align=4)
+                value = builder.load(address(values, loop.index, plus(row_offset, row)))
+                vector = builder.load(vector_address(dense, dense_row, column), align=4)
                 term = builder.fmul(in_every_lane(value), vector, flags=_FUSED)
                 builder.store(builder.fadd(builder.load(running), term, flags=_FUSED), running)
         for (row, column), running in sums.items():
-            target = vector_address(total, plus(builder.add(top, down), row), column)
+            target = vector_address(total, plus(builder.add(top, row_offset), row), column)
             added = builder.fadd(builder.load(target, align=4), builder.load(running))
             builder.store(added, target, align=4)
 
     def add(
-        _: Any, total: Any, dense: Any, values: Any, picks: Any, entries: Any, place: Any
+        _: Any, total: Any, dense: Any, values: Any, dense_rows: Any, entries: Any, origin: Any
     ) -> Any:
         table = types.float32[:, ::1]
         pair = types.UniTuple(types.intp, 2)

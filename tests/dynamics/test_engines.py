@@ -19,6 +19,7 @@ ENGINES = ["native", "brian2"]
 
 
 def activity(circuit, engine):
+    """Simulate a circuit on one engine, and return its potentials and spikes."""
     blocks = []
     simulation = circuit.simulation.model_copy(update={"engine": engine})
     simulate(
@@ -29,13 +30,13 @@ def activity(circuit, engine):
 
 
 def outcome(circuit, engine):
-    """Spikes, potentials, synaptic currents and the weights at the end."""
+    """Return the spikes, potentials, synaptic currents and final weights from one engine."""
     blocks = []
     simulation = circuit.simulation.model_copy(update={"engine": engine})
     weights = simulate(
         dataclasses.replace(circuit, simulation=simulation),
         lambda b: blocks.append(
-            [one.copy() for one in (b.fired, b.depolarization_mv, b.current_na)]
+            [array.copy() for array in (b.fired, b.depolarization_mv, b.current_na)]
         ),
         with_currents=True,
     )
@@ -43,7 +44,10 @@ def outcome(circuit, engine):
 
 
 def pair(spikes, weight, neurons=None, synapses=None, step=0.1, **more):
-    """Neuron 0 sends a weak synapse to neuron 1. `spikes` are (step, neuron) from outside."""
+    """Build a circuit in which neuron 0 sends a weak synapse to neuron 1.
+
+    `spikes` are the (step, neuron) of inputs from outside, each of this `weight`.
+    """
     steps, targets = np.reshape(spikes, (-1, 2)).astype(int).T
     return Circuit(
         from_edges(2, [0], [1], directed=True),
@@ -57,6 +61,7 @@ def pair(spikes, weight, neurons=None, synapses=None, step=0.1, **more):
 
 
 def circuit_of(preset, changes=None, point=0):
+    """Build the circuit of one point of a preset's sweep."""
     return build_brain(Task(fncore.load_spec(preset, changes).points[point].settings, 0)).circuit
 
 
@@ -103,8 +108,8 @@ def test_engines_agree_with_delays_conductances_and_plasticity(changes):
     (spikes, *ours), (their_spikes, *theirs) = (outcome(circuit, engine) for engine in ENGINES)
     assert spikes.sum() > 1000
     assert np.array_equal(spikes, their_spikes)
-    for own, other in zip(ours, theirs, strict=True):
-        np.testing.assert_allclose(own, other, rtol=1e-5, atol=1e-4)
+    for native, reference in zip(ours, theirs, strict=True):
+        np.testing.assert_allclose(native, reference, rtol=1e-5, atol=1e-4)
     assert not np.array_equal(spikes, outcome(circuit_of("functional-quick", brief), "native")[0])
 
 
@@ -196,8 +201,8 @@ def test_signs_are_drawn_by_synapse_by_neuron_or_by_node_type():
     graph, rng = fncore.generate("spatial", nodes=600), np.random.default_rng(0)
     weights = draw_weights(graph, Synapses(), rng)
     assert np.mean(weights < 0) == pytest.approx(0.2, abs=0.01)
-    for own, mean, sd in ((weights[weights > 0], 1, 0.1), (weights[weights < 0], -5, 0.5)):
-        assert (own.mean(), own.std()) == pytest.approx((mean, sd), rel=0.03)
+    for of_one_sign, mean, sd in ((weights[weights > 0], 1, 0.1), (weights[weights < 0], -5, 0.5)):
+        assert (of_one_sign.mean(), of_one_sign.std()) == pytest.approx((mean, sd), rel=0.03)
     dale = draw_weights(graph, Synapses(inhibitory_by="neuron"), rng) < 0
     assert not set(graph.tails[dale]) & set(graph.tails[~dale])
     typed = fncore.generate("klemm-eguiluz", inhibitory_fraction=0.3)
@@ -217,15 +222,15 @@ def test_drive_has_its_rate_and_a_longer_run_starts_alike():
 @pytest.mark.parametrize("by", ["random", "degree", "region"])
 def test_a_lesion_removes_the_right_neurons_and_leaves_the_rest_as_they_were(by):
     whole = circuit_of("functional-quick")
-    rest = among(
+    lesioned = among(
         whole, survivors(whole.graph, Lesion(fraction=0.25, by=by), np.random.default_rng(0))
     )
-    alive = np.isin(whole.graph.positions[:, 0], rest.graph.positions[:, 0])
+    alive = np.isin(whole.graph.positions[:, 0], lesioned.graph.positions[:, 0])
     assert alive.sum() == 450
     kept = alive[whole.graph.tails] & alive[whole.graph.heads]
-    assert np.array_equal(rest.weights_na, whole.weights_na[kept])
-    heard = whole.inputs.neurons[alive[whole.inputs.neurons]]
-    assert np.array_equal(np.flatnonzero(alive)[rest.inputs.neurons], heard)
+    assert np.array_equal(lesioned.weights_na, whole.weights_na[kept])
+    driven = whole.inputs.neurons[alive[whole.inputs.neurons]]
+    assert np.array_equal(np.flatnonzero(alive)[lesioned.inputs.neurons], driven)
     degree = whole.graph.in_degrees + whole.graph.out_degrees
     assert (degree[~alive].min() >= degree[alive].max()) == (by == "degree")
     distance = scipy.spatial.distance.cdist(whole.graph.positions, whole.graph.positions)

@@ -15,19 +15,21 @@ from fncore.studies.interface.task import Task
 
 
 def circuit_of(changes, preset="functional-quick"):
+    """Build the circuit of a preset's first point, with these keys changed."""
     return build_brain(Task(fncore.load_spec(preset, changes).points[0].settings, 0)).circuit
 
 
-def by_spikes_and_as_written(circuit, gains):
+def by_spikes_and_by_product(circuit, gains):
+    """Return the sensors' signals from `SpikeProjection`, and from the plain matrix product."""
     project, potentials = SpikeProjection(circuit, gains), []
-    heard = np.full((len(gains), circuit.simulation.steps), np.nan, np.float32)
+    signals = np.full((len(gains), circuit.simulation.steps), np.nan, np.float32)
 
     def observe(block):
-        project(block, heard[:, block.start : block.start + len(block.fired)])
+        project(block, signals[:, block.start : block.start + len(block.fired)])
         potentials.append(block.depolarization_mv.astype(float))
 
     native_engine.simulate(circuit, observe, with_clamps=True)
-    return heard, gains.astype(float) @ np.concatenate(potentials).T
+    return signals, gains.astype(float) @ np.concatenate(potentials).T
 
 
 @given(
@@ -54,14 +56,14 @@ def test_spikes_give_the_gains_times_the_potentials(
     )
     gains = np.random.default_rng(0).random((sensors, circuit.graph.nodes), np.float32)
     with mock.patch.object(native_engine, "block_steps", lambda neurons: block_steps):
-        heard, expected = by_spikes_and_as_written(circuit, gains)
+        signals, expected = by_spikes_and_by_product(circuit, gains)
     assert np.ptp(expected) > 10
-    assert np.abs(heard - expected).max() < 1e-4 * np.abs(expected).max()
+    assert np.abs(signals - expected).max() < 1e-4 * np.abs(expected).max()
 
 
 def test_a_silent_network_is_heard_as_exactly_flat():
     gains = np.ones((3, 600), np.float32)
-    assert not by_spikes_and_as_written(circuit_of({"drive.rate_hz": 0}), gains)[0].any()
+    assert not by_spikes_and_by_product(circuit_of({"drive.rate_hz": 0}), gains)[0].any()
 
 
 def test_spikes_are_used_for_the_paper_and_not_where_they_cannot_serve():

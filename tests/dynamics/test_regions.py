@@ -17,10 +17,12 @@ ALONE = wiring_of(from_edges(2, [], [], directed=True), np.empty(0))
 
 
 def sigmoid(v):
+    """Return Jansen and Rit's firing rate at a potential of `v` mV."""
     return 5 / (1 + np.exp(0.56 * (6 - v)))
 
 
 def column_slopes(y, p):
+    """Return the derivatives of a Jansen-Rit column's state `y`, under an input of `p` a second."""
     return np.array(
         [
             *y[3:],
@@ -31,29 +33,29 @@ def column_slopes(y, p):
     )
 
 
-def naive(wiring, keys, samples, start):
-    """Heun's method, looking up every arc at every step."""
-    h, delays = keys.step_s, wiring.delay_steps(keys.step_s)
-    gathered = np.bincount(wiring.receivers, wiring.weights, wiring.regions)
+def naive(wiring, dynamics, samples, start):
+    """Integrate delayed regions by Heun's method, looking up every arc at every step."""
+    h, delays = dynamics.step_s, wiring.delay_steps(dynamics.step_s)
+    in_strengths = np.bincount(wiring.receivers, wiring.weights, wiring.regions)
 
     def slopes(state, incoming):
-        if keys.model == "jansen-rit":
-            return column_slopes(state, keys.drive_hz + 20 * keys.coupling * incoming)
+        if dynamics.model == "jansen-rit":
+            return column_slopes(state, dynamics.drive_hz + 20 * dynamics.coupling * incoming)
         z = state[0] + 1j * state[1]
-        dz = (keys.bifurcation + 1j - abs(z) ** 2) * z
-        dz += keys.coupling * (incoming - gathered * z.real)
-        return 2 * np.pi * keys.frequency_hz * np.array([dz.real, dz.imag])
+        dz = (dynamics.bifurcation + 1j - abs(z) ** 2) * z
+        dz += dynamics.coupling * (incoming - in_strengths * z.real)
+        return 2 * np.pi * dynamics.frequency_hz * np.array([dz.real, dz.imag])
 
-    state, sent, seen = start, [np.zeros(wiring.regions)], []
-    for step in range(samples * keys.steps_a_sample):
+    state, sent, outputs = start, [np.zeros(wiring.regions)], []
+    for step in range(samples * dynamics.steps_a_sample):
         incoming = np.zeros(wiring.regions)
         for sender, receiver, weight, delay in zip(*wiring[1:4], delays, strict=True):
             incoming[receiver] += weight * sent[max(step - delay, 0)][sender]
         first = slopes(state, incoming)
         state = state + h / 2 * (first + slopes(state + h * first, incoming))
-        seen.append(state[0] if keys.model == "hopf" else state[1] - state[2])
-        sent.append(seen[-1] if keys.model == "hopf" else sigmoid(seen[-1]))
-    return np.reshape(seen, (samples, keys.steps_a_sample, -1)).mean(axis=1).T
+        outputs.append(state[0] if dynamics.model == "hopf" else state[1] - state[2])
+        sent.append(outputs[-1] if dynamics.model == "hopf" else sigmoid(outputs[-1]))
+    return np.reshape(outputs, (samples, dynamics.steps_a_sample, -1)).mean(axis=1).T
 
 
 @given(
@@ -65,14 +67,14 @@ def naive(wiring, keys, samples, start):
 def test_without_noise_regions_follow_a_naive_delay_integrator(graph, model, longest_s, stretch):
     graph = fncore.from_networkx(graph)
     wiring = wiring_of(graph, np.random.default_rng(0).uniform(0, longest_s, graph.arcs))
-    keys = Dynamics(model=model, noise=0, bifurcation=0.2, step_ms=0.7, coupling=0.9)
-    start = delayed.hopf_of(wiring, keys, np.random.default_rng(1)).state
+    dynamics = Dynamics(model=model, noise=0, bifurcation=0.2, step_ms=0.7, coupling=0.9)
+    start = delayed.hopf_of(wiring, dynamics, np.random.default_rng(1)).state
     if model == "jansen-rit":
-        start = jansen_rit.jansen_rit_of(graph.nodes, keys, np.random.default_rng(1)).state
+        start = jansen_rit.jansen_rit_of(graph.nodes, dynamics, np.random.default_rng(1)).state
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(delayed, "STRETCH_STEPS", stretch)
-        ours = delayed.integrate(wiring, keys, 12, np.random.default_rng(1))
-    assert ours == pytest.approx(naive(wiring, keys, 12, start), abs=1e-8)
+        ours = delayed.integrate(wiring, dynamics, 12, np.random.default_rng(1))
+    assert ours == pytest.approx(naive(wiring, dynamics, 12, start), abs=1e-8)
 
 
 def test_a_column_has_its_published_bifurcations():
@@ -84,8 +86,8 @@ def test_a_column_has_its_published_bifurcations():
     resting = np.array([y0, potentials + y2, y2, *np.zeros((3, len(y0)))])
 
     def slopes(state):
-        jansen_rit.write_slopes(state, drives, found := np.empty_like(state))
-        return found
+        jansen_rit.write_derivatives(state, drives, derivatives := np.empty_like(state))
+        return derivatives
 
     assert slopes(resting) == pytest.approx(0, abs=1e-4)
     steps = 1e-5 * np.eye(6)[:, :, None]
@@ -99,10 +101,10 @@ def test_a_column_has_its_published_bifurcations():
 
 @pytest.mark.parametrize(("drive", "oscillates"), [(60, False), (220, True), (400, False)])
 def test_a_column_has_an_alpha_rhythm_between_those_points(drive, oscillates):
-    keys = Dynamics(
+    dynamics = Dynamics(
         model="jansen-rit", noise=0, drive_hz=drive, duration_ms=4000, transient_ms=9000
     )
-    values = activity(ALONE, keys, np.random.default_rng(0))[0]
+    values = activity(ALONE, dynamics, np.random.default_rng(0))[0]
     assert (values.std() > 0.01) == oscillates
     assert not oscillates or 10 <= np.abs(np.fft.rfft(values)).argmax() / 4 <= 11
 
@@ -110,8 +112,8 @@ def test_a_column_has_an_alpha_rhythm_between_those_points(drive, oscillates):
 @pytest.mark.parametrize("model", ["autoregressive", "pairs", "hopf", "jansen-rit"])
 def test_an_arc_makes_its_receiver_follow_in_the_rhythm_and_no_coupling_does_not(model):
     def flows(coupling):
-        keys = Dynamics(model=model, coupling=coupling, duration_ms=60_000, drive_hz=340)
-        values = activity(ONE_ARC, keys, np.random.default_rng(0))
+        dynamics = Dynamics(model=model, coupling=coupling, duration_ms=60_000, drive_hz=340)
+        values = activity(ONE_ARC, dynamics, np.random.default_rng(0))
         frequencies, power = scipy.signal.welch(values[0], 100, nperseg=100)
         assert 8 <= frequencies[power.argmax()] <= 12
         return fncore.estimate(values, 100, "granger", band_hz=(8, 12), order=10)
@@ -133,14 +135,14 @@ def test_any_autoregressive_network_is_stable_just_under_a_coupling_of_1(graph):
 
 def test_a_finer_step_changes_neither_the_noise_nor_the_size_of_the_rhythm():
     def size(step_ms):
-        keys = Dynamics(model="hopf", step_ms=step_ms, duration_ms=100_000)
-        return activity(ALONE, keys, np.random.default_rng(0)).std()
+        dynamics = Dynamics(model="hopf", step_ms=step_ms, duration_ms=100_000)
+        return activity(ALONE, dynamics, np.random.default_rng(0)).std()
 
     assert size(0.1) == pytest.approx(size(2), rel=0.1)
 
 
 @pytest.mark.parametrize(
-    ("keys", "message"),
+    ("changes", "message"),
     [
         ({"coupling": 1}, "dynamics.coupling .1. must be below 1"),
         ({"noise": 0}, "dynamics.noise = 0, these regions are silent"),
@@ -150,6 +152,6 @@ def test_a_finer_step_changes_neither_the_noise_nor_the_size_of_the_rhythm():
         ({"model": "hopf", "coupling": 500, "duration_ms": 100}, "grew without bound. Lower"),
     ],
 )
-def test_unstable_and_silent_settings_are_refused_with_the_key(keys, message):
+def test_unstable_and_silent_settings_are_refused_with_the_key(changes, message):
     with pytest.raises(ValueError, match=message):
-        activity(ONE_ARC, Dynamics(**keys), np.random.default_rng(0))
+        activity(ONE_ARC, Dynamics(**changes), np.random.default_rng(0))

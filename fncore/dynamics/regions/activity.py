@@ -1,4 +1,4 @@
-"""Every model of regions, behind one call."""
+"""The one entry point to every model of regional activity."""
 
 import numpy as np
 
@@ -16,13 +16,19 @@ MODELS = {
 }
 
 
-def activity(wiring: Wiring, keys: Dynamics, rng: np.random.Generator) -> Array:
-    """(regions, samples) after the transient, each about its own mean."""
-    values = MODELS[keys.model](wiring, keys, keys.transient_samples + keys.samples, rng)
+def activity(wiring: Wiring, dynamics: Dynamics, rng: np.random.Generator) -> Array:
+    """Simulate the regions with the model that `dynamics` names, and return (regions, samples).
+
+    The transient is dropped, and each region's mean is subtracted. Raises `InputError` if the
+    activity grows without bound.
+    """
+    values = MODELS[dynamics.model](
+        wiring, dynamics, dynamics.transient_samples + dynamics.samples, rng
+    )
     if not (np.abs(values) < 1e100).all():
         raise InputError(
             "The regions' activity grew without bound. Lower dynamics.step_ms, dynamics.coupling "
             "or dynamics.noise."
         )
-    recorded = np.ascontiguousarray(values[:, keys.transient_samples :])
+    recorded = np.ascontiguousarray(values[:, dynamics.transient_samples :])
     return recorded - recorded.mean(axis=1, keepdims=True)

@@ -1,4 +1,4 @@
-"""The simplest oscillator: the normal form of a Hopf bifurcation.
+"""The Hopf (Stuart-Landau) oscillator: the normal form of a Hopf bifurcation.
 
 With z = x + iy, and time in radians of the rhythm,
 
@@ -22,37 +22,45 @@ START_SD = 0.1
 
 
 class Hopf(NamedTuple):
+    """The state and constants of a network of Hopf (Stuart-Landau) oscillators."""
+
     state: Array  # (2, regions): x and y
     bifurcation: float
     coupling: float
-    gathered: Array  # (regions,): the sum of the weights that reach each
+    in_strengths: Array  # (regions,): the sum of the weights that reach each
     step: float  # in radians
 
 
-def hopf_of(wiring: Wiring, keys: Dynamics, rng: np.random.Generator) -> Hopf:
+def hopf_of(wiring: Wiring, dynamics: Dynamics, rng: np.random.Generator) -> Hopf:
+    """Set up a Hopf oscillator for each region, at a small random starting state."""
     return Hopf(
         START_SD * rng.standard_normal((2, wiring.regions)),
-        keys.bifurcation,
-        keys.coupling,
+        dynamics.bifurcation,
+        dynamics.coupling,
         np.bincount(wiring.receivers, wiring.weights, wiring.regions).astype(float),
-        2 * math.pi * keys.frequency_hz * keys.step_s,
+        2 * math.pi * dynamics.frequency_hz * dynamics.step_s,
     )
 
 
 @kernel
-def step_hopf(model: Hopf, incoming: Array, noise: Array, sent: Array, seen: Array) -> None:
-    """Heun's method, with the delayed input held over the step."""
+def step_hopf(model: Hopf, incoming: Array, noise: Array, sent: Array, output: Array) -> None:
+    """Advance every Hopf oscillator by one step of Heun's method.
+
+    `incoming` is each region's delayed input, held over the step. The new x is written to both
+    `sent` and `output`. All four arrays are (regions,).
+    """
     xs, ys, a, h = model.state[0], model.state[1], model.bifurcation, model.step
     for i in range(len(xs)):
-        x, y, pull = xs[i], ys[i], model.coupling * model.gathered[i]
-        push = model.coupling * incoming[i] + NOISE_SD * noise[i]
-        dx, dy = _slopes(x, y, a, pull, push)
-        next_dx, next_dy = _slopes(x + h * dx, y + h * dy, a, pull, push)
+        x, y, damping = xs[i], ys[i], model.coupling * model.in_strengths[i]
+        drive = model.coupling * incoming[i] + NOISE_SD * noise[i]
+        dx, dy = _derivatives(x, y, a, damping, drive)
+        next_dx, next_dy = _derivatives(x + h * dx, y + h * dy, a, damping, drive)
         ys[i] = y + h / 2 * (dy + next_dy)
-        xs[i] = sent[i] = seen[i] = x + h / 2 * (dx + next_dx)
+        xs[i] = sent[i] = output[i] = x + h / 2 * (dx + next_dx)
 
 
 @kernel
-def _slopes(x: float, y: float, a: float, pull: float, push: float) -> tuple[float, float]:
+def _derivatives(x: float, y: float, a: float, damping: float, drive: float) -> tuple[float, float]:
+    """Return dx/dt and dy/dt of one oscillator, whose bifurcation parameter is `a`."""
     growth = a - x * x - y * y
-    return (growth - pull) * x - y + push, growth * y + x
+    return (growth - damping) * x - y + drive, growth * y + x

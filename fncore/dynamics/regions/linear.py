@@ -9,25 +9,29 @@ from fncore.dynamics.regions.settings import Dynamics
 from fncore.dynamics.regions.wiring import Wiring
 
 
-def autoregressive(wiring: Wiring, keys: Dynamics, samples: int, rng: np.random.Generator) -> Array:
-    """Each region is a resonator: x(t) = a x(t - 1) + b x(t - 2) + its inputs + noise.
+def autoregressive(
+    wiring: Wiring, dynamics: Dynamics, samples: int, rng: np.random.Generator
+) -> Array:
+    """Simulate a vector autoregressive (VAR) network of regions, and return (regions, samples).
 
+    Each region is an AR(2) resonator: x(t) = a x(t - 1) + b x(t - 2) + its delayed inputs + noise.
     Inputs are divided by the resonator's largest gain, so any coupling under 1 is stable.
     """
-    radius = np.exp(-np.pi * keys.bandwidth_hz / keys.sampling_rate_hz)
-    turn = 2 * np.pi * keys.frequency_hz / keys.sampling_rate_hz
-    a, b = 2 * radius * np.cos(turn), -(radius**2)
-    waves = np.exp(-1j * np.linspace(0, np.pi, 2**13))
-    weights = keys.coupling * np.abs(1 - a * waves - b * waves**2).min() * wiring.weights
-    lags = np.maximum(wiring.delay_steps(keys.step_s), 1)
-    values = keys.noise * rng.standard_normal((samples, wiring.regions))
+    pole_radius = np.exp(-np.pi * dynamics.bandwidth_hz / dynamics.sampling_rate_hz)
+    pole_angle = 2 * np.pi * dynamics.frequency_hz / dynamics.sampling_rate_hz
+    a, b = 2 * pole_radius * np.cos(pole_angle), -(pole_radius**2)
+    unit_circle = np.exp(-1j * np.linspace(0, np.pi, 2**13))
+    inverse_peak_gain = np.abs(1 - a * unit_circle - b * unit_circle**2).min()
+    weights = dynamics.coupling * inverse_peak_gain * wiring.weights
+    lags = np.maximum(wiring.delay_steps(dynamics.step_s), 1)
+    values = dynamics.noise * rng.standard_normal((samples, wiring.regions))
     _resonate(values, a, b, (wiring.senders, wiring.receivers, weights, lags))
     return values.T
 
 
 @kernel
 def _resonate(values: Array, a: float, b: float, arcs: tuple[Array, Array, Array, Array]) -> None:
-    """Turns (samples, regions) of noise into activity."""
+    """Run the autoregression in place, which turns (samples, regions) of noise into activity."""
     senders, receivers, weights, lags = arcs
     for t in range(2, len(values)):
         for region in range(values.shape[1]):
@@ -37,24 +41,29 @@ def _resonate(values: Array, a: float, b: float, arcs: tuple[Array, Array, Array
                 values[t, receivers[arc]] += weights[arc] * values[t - lags[arc], senders[arc]]
 
 
-def pairs(wiring: Wiring, keys: Dynamics, samples: int, rng: np.random.Generator) -> Array:
-    """The two ends of each arc have a rhythm of SD 1, and the receiver's repeats the sender's.
+def pairs(wiring: Wiring, dynamics: Dynamics, samples: int, rng: np.random.Generator) -> Array:
+    """Simulate pairs of regions that share a delayed rhythm, and return (regions, samples).
 
-    Every region has pink noise as well. No two arcs may share a region.
+    The two ends of each arc have a rhythm of SD 1, and the receiver's repeats the sender's with a
+    correlation of `dynamics.coupling`. Every region has pink noise as well. No two arcs may share a
+    region.
     """
-    frequencies = scipy.fft.rfftfreq(samples, keys.step_s)
+    frequencies = scipy.fft.rfftfreq(samples, dynamics.step_s)
     pink = np.r_[0, frequencies[1:] ** -0.5]
-    in_band = (frequencies >= keys.rhythm_hz[0]) & (frequencies <= keys.rhythm_hz[1])
+    in_band = (frequencies >= dynamics.rhythm_hz[0]) & (frequencies <= dynamics.rhythm_hz[1])
 
-    def drawn(rows: int, amplitudes: Array) -> Array:
+    def shaped_noise(rows: int, amplitudes: Array) -> Array:
+        """Draw (rows, samples) of Gaussian noise of SD 1 with this amplitude spectrum."""
         terms = rng.standard_normal((rows, len(frequencies), 2)).view(complex)[..., 0]
         values = scipy.fft.irfft(terms * amplitudes, samples)
         return values / values.std(axis=1, keepdims=True)
 
-    values = keys.noise * drawn(wiring.regions, pink)
-    lags = wiring.delay_steps(keys.step_s)
+    values = dynamics.noise * shaped_noise(wiring.regions, pink)
+    lags = wiring.delay_steps(dynamics.step_s)
     for sender, receiver, lag in zip(wiring.senders, wiring.receivers, lags, strict=True):
-        sent, own = drawn(2, in_band)
+        sent, independent = shaped_noise(2, in_band)
         values[sender] += sent
-        values[receiver] += keys.coupling * np.roll(sent, lag) + np.sqrt(1 - keys.coupling**2) * own
+        values[receiver] += (
+            dynamics.coupling * np.roll(sent, lag) + np.sqrt(1 - dynamics.coupling**2) * independent
+        )
     return values
