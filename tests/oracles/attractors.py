@@ -6,6 +6,7 @@ import numpy as np
 
 
 def activation(adjacency, prototypes, steps):
+    """Return each node's activation after diffusion and then a random walk, of `steps` each."""
     n = len(adjacency)
     transfer, source = (
         adjacency / adjacency.sum(axis=0),
@@ -24,27 +25,28 @@ def activation(adjacency, prototypes, steps):
     return active
 
 
-def index(shares):
+def separation_index(shares):
+    """Return the separation index of M shares: M times their geometric mean."""
     return len(shares) * np.prod(shares) ** (1 / len(shares))
 
 
 def realization(adjacency, distance, clustering, prototypes):
-    """The study's nine variables, with tied nodes in no Voronoi cell."""
+    """Return the attractor study's nine variables, with tied nodes in no Voronoi cell."""
     diameter = int(distance.max())
     active = activation(adjacency, prototypes, 3 * diameter)
     closed = distance[prototypes] <= 1
     nearest = distance[prototypes] == distance[prototypes].min(axis=0)
     pairs = list(itertools.combinations(prototypes, 2))
-    apart = [distance[pair] for pair in pairs]
+    pair_distances = [distance[pair] for pair in pairs]
     linked = adjacency > 0
     matching = [(linked[a] & linked[b]).sum() / (linked[a] | linked[b]).sum() for a, b in pairs]
     return [
-        index(active[prototypes]),
-        index((closed & (closed.sum(axis=0) == 1)) @ active),
+        separation_index(active[prototypes]),
+        separation_index((closed & (closed.sum(axis=0) == 1)) @ active),
         clustering,
-        np.mean(apart),
-        np.std(apart, ddof=1),
-        index((nearest & (nearest.sum(axis=0) == 1)).mean(axis=1)),
+        np.mean(pair_distances),
+        np.std(pair_distances, ddof=1),
+        separation_index((nearest & (nearest.sum(axis=0) == 1)).mean(axis=1)),
         np.mean(matching),
         np.std(matching, ddof=1),
         diameter,

@@ -7,20 +7,24 @@ import numpy as np
 
 
 def distances(graph):
+    """List the shortest path length of every ordered pair of different nodes that has a path."""
     rows = nx.all_pairs_shortest_path_length(graph)
     return [d for _, row in rows for d in row.values() if d]
 
 
 def mean(values, empty=math.nan):
+    """Return the mean of the values, or `empty` if there are none."""
     values = list(values)
     return sum(values) / len(values) if values else empty
 
 
 def pearson(x, y):
+    """Return Pearson's correlation, or NaN if either list is constant."""
     return np.corrcoef(x, y)[0, 1] if len(set(x)) > 1 and len(set(y)) > 1 else math.nan
 
 
 def networkx_measures(graph, unreachable="size"):
+    """Return the 32 measures of Antiqueira and Zhao 2014 by name, computed with NetworkX."""
     graph = graph.to_directed()
     n, lengths = len(graph), distances(graph)
     missing = n * (n - 1) - len(lengths)
@@ -28,9 +32,9 @@ def networkx_measures(graph, unreachable="size"):
     filler = {"size": [n], "zero": [0], "skip": []}[unreachable]
 
     def without(node):
-        rest = graph.copy()
-        rest.remove_node(node)
-        return rest
+        remaining = graph.copy()
+        remaining.remove_node(node)
+        return remaining
 
     values = {
         "path_length": mean(lengths + filler * missing),
@@ -48,11 +52,14 @@ def networkx_measures(graph, unreachable="size"):
             )
     undirected = graph.to_undirected()
     by_centre = [concentric(graph, undirected, degree, centre) for centre in graph]
-    values |= {name: mean(one[name] for one in by_centre) for name in by_centre[0]}
+    values |= {
+        name: mean(centre_values[name] for centre_values in by_centre) for name in by_centre[0]
+    }
     return values | {"clustering": values["concentric_clustering_1"]}
 
 
 def concentric(graph, undirected, degree, centre):
+    """Return the concentric measures of levels 1 to 4 around one centre node, by name."""
     depth = nx.single_source_shortest_path_length(undirected, centre, cutoff=4)
     level = [{node for node in depth if depth[node] == h} for h in range(5)]
 
@@ -66,6 +73,8 @@ def concentric(graph, undirected, degree, centre):
         values[f"concentric_in_degree_{h}"] = arcs(level[h], level[h - 1])
         values[f"concentric_out_degree_{h}"] = arcs(level[h - 1], level[h])
         values[f"concentric_clustering_{h}"] = arcs(level[h], level[h]) / max(1, size * (size - 1))
-        for way in degree:
-            values[f"neighbor_{way}_degree_{h}"] = mean((degree[way][v] for v in level[h]), 0)
+        for direction in degree:
+            values[f"neighbor_{direction}_degree_{h}"] = mean(
+                (degree[direction][v] for v in level[h]), 0
+            )
     return values

@@ -4,6 +4,7 @@ import networkx as nx
 
 
 def klemm_eguiluz(nodes, links, mixing, rng):
+    """Grow a Klemm-Eguíluz graph in NetworkX. `rng` is a `random.Random`."""
     graph, active, retired = nx.complete_graph(links), list(range(links)), []
     for new in range(links, nodes):
         targets = set()
