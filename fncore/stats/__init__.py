@@ -1,1 +1,1 @@
-"""Statistics on plain arrays. NaN is undefined: it is skipped, and counted out of n."""
+"""Statistics on plain arrays. NaN means undefined: it is skipped, and does not count towards n."""

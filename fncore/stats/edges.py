@@ -1,7 +1,8 @@
-"""The network-based statistic (Zalesky, Fornito and Bullmore 2010).
+"""The network-based statistic (NBS) of Zalesky, Fornito and Bullmore (2010).
 
-Edges whose t passes a threshold join into components. A component is a finding if it has more
-edges than the largest one in most shuffles. It says nothing of any one edge in it.
+Edges whose t passes a threshold join into connected components. A component is significant if it
+has more edges than the largest component of most permutations. That controls the family-wise error
+rate (FWER) over components, and says nothing of any one edge in them.
 """
 
 from typing import NamedTuple
@@ -14,36 +15,49 @@ from fncore.stats.permutation import Design, Model, Shuffles
 
 
 class Component(NamedTuple):
-    edges: Array  # their places among the values
+    """A connected set of edges that passed the threshold, and its FWER-corrected p-value."""
+
+    edges: Array  # indices along the edge axis of the tested values
     p: float
 
 
-class Changes(NamedTuple):
-    t: Array  # for each edge
+class NbsResult(NamedTuple):
+    """The result of the network-based statistic."""
+
+    t: Array  # (edges,)
     components: list[Component]  # largest first
-    largest_by_chance: Array  # for each shuffle
+    largest_by_chance: Array  # (shuffles,): the null distribution of the largest component's size
 
 
 def changed_components(
     values: Array, ends: tuple[Array, Array], design: Design, threshold: float, shuffles: Shuffles
-) -> Changes:
-    """`values` is (subjects, edges), and `ends` their nodes. Changes either way count together."""
+) -> NbsResult:
+    """Find the connected sets of edges that show an effect, by the network-based statistic (NBS).
+
+    `values` is (subjects, edges), and `ends` holds the two nodes of each edge. An edge passes if
+    its |t| is above `threshold`, so increases and decreases count together (Zalesky et al. 2010).
+    """
     tails, heads = ends
-    nodes, largest, t = int(max(tails.max(), heads.max())) + 1, [], None
+    nodes = int(max(tails.max(), heads.max())) + 1
+    observed_t, largest_by_batch = None, []
     for batch in Model(values, design).shuffled_t(shuffles):
-        t = batch[0] if t is None else t
-        largest.append(_largest(batch, threshold, tails, heads, nodes))
-    assert t is not None
-    by_chance, passed = np.concatenate(largest), np.flatnonzero(np.abs(t) > threshold)
-    roots = _roots(passed, tails, heads, nodes)
+        if observed_t is None:
+            observed_t = batch[0]  # The first shuffle leaves the data as they are.
+        largest_by_batch.append(_largest_component_sizes(batch, threshold, tails, heads, nodes))
+    assert observed_t is not None
+    null_sizes = np.concatenate(largest_by_batch)
+    passed = np.flatnonzero(np.abs(observed_t) > threshold)
+    roots = _component_roots(passed, tails, heads, nodes)
     members = sorted((passed[roots == root] for root in np.unique(roots)), key=len, reverse=True)
-    components = [Component(own, float(np.mean(by_chance >= len(own)))) for own in members]
-    return Changes(t, components, by_chance)
+    components = [Component(edges, float(np.mean(null_sizes >= len(edges)))) for edges in members]
+    return NbsResult(observed_t, components, null_sizes)
 
 
 @kernel
-def _largest(t: Array, threshold: float, tails: Array, heads: Array, nodes: int) -> Array:
-    """For each row, the edges of its largest component."""
+def _largest_component_sizes(
+    t: Array, threshold: float, tails: Array, heads: Array, nodes: int
+) -> Array:
+    """Return, for each row of (shuffles, edges) t values, its largest component's edge count."""
     largest, passed = np.zeros(len(t), np.int64), np.empty(t.shape[1] + 1, np.int64)
     for row in range(len(t)):
         count = 0
@@ -51,25 +65,26 @@ def _largest(t: Array, threshold: float, tails: Array, heads: Array, nodes: int)
             passed[count] = edge
             count += abs(t[row, edge]) > threshold
         sizes = np.zeros(nodes, np.int64)
-        for root in _roots(passed[:count], tails, heads, nodes):
+        for root in _component_roots(passed[:count], tails, heads, nodes):
             sizes[root] += 1
             largest[row] = max(largest[row], sizes[root])
     return largest
 
 
 @kernel
-def _roots(edges: Array, tails: Array, heads: Array, nodes: int) -> Array:
-    """For each of these edges, one node that stands for its component."""
+def _component_roots(edges: Array, tails: Array, heads: Array, nodes: int) -> Array:
+    """Label each of `edges` with one node of its connected component, by union-find."""
     parent, roots = np.arange(nodes), np.empty(len(edges), np.int64)
     for edge in edges:
-        parent[_root(parent, tails[edge])] = _root(parent, heads[edge])
-    for place in range(len(edges)):
-        roots[place] = _root(parent, tails[edges[place]])
+        parent[_find_root(parent, tails[edge])] = _find_root(parent, heads[edge])
+    for index in range(len(edges)):
+        roots[index] = _find_root(parent, tails[edges[index]])
     return roots
 
 
 @kernel
-def _root(parent: Array, node: int) -> int:
+def _find_root(parent: Array, node: int) -> int:
+    """Return the root of a node's union-find tree, halving the path to it on the way."""
     while parent[node] != node:
         parent[node] = parent[parent[node]]
         node = parent[node]

@@ -12,11 +12,13 @@ from fncore.basics.late import scipy
 
 @dataclass(frozen=True)
 class Form:
+    """A family of curves: its parameters' names, its formula, and where fitting starts."""
+
     name: str
     parameters: tuple[str, ...]
-    curve: Callable[..., Array]
-    starts: Callable[[Array, Array], list[tuple[float, ...]]]
-    positive: tuple[str, ...] = ()
+    curve: Callable[..., Array]  # y, from x and then the parameters
+    starts: Callable[[Array, Array], list[tuple[float, ...]]]  # initial guesses, from x and y
+    positive: tuple[str, ...] = ()  # the parameters that must stay above 0
 
 
 LINEAR = Form(
@@ -52,11 +54,13 @@ LOGISTIC = Form(
 
 @dataclass(frozen=True)
 class Fit:
+    """A curve with fitted parameters. Call it with x to get y."""
+
     form: Form
     values: tuple[float, ...]  # NaN if there is no fit
     errors: tuple[float, ...] = ()  # standard errors; NaN where the data do not fix a parameter
-    n: int = 0
-    problem: str | None = None
+    n: int = 0  # the number of points fitted
+    problem: str | None = None  # why the fit is missing or should not be trusted
 
     def __call__(self, x: Array) -> Array:
         with np.errstate(all="ignore"):
@@ -64,14 +68,18 @@ class Fit:
 
 
 def fit(form: Form, x: Array, y: Array) -> Fit:
-    """The best fit from the form's starting values. Points with an undefined y are left out."""
+    """Fit a curve to the points (x, y) by nonlinear least squares.
+
+    Each of the form's initial guesses is tried, and the closest fit is returned. Points with an
+    undefined y are left out. If no fit is possible, the values are NaN and `problem` says why.
+    """
     order = np.argsort(x, kind="stable")
     order = order[np.isfinite(y[order])]
     x, y, undefined = x[order], y[order], (np.nan,) * len(form.parameters)
     if len(x) <= len(undefined) or len(np.unique(x)) < len(undefined):
         return Fit(form, undefined, undefined, len(x), "too few sizes for this form")
     lower = [1e-9 if name in form.positive else -np.inf for name in form.parameters]
-    found = []
+    candidates = []
     for start in form.starts(x, y):
         try:
             with warnings.catch_warnings(action="ignore"):
@@ -80,29 +88,32 @@ def fit(form: Form, x: Array, y: Array) -> Fit:
                 )
         except (RuntimeError, ValueError):
             continue
-        found.append(Fit(form, tuple(values.tolist())))
-    if not found:
+        candidates.append(Fit(form, tuple(values.tolist())))
+    if not candidates:
         return Fit(form, undefined, undefined, len(x), "the fit did not converge")
-    best = min(found, key=lambda one: float(np.sum((one(x) - y) ** 2)))
+    best = min(candidates, key=lambda candidate: float(np.sum((candidate(x) - y) ** 2)))
     errors = _standard_errors(best, x, y)
     problem = "the data do not fix every parameter" if np.isnan(errors).any() else None
     return Fit(form, best.values, tuple(errors.tolist()), len(x), problem)
 
 
 def _standard_errors(best: Fit, x: Array, y: Array) -> Array:
-    """SciPy's own come from a pseudo-inverse, which makes a free parameter look precise."""
+    """Return the standard error of each parameter, or all NaN if the data leave any free.
+
+    SciPy's errors come from a pseudo-inverse, which makes a free parameter look precise.
+    """
     values = np.array(best.values)
     steps = np.diag(1e-6 * np.maximum(np.abs(values), 1e-3))
-    slopes = np.column_stack(
+    jacobian = np.column_stack(
         [
             (Fit(best.form, tuple(values + step))(x) - Fit(best.form, tuple(values - step))(x))
             / (2 * step.sum())
             for step in steps
         ]
     )
-    lengths = np.linalg.norm(slopes, axis=0)
-    if not (lengths > 0).all() or not np.linalg.cond(slopes / lengths) < 1e7:
+    column_norms = np.linalg.norm(jacobian, axis=0)
+    if not (column_norms > 0).all() or not np.linalg.cond(jacobian / column_norms) < 1e7:
         return np.full(len(values), np.nan)
     variance = np.sum((best(x) - y) ** 2) / (len(x) - len(values))
-    inverse = np.linalg.pinv(slopes / lengths)
-    return np.sqrt(variance) * np.linalg.norm(inverse, axis=1) / lengths
+    inverse = np.linalg.pinv(jacobian / column_norms)
+    return np.sqrt(variance) * np.linalg.norm(inverse, axis=1) / column_norms

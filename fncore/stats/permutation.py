@@ -1,6 +1,7 @@
-"""Permutation tests of one effect in a linear model, for many measures at once.
+"""Permutation tests of one effect in a general linear model (GLM), for many measures at once.
 
-Covariates are allowed for as Freedman and Lane (1983) do: what they leave unexplained is shuffled.
+Covariates are handled by the Freedman-Lane procedure (Freedman and Lane 1983): the residuals that
+the covariates leave are permuted, or in a paired design have their signs flipped.
 """
 
 from collections.abc import Iterator
@@ -12,158 +13,220 @@ import numpy as np
 from fncore.basics.arrays import Array, ratio
 from fncore.basics.late import scipy
 
-WORKING_VALUES = 2**21
-ROUNDING = 1e-9  # of a t value, or of the spread that a model leaves
+WORKING_VALUES = 2**21  # This bounds the numbers held at once for a batch of shuffles.
+ROUNDING = 1e-9  # the relative rounding error of a t value, or of a model's residual SD
 
 
 @dataclass(frozen=True)
 class Design:
+    """A design matrix, split into the tested effect and the nuisance regressors."""
+
     effect: Array  # (subjects,): the column of the model that is tested
-    others: Array  # (subjects, columns)
-    is_paired: bool  # the values are then differences, and their signs are shuffled
+    others: Array  # (subjects, columns): the covariates, and any intercept
+    is_paired: bool  # If so, the values are differences, and their signs are flipped.
 
     def among(self, subjects: Array) -> "Design":
+        """Return the design for a subset of the subjects, chosen by a mask or by indices."""
         return Design(self.effect[subjects], self.others[subjects], self.is_paired)
 
-    def allowing_for(self, more: Array) -> "Design":
-        return Design(self.effect, np.column_stack([self.others, more]), self.is_paired)
+    def allowing_for(self, covariates: Array) -> "Design":
+        """Return the design with more covariates, which have one row a subject."""
+        return Design(self.effect, np.column_stack([self.others, covariates]), self.is_paired)
 
 
 def paired(covariates: Array) -> Design:
-    """For the mean difference, at the covariates' means."""
+    """Return the design that tests whether paired differences have a mean of 0.
+
+    `covariates` is (subjects, columns). They are centred, so the mean is tested at their means.
+    """
     return Design(np.ones(len(covariates)), covariates - covariates.mean(axis=0), True)
 
 
 def independent(is_second: Array, covariates: Array) -> Design:
+    """Return the design that tests the second group's mean minus the first group's.
+
+    `is_second` is (subjects,), true in the second group, and `covariates` is (subjects, columns).
+    """
     others = np.column_stack([np.ones(len(is_second)), covariates])
     return Design(is_second.astype(float), others, False)
 
 
 class Shuffles:
-    """One set of shuffles, which serves any subset of the subjects. The first changes nothing."""
+    """Random permutations and sign flips of the subjects, which serve any subset of them too.
+
+    There are `count` random shuffles, after a first that leaves the data as they are. With few
+    enough subjects, every pattern of signs is used once instead, which makes a paired test exact.
+    """
 
     def __init__(self, subjects: int, count: int, rng: np.random.Generator) -> None:
-        self._places = rng.random((count + 1, subjects))
-        self._places[0] = np.linspace(0.5, 1, subjects)
-        self._flips = self._places < 0.5
-        if 2**subjects <= count + 1:  # then all of them, once each
-            self._flips = (np.arange(2**subjects)[:, None] >> np.arange(subjects)) & 1 == 1
+        # Sorting a row of keys gives a permutation, whichever subjects are left out of it.
+        self._sort_keys = rng.random((count + 1, subjects))
+        self._sort_keys[0] = np.linspace(0.5, 1, subjects)
+        self._sign_flips = self._sort_keys < 0.5
+        if 2**subjects <= count + 1:
+            self._sign_flips = (np.arange(2**subjects)[:, None] >> np.arange(subjects)) & 1 == 1
 
     def count(self, is_paired: bool) -> int:
-        return len(self._flips if is_paired else self._places)
+        """Return the number of shuffles, including the first, which changes nothing."""
+        return len(self._sign_flips if is_paired else self._sort_keys)
 
-    def of(
-        self, columns: Array, is_paired: bool, subjects: Array | slice, at_once: int
+    def apply(
+        self, columns: Array, is_paired: bool, subjects: Array | slice, batch_size: int
     ) -> Iterator[Array]:
-        """Batches of (shuffles, subjects, columns)."""
-        rows = (self._flips if is_paired else self._places)[:, subjects]
-        for start in range(0, len(rows), at_once):
-            own = rows[start : start + at_once]
-            yield (
-                np.where(own[..., None], -columns, columns) if is_paired else columns[own.argsort()]
-            )
+        """Yield shuffled copies of `columns`, in batches of (shuffles, subjects, columns).
+
+        `subjects` says which subjects the rows of `columns` belong to. Rows have their signs
+        flipped if `is_paired`, and are permuted otherwise.
+        """
+        rows = (self._sign_flips if is_paired else self._sort_keys)[:, subjects]
+        for start in range(0, len(rows), batch_size):
+            batch = rows[start : start + batch_size]
+            if is_paired:
+                yield np.where(batch[..., None], -columns, columns)
+            else:
+                yield columns[batch.argsort()]
 
 
 class Model:
-    """A design fitted to (subjects, measures) of values, none of which is missing."""
+    """A general linear model fitted to (subjects, measures) values, none of which is missing.
+
+    `freedom` is the residual degrees of freedom. `can_test` is false if there are none, or if the
+    covariates explain the tested effect entirely.
+    """
 
     def __init__(self, values: Array, design: Design) -> None:
         self._is_paired = design.is_paired
-        others = _orthonormal(design.others)
-        effect = design.effect - others @ (others.T @ design.effect)
-        self.freedom = len(values) - others.shape[1] - 1
-        self._size = float(np.linalg.norm(effect))
-        self.can_test = self.freedom > 0 and self._size > ROUNDING
-        self._basis = np.column_stack([others, effect / (self._size or 1)])
-        self._values = values - others @ (others.T @ values)
-        self._squares = np.sum(self._values**2, axis=0)
-        self._least = ROUNDING**2 * np.sum(values**2, axis=0)
+        nuisance = _orthonormal(design.others)
+        effect = design.effect - nuisance @ (nuisance.T @ design.effect)
+        self.freedom = len(values) - nuisance.shape[1] - 1
+        self._effect_norm = float(np.linalg.norm(effect))
+        self.can_test = self.freedom > 0 and self._effect_norm > ROUNDING
+        # The columns are orthonormal, and the tested effect is the last.
+        self._basis = np.column_stack([nuisance, effect / (self._effect_norm or 1)])
+        self._residuals = values - nuisance @ (nuisance.T @ values)
+        self._sum_of_squares = np.sum(self._residuals**2, axis=0)
+        self._rounding_floor = ROUNDING**2 * np.sum(values**2, axis=0)
 
     @property
     def estimate(self) -> Array:
-        return ratio(self._basis[:, -1] @ self._values, self._size * self.can_test)
+        """The effect's regression coefficient for each measure, or NaN if it cannot be tested."""
+        return ratio(self._basis[:, -1] @ self._residuals, self._effect_norm * self.can_test)
 
     def effect_size(self, confidence: float) -> tuple[Array, Array, Array]:
-        """Cohen's d, and the ends of its interval from the noncentral t distribution."""
-        t = self._t(self._basis[None], robust=False)[0]
+        """Return Cohen's d for each measure, and the low and high ends of its confidence interval.
+
+        The interval comes from the noncentral t distribution.
+        """
+        t = self._t_values(self._basis[None], robust=False)[0]
         tails = np.array([[1 + confidence], [1 - confidence]]) / 2
-        low, high = scipy.special.nctdtrinc(max(self.freedom, 1), tails, t) / self._size
-        return t / self._size, low, high
+        low, high = scipy.special.nctdtrinc(max(self.freedom, 1), tails, t) / self._effect_norm
+        return t / self._effect_norm, low, high
 
     def shuffled_t(
         self, shuffles: Shuffles, subjects: Array | slice = slice(None), robust: bool = False
     ) -> Iterator[Array]:
-        """Batches of (shuffles, measures).
+        """Yield the effect's t for each Freedman-Lane shuffle, in batches of (shuffles, measures).
 
-        A `robust` t lets each subject have its own variance. For two groups that is Welch's.
+        The very first row is the observed t. `subjects` says which of the shuffles' subjects this
+        model was fitted to. A `robust` t lets each subject have its own variance
+        (heteroscedasticity-consistent, HC2). For two groups that is Welch's t.
         """
-        held = self._values.size if robust else self._values.shape[1] * self._basis.shape[1]
-        at_once = max(1, WORKING_VALUES // (held + self._basis.size))
-        for bases in shuffles.of(self._basis, self._is_paired, subjects, at_once):
-            yield self._t(bases, robust)
+        values_per_shuffle = (
+            self._residuals.size if robust else self._residuals.shape[1] * self._basis.shape[1]
+        )
+        batch_size = max(1, WORKING_VALUES // (values_per_shuffle + self._basis.size))
+        for bases in shuffles.apply(self._basis, self._is_paired, subjects, batch_size):
+            yield self._t_values(bases, robust)
 
-    def _t(self, bases: Array, robust: bool) -> Array:
+    def _t_values(self, bases: Array, robust: bool) -> Array:
+        """Return (shuffles, measures) t values, for shuffled bases (shuffles, subjects, columns).
+
+        Shuffling the design's basis is equivalent to shuffling the residuals, and is less work.
+        """
         count, subjects, columns = bases.shape
         if not self.can_test:
-            return np.full((count, self._values.shape[1]), np.nan)
-        along = (bases.mT.reshape(-1, subjects) @ self._values).reshape(count, columns, -1)
+            return np.full((count, self._residuals.shape[1]), np.nan)
+        regressors = bases.mT.reshape(-1, subjects)
+        coefficients = (regressors @ self._residuals).reshape(count, columns, -1)
         if robust:
-            room = np.maximum(1 - np.sum(bases**2, axis=2), ROUNDING)
-            weights = bases[..., -1] ** 2 / room
-            variance = (weights[:, None] @ (self._values - bases @ along) ** 2)[:, 0]
+            # The HC2 leverage correction divides each squared residual by 1 - leverage
+            # (MacKinnon and White 1985).
+            leverage = np.sum(bases**2, axis=2)
+            hc2_weights = bases[..., -1] ** 2 / np.maximum(1 - leverage, ROUNDING)
+            variance = (hc2_weights[:, None] @ (self._residuals - bases @ coefficients) ** 2)[:, 0]
         else:
-            variance = (self._squares - np.einsum("scm,scm->sm", along, along)) / self.freedom
+            explained = np.einsum("scm,scm->sm", coefficients, coefficients)
+            variance = (self._sum_of_squares - explained) / self.freedom
         # Where nothing varies there is no test. Where only the effect does, t is very large.
-        spread = np.sqrt(np.maximum(variance, ROUNDING**2 * self._squares))
-        return along[:, -1] / np.where(self._squares > self._least, spread, np.nan)
+        standard_error = np.sqrt(np.maximum(variance, ROUNDING**2 * self._sum_of_squares))
+        varies = self._sum_of_squares > self._rounding_floor
+        return coefficients[:, -1] / np.where(varies, standard_error, np.nan)
 
 
 def _orthonormal(columns: Array) -> Array:
+    """Return an orthonormal basis for the columns, whatever their units, without redundant ones."""
     scaled = columns * ratio(1, np.linalg.norm(columns, axis=0), empty=0)
     return scipy.linalg.orth(scaled, ROUNDING) if scaled.size else scaled
 
 
 class Tested(NamedTuple):
-    """Each array has a last axis for the measures."""
+    """The results of permutation tests. The last axis of each array is the measures."""
 
-    n: Array
-    difference: Array
-    effect_size: Array
-    low: Array
+    n: Array  # the subjects that have the measure
+    difference: Array  # the effect, in the measure's units
+    effect_size: Array  # Cohen's d
+    low: Array  # the ends of d's confidence interval
     high: Array
-    sizes: Array  # (shuffles, measures): of t, with the unshuffled first
+    sizes: Array  # (shuffles, measures) of |t|; the first row is the observed one
 
     @property
     def p(self) -> Array:
+        """The two-sided permutation p-value of each measure, not corrected for multiple tests."""
         return p_against(self.sizes[0], self.sizes)
 
 
 def effects(values: Array, design: Design, shuffles: Shuffles, confidence: float) -> Tested:
-    """`values` is (subjects, measures). Each measure is tested on the subjects that have it."""
+    """Test the design's effect on each measure, by a Freedman-Lane permutation test of a robust t.
+
+    `values` is (subjects, measures). Each measure is tested on the subjects that have it and all
+    the covariates. `confidence` is the level of the effect size's interval, such as 0.95.
+    """
     is_defined = ~np.isnan(values) & ~np.isnan(design.others).any(axis=1, keepdims=True)
     count = shuffles.count(design.is_paired)
-    facts, sizes = (np.full((rows, values.shape[1]), np.nan) for rows in (4, count))
+    estimates = np.full((4, values.shape[1]), np.nan)
+    abs_t = np.full((count, values.shape[1]), np.nan)
+    # Measures that are defined for the same subjects share one model.
     for subjects in np.unique(is_defined, axis=1).T:
-        own = (is_defined == subjects[:, None]).all(axis=0)
-        model = Model(values[subjects][:, own], design.among(subjects))
+        measures = (is_defined == subjects[:, None]).all(axis=0)
+        model = Model(values[subjects][:, measures], design.among(subjects))
         if model.can_test:
-            facts[:, own] = model.estimate, *model.effect_size(confidence)
-            sizes[:, own] = np.abs(
+            estimates[:, measures] = model.estimate, *model.effect_size(confidence)
+            abs_t[:, measures] = np.abs(
                 np.vstack(list(model.shuffled_t(shuffles, subjects, robust=True)))
             )
-    difference, effect_size, low, high = facts
-    return Tested(is_defined.sum(axis=0), difference, effect_size, low, high, sizes)
+    difference, effect_size, low, high = estimates
+    return Tested(is_defined.sum(axis=0), difference, effect_size, low, high, abs_t)
 
 
 def p_against(observed: Array, nulls: Array) -> Array:
-    """The share of rows that reach it. The observed one must be among them."""
+    """Return permutation p-values: the share of null statistics that reach the observed one.
+
+    `observed` is (measures,) and `nulls` is (shuffles, measures), with the observed among its rows.
+    """
     return np.where(np.isnan(observed), np.nan, np.mean(nulls >= observed * (1 - ROUNDING), axis=0))
 
 
-def family_p(sizes: Array) -> Array:
-    """Corrected for all the measures, by the largest t, stepping down (Westfall and Young 1993)."""
-    order = np.argsort(np.nan_to_num(sizes[0], nan=-1))
-    largest = np.fmax.accumulate(sizes[:, order], axis=1)
-    p, corrected = p_against(sizes[0, order], largest), np.empty(len(order))
+def family_p(abs_t: Array) -> Array:
+    """Return p-values corrected by the Westfall-Young max-T method, in its step-down form.
+
+    It controls the family-wise error rate (FWER) over all the measures (Westfall and Young 1993).
+    `abs_t` is (shuffles, measures) of |t|, whose first row is the observed one.
+    """
+    observed = abs_t[0]
+    order = np.argsort(np.nan_to_num(observed, nan=-1))
+    # Each measure faces the largest |t| among itself and the measures with a weaker effect.
+    max_t = np.fmax.accumulate(abs_t[:, order], axis=1)
+    p, corrected = p_against(observed[order], max_t), np.empty(len(order))
+    # A weaker effect may not get a smaller p than a stronger one.
     corrected[order] = np.where(np.isnan(p), np.nan, np.fmax.accumulate(p[::-1])[::-1])
     return corrected

@@ -1,4 +1,4 @@
-"""Comparing the means of two samples."""
+"""Summaries of samples, t-tests and confidence intervals for their means, and rank correlation."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -11,27 +11,32 @@ from fncore.basics.late import scipy
 
 @dataclass(frozen=True)
 class Summary:
+    """The size, mean and standard deviation (SD) of a sample, or of an array of samples."""
+
     n: Array
     mean: Array
     sd: Array  # with n - 1 degrees of freedom
 
     @property
     def variance_of_mean(self) -> Array:
+        """The square of the standard error of the mean (SEM)."""
         return ratio(self.sd**2, self.n)
 
 
 class Interval(NamedTuple):
+    """An estimate, and the two ends of its confidence interval."""
+
     estimate: Array
     low: Array
     high: Array
 
     def within(self, margin: float) -> Array:
-        """False where the interval is undefined."""
+        """Return whether the whole interval lies within ±`margin`; False where it is undefined."""
         return (self.low >= -margin) & (self.high <= margin)
 
 
 def summarize(values: Array) -> Summary:
-    """Summarise along the first axis."""
+    """Return the count, mean and SD along the first axis, skipping NaN."""
     defined = ~np.isnan(values)
     n = defined.sum(axis=0)
     # Measured from one of the values, a constant sample has an SD of exactly 0.
@@ -42,59 +47,69 @@ def summarize(values: Array) -> Summary:
 
 
 def welch_p(a: Summary, b: Summary) -> Array:
-    """The two-sided p of Welch's t-test. Undefined if neither sample varies, or one has n < 2."""
+    """Return the two-sided p-value of Welch's t-test between two independent samples.
+
+    It is NaN if neither sample varies, or if one has fewer than 2 values.
+    """
     t = ratio(a.mean - b.mean, np.sqrt(a.variance_of_mean + b.variance_of_mean))
-    return 2 * scipy.special.stdtr(_degrees_of_freedom(a, b), -np.abs(t))
+    return 2 * scipy.special.stdtr(_welch_degrees_of_freedom(a, b), -np.abs(t))
 
 
 def paired_p(a: Array, b: Array) -> Array:
-    """The two-sided p of a t-test on differences, along the first axis."""
-    gaps = summarize(a - b)
-    t = ratio(gaps.mean, np.sqrt(gaps.variance_of_mean))
-    return 2 * scipy.special.stdtr(np.maximum(gaps.n - 1, 1), -np.abs(t))
+    """Return the two-sided p-value of a paired t-test, with the pairs along the first axis."""
+    differences = summarize(a - b)
+    t = ratio(differences.mean, np.sqrt(differences.variance_of_mean))
+    return 2 * scipy.special.stdtr(np.maximum(differences.n - 1, 1), -np.abs(t))
 
 
 def difference(a: Summary, b: Summary, confidence: float) -> Interval:
-    """Mean a - mean b, with Welch's confidence interval."""
-    t = scipy.special.stdtrit(_degrees_of_freedom(a, b), (1 + confidence) / 2)
-    gap, half = a.mean - b.mean, t * np.sqrt(a.variance_of_mean + b.variance_of_mean)
-    return Interval(gap, gap - half, gap + half)
+    """Return mean a - mean b, with Welch's confidence interval at a level such as 0.95."""
+    t = scipy.special.stdtrit(_welch_degrees_of_freedom(a, b), (1 + confidence) / 2)
+    gap, half_width = a.mean - b.mean, t * np.sqrt(a.variance_of_mean + b.variance_of_mean)
+    return Interval(gap, gap - half_width, gap + half_width)
 
 
 def relative_difference(a: Summary, b: Summary, confidence: float) -> Interval:
-    """(mean a - mean b) / |mean b|, and the two ends of its confidence interval.
+    """Return (mean a - mean b) / |mean b|, with its confidence interval.
 
-    The interval is Fieller's (1954), with Welch's degrees of freedom. It has no ends, and is
-    undefined, where mean b cannot be told from 0.
+    The interval is Fieller's (1954), with Welch's degrees of freedom. It is unbounded, and its ends
+    are NaN, where mean b cannot be told from 0.
     """
-    t_squared = scipy.special.stdtrit(_degrees_of_freedom(a, b), (1 + confidence) / 2) ** 2
-    lead = b.mean**2 - t_squared * b.variance_of_mean
-    lead = np.where(lead > 0, lead, np.nan)
-    centre = np.sign(b.mean) * (a.mean * b.mean / lead - 1)
-    half = np.sqrt(t_squared * (a.mean**2 * b.variance_of_mean + lead * a.variance_of_mean)) / lead
-    return Interval(ratio(a.mean - b.mean, np.abs(b.mean)), centre - half, centre + half)
+    t_squared = scipy.special.stdtrit(_welch_degrees_of_freedom(a, b), (1 + confidence) / 2) ** 2
+    denominator = b.mean**2 - t_squared * b.variance_of_mean
+    denominator = np.where(denominator > 0, denominator, np.nan)
+    centre = np.sign(b.mean) * (a.mean * b.mean / denominator - 1)
+    variance = a.mean**2 * b.variance_of_mean + denominator * a.variance_of_mean
+    half_width = np.sqrt(t_squared * variance) / denominator
+    return Interval(
+        ratio(a.mean - b.mean, np.abs(b.mean)), centre - half_width, centre + half_width
+    )
 
 
-def _degrees_of_freedom(a: Summary, b: Summary) -> Array:
+def _welch_degrees_of_freedom(a: Summary, b: Summary) -> Array:
+    """Return the Welch-Satterthwaite degrees of freedom of a difference between two means."""
     first, second = a.variance_of_mean, b.variance_of_mean
     return ratio((first + second) ** 2, ratio(first**2, a.n - 1) + ratio(second**2, b.n - 1))
 
 
 def interval_of_mean(values: Array, confidence: float) -> Interval:
-    """Student's, along the first axis."""
-    found = summarize(values)
-    t = scipy.special.stdtrit(np.maximum(found.n - 1, 1), (1 + confidence) / 2)
-    half = t * np.sqrt(found.variance_of_mean)
-    return Interval(found.mean, found.mean - half, found.mean + half)
+    """Return the mean along the first axis, with its confidence interval from Student's t."""
+    summary = summarize(values)
+    t = scipy.special.stdtrit(np.maximum(summary.n - 1, 1), (1 + confidence) / 2)
+    half_width = t * np.sqrt(summary.variance_of_mean)
+    return Interval(summary.mean, summary.mean - half_width, summary.mean + half_width)
 
 
 def rank_correlation(a: Array, b: Array) -> tuple[Array, Array]:
-    """Spearman's, and its two-sided p, along the first axis and over the rows that both define."""
+    """Return Spearman's rank correlation along the first axis, and its two-sided p-value.
+
+    Rows where either array is NaN are left out. With fewer than 4 rows, both results are NaN.
+    """
     missing = np.isnan(a) | np.isnan(b)
     n = np.sum(~missing, axis=0)
 
     def centred_ranks(values: Array) -> Array:
-        # Rounded, or a constant's last digits would pass for an order.
+        # Without rounding, the noise in a constant's last digits would pass for an order.
         ranks = scipy.stats.rankdata(np.where(missing, np.inf, values.round(12)), axis=0)
         return np.where(missing, 0, ranks - (n + 1) / 2)
 

@@ -46,8 +46,8 @@ def test_the_interval_of_the_relative_difference_has_its_coverage(sign):
 def test_corrections_match_their_definitions(p):
     padded, n = np.array([np.nan, *p]), len(p)
     assert benjamini_hochberg(padded)[1:] == pytest.approx(scipy.stats.false_discovery_control(p))
-    steps = [(own, (n - rank) * own) for rank, own in enumerate(sorted(p))]
-    expected = [min(1, max(scaled for own, scaled in steps if own <= value)) for value in p]
+    steps = [(raw, (n - rank) * raw) for rank, raw in enumerate(sorted(p))]
+    expected = [min(1, max(scaled for raw, scaled in steps if raw <= value)) for value in p]
     assert holm(padded) == pytest.approx([np.nan, *expected], nan_ok=True)
 
 
@@ -65,10 +65,10 @@ def test_corrections_match_their_definitions(p):
 def test_fits_find_their_parameters_with_scipys_errors(form, truth):
     x = np.linspace(0.02, 1, 300)
     y = form.curve(x, *truth) + np.random.default_rng(0).normal(0, 0.002, 300)
-    found = fits.fit(form, x, y)
-    assert (np.abs(np.subtract(found.values, truth)) < 4 * np.array(found.errors)).all()
+    fitted = fits.fit(form, x, y)
+    assert (np.abs(np.subtract(fitted.values, truth)) < 4 * np.array(fitted.errors)).all()
     covariance = scipy.optimize.curve_fit(form.curve, x, y, truth)[1]
-    assert found.errors == pytest.approx(np.sqrt(covariance.diagonal()), rel=0.01)
+    assert fitted.errors == pytest.approx(np.sqrt(covariance.diagonal()), rel=0.01)
 
 
 def test_a_fit_that_the_data_cannot_fix_says_so():
@@ -79,7 +79,10 @@ def test_a_fit_that_the_data_cannot_fix_says_so():
 def test_goodness_of_fit_accepts_the_law_and_rejects_another():
     rng = np.random.default_rng(0)
     samples = [np.bincount(rng.poisson(6, 2000)) for _ in range(300)]
-    p = [chi_square_p(own, scipy.stats.poisson.pmf(np.arange(len(own)), 6)) for own in samples]
+    p = [
+        chi_square_p(counts, scipy.stats.poisson.pmf(np.arange(len(counts)), 6))
+        for counts in samples
+    ]
     assert scipy.stats.kstest(p, "uniform").pvalue > 0.001
     assert chi_square_p(samples[0], scipy.stats.poisson.pmf(np.arange(len(samples[0])), 6.5)) < 1e-6
     assert tail_exponent(np.bincount(rng.zipf(3, 10**6)), 8) == pytest.approx(3, abs=0.1)
@@ -93,22 +96,22 @@ def test_paths_equal_the_normal_equations(rng):
     inverse = np.linalg.inv(design.T @ design)
     solution = inverse @ design.T @ y
     covariance = (y - design @ solution).T @ (y - design @ solution) / 35
-    found = path_analysis(x, y, list("abcd"))
-    assert found.coefficients == pytest.approx(solution[1:], rel=1e-5)
-    assert found.residual_covariance == pytest.approx(covariance)
-    assert found.errors == pytest.approx(
+    fitted = path_analysis(x, y, list("abcd"))
+    assert fitted.coefficients == pytest.approx(solution[1:], rel=1e-5)
+    assert fitted.residual_covariance == pytest.approx(covariance)
+    assert fitted.errors == pytest.approx(
         np.sqrt(np.outer(inverse.diagonal()[1:], covariance.diagonal())), rel=1e-5
     )
     standard = np.linalg.lstsq(scipy.stats.zscore(x), scipy.stats.zscore(y))[0]
-    assert found.coefficients * found.to_standard == pytest.approx(standard)
+    assert fitted.coefficients * fitted.to_standard == pytest.approx(standard)
 
 
 def test_constant_and_collinear_variables_are_named():
     a, b, y = np.random.default_rng(0).normal(size=(3, 30))
     x = np.column_stack([a, np.full(30, 0.1), b, 2 * a + 1, np.full(30, np.nan)])
-    found = path_analysis(x, y[:, None], list("akbcu"))
-    assert found.left_out == {1: "constant", 3: "collinear with a", 4: "undefined"}
-    assert np.isfinite(found.coefficients[:, 0]).tolist() == [True, False, True, False, False]
+    fitted = path_analysis(x, y[:, None], list("akbcu"))
+    assert fitted.left_out == {1: "constant", 3: "collinear with a", 4: "undefined"}
+    assert np.isfinite(fitted.coefficients[:, 0]).tolist() == [True, False, True, False, False]
     assert correlations(x)[0] == pytest.approx(
         [1, np.nan, np.corrcoef(a, b)[0, 1], 1, np.nan], nan_ok=True
     )
