@@ -1,7 +1,10 @@
-"""Directed connectivity, from models that predict each signal from the recent past.
+"""Directed connectivity from multivariate autoregressive (MVAR) models.
 
-The models are fitted to the signals' covariances at each lag, by Yule and Walker's equations. In
-every result, rows are senders and columns are receivers.
+The estimators are Granger causality (GC), time-reversed GC (TRGC) and partial directed coherence
+(PDC). Of these, only TRGC is blind to volume conduction.
+
+A model predicts each signal from the recent past. It is fitted to the signals' covariances at each
+lag, by the Yule-Walker equations. In every result, rows are senders and columns are receivers.
 """
 
 import numpy as np
@@ -9,93 +12,129 @@ import numpy as np
 from fncore.basics.arrays import Array
 from fncore.basics.late import scipy
 
-RIDGE = 1e-9  # of the variance: a reference or an inverse leaves fewer dimensions than signals
-WORKING_VALUES = 2**20  # bounds the pairs' equations that are held at once
-FREQUENCIES = 11
+# This share of the variance is added to the diagonal, because re-referencing or a source inverse
+# leaves fewer dimensions than signals.
+RIDGE = 1e-9
+WORKING_VALUES = 2**20  # This bounds the size of the pairs' equations that are held at once.
+FREQUENCIES_PER_BAND = 11
 
 
 def lag_covariances(by_epoch: Array, order: int) -> Array:
-    """Entry [lag, i, j] is the mean of x_i(t) x_j(t - lag), with no lag across two epochs.
+    """Return the (order + 1, channels, channels) covariances of (channels, epochs, samples) data.
 
+    Entry [lag, i, j] is the mean of x_i(t) x_j(t - lag), with no lag reaching across two epochs.
     Each epoch first loses its mean and its slope, since any drifting signal predicts any other.
-    Every lag is divided by the same number of samples, which makes any model of them stable.
+    Every lag is divided by the same number of samples, which makes any model fitted to them stable.
     """
     channels, epochs, samples = by_epoch.shape
-    lines = np.linalg.qr(np.vander(np.linspace(-1, 1, samples), 2)).Q
-    apart = np.zeros((channels, epochs, samples + order))
-    np.subtract(by_epoch, by_epoch @ lines @ lines.T, out=apart[..., :samples])
-    flat = apart.reshape(channels, -1)
-    sums = [flat[:, lag:] @ flat[:, : flat.shape[1] - lag].T for lag in range(order + 1)]
+    trend_basis = np.linalg.qr(np.vander(np.linspace(-1, 1, samples), 2)).Q
+    # The zeros after each epoch keep a lag from reaching into the next.
+    padded = np.zeros((channels, epochs, samples + order))
+    np.subtract(by_epoch, by_epoch @ trend_basis @ trend_basis.T, out=padded[..., :samples])
+    joined = padded.reshape(channels, -1)
+    sums = [joined[:, lag:] @ joined[:, : joined.shape[1] - lag].T for lag in range(order + 1)]
     return np.array(sums) / (epochs * samples)
 
 
 def turns_in(band_hz: tuple[float, ...], rate_hz: float) -> Array:
-    """The frequencies to average over, in cycles a sample."""
-    return np.linspace(band_hz[0], band_hz[1], FREQUENCIES) / rate_hz
+    """Return evenly spaced frequencies across a band, in cycles per sample, to average over."""
+    return np.linspace(band_hz[0], band_hz[1], FREQUENCIES_PER_BAND) / rate_hz
 
 
-def granger(covariances: Array, turns: Array) -> Array:
-    """Geweke's (1982) causality, from a model of each pair alone.
+def granger(covariances: Array, frequencies: Array) -> Array:
+    """Return pairwise spectral Granger causality (GC), averaged over frequencies (Geweke 1982).
 
-    At one frequency it is -ln(1 - the share of the receiver's power that the sender causes).
+    At one frequency, GC is -ln(1 - the share of the receiver's power that the sender causes).
+    Volume conduction can create it.
+
+    `covariances` comes from `lag_covariances`, and `frequencies` are in cycles per sample. The
+    result is (senders, receivers), from a model of each pair alone.
     """
-    spread = np.sqrt(covariances[0].diagonal())
-    correlations = covariances / np.outer(spread, spread)
-    pairs = np.column_stack(np.triu_indices(len(spread), 1))
-    at_once = max(1, WORKING_VALUES // (2 * len(covariances)) ** 2)
-    flows = np.zeros_like(correlations[0])
-    for start in range(0, len(pairs), at_once):
-        own = pairs[start : start + at_once]
-        by_pair = correlations[:, own[:, :, None], own[:, None, :]].swapaxes(0, 1)
-        weights, noise = _fit(by_pair)
-        polynomial = _polynomial(weights, turns)
+    sds = np.sqrt(covariances[0].diagonal())
+    correlations = covariances / np.outer(sds, sds)
+    pairs = np.column_stack(np.triu_indices(len(sds), 1))
+    batch_size = max(1, WORKING_VALUES // (2 * len(covariances)) ** 2)
+    causality = np.zeros_like(correlations[0])
+    for start in range(0, len(pairs), batch_size):
+        batch = pairs[start : start + batch_size]
+        by_pair = correlations[:, batch[:, :, None], batch[:, None, :]].swapaxes(0, 1)
+        coefficients, noise_covariance = _yule_walker(by_pair)
+        polynomial = _lag_polynomial(coefficients, frequencies)
         for sender, receiver in ((0, 1), (1, 0)):
-            flows[own[:, sender], own[:, receiver]] = _geweke(polynomial, noise, sender, receiver)
-    return flows
+            causality[batch[:, sender], batch[:, receiver]] = _spectral_granger(
+                polynomial, noise_covariance, sender, receiver
+            )
+    return causality
 
 
-def time_reversed(forward: Array, covariances: Array, turns: Array) -> Array:
-    """The net flow, less the net flow that the signals have when played backwards.
+def time_reversed(forward_gc: Array, covariances: Array, frequencies: Array) -> Array:
+    """Return time-reversed Granger causality (TRGC), which is blind to volume conduction.
 
-    A true lag turns round with time. What mixing and unequal noise add does not, and so cancels
-    (Haufe et al. 2013).
+    It is the net GC, minus the net GC of the signals played backwards. A true lag reverses with
+    time. What volume conduction and unequal noise add does not, and so cancels (Haufe et al. 2013).
+
+    `forward_gc` is `granger(covariances, frequencies)`. The result is (senders, receivers), and
+    antisymmetric.
     """
-    gained = forward - granger(covariances.mT, turns)
-    return gained - gained.T
+    difference = forward_gc - granger(covariances.mT, frequencies)
+    return difference - difference.T
 
 
-def partial_directed_coherence(covariances: Array, turns: Array) -> Array:
-    """From one model of all the signals (Baccalá and Sameshima 2001). It is not squared."""
-    weights, _ = _fit(covariances / covariances[0].diagonal().mean())
-    sizes = np.abs(_polynomial(weights, turns))
-    return (sizes / np.linalg.norm(sizes, axis=1, keepdims=True)).mean(axis=0).T
+def partial_directed_coherence(covariances: Array, frequencies: Array) -> Array:
+    """Return partial directed coherence (PDC), not squared, averaged over frequencies.
+
+    It comes from one model of all the signals (Baccalá and Sameshima 2001). `covariances` comes
+    from `lag_covariances`, and `frequencies` are in cycles per sample. The result is (senders,
+    receivers), from 0 to 1. Volume conduction can create it.
+    """
+    coefficients, _ = _yule_walker(covariances / covariances[0].diagonal().mean())
+    magnitudes = np.abs(_lag_polynomial(coefficients, frequencies))
+    return (magnitudes / np.linalg.norm(magnitudes, axis=1, keepdims=True)).mean(axis=0).T
 
 
-def _fit(covariances: Array) -> tuple[Array, Array]:
-    """From (..., order + 1, n, n): the weights (..., order, n, n), and the noise's covariance."""
+def _yule_walker(covariances: Array) -> tuple[Array, Array]:
+    """Fit MVAR models of n signals to covariances of shape (..., order + 1, n, n).
+
+    Return the coefficients, (..., order, n, n), and the covariance of the noise, (..., n, n).
+    """
     *batch, lags, n, _ = covariances.shape
-    order, now = lags - 1, covariances[..., 0, :, :] + RIDGE * np.eye(n)
-    later = covariances[..., 1:, :, :]
-    by_gap = np.concatenate([np.flip(later, -3).mT, now[..., None, :, :], later], axis=-3)
-    gaps = order - scipy.linalg.toeplitz(np.arange(order), -np.arange(order))
-    past = by_gap[..., gaps, :, :].swapaxes(-2, -3).reshape(*batch, order * n, order * n)
-    ahead = later.mT.reshape(*batch, order * n, n)
-    solved = np.linalg.solve(past, ahead)
-    return solved.reshape(*batch, order, n, n).mT, now - solved.mT @ ahead
+    order, zero_lag = lags - 1, covariances[..., 0, :, :] + RIDGE * np.eye(n)
+    lagged = covariances[..., 1:, :, :]
+    by_signed_lag = np.concatenate(
+        [np.flip(lagged, -3).mT, zero_lag[..., None, :, :], lagged], axis=-3
+    )
+    lag_indices = order - scipy.linalg.toeplitz(np.arange(order), -np.arange(order))
+    past_with_past = (
+        by_signed_lag[..., lag_indices, :, :].swapaxes(-2, -3).reshape(*batch, order * n, order * n)
+    )
+    past_with_present = lagged.mT.reshape(*batch, order * n, n)
+    solved = np.linalg.solve(past_with_past, past_with_present)
+    return solved.reshape(*batch, order, n, n).mT, zero_lag - solved.mT @ past_with_present
 
 
-def _polynomial(weights: Array, turns: Array) -> Array:
-    """(..., frequencies, n, n): the identity, minus the weights' Fourier transform."""
-    *batch, order, n, _ = weights.shape
-    waves = np.exp(-2j * np.pi * np.outer(turns, np.arange(1, order + 1)))
-    return np.eye(n) - (waves @ weights.reshape(*batch, order, n * n)).reshape(*batch, -1, n, n)
+def _lag_polynomial(coefficients: Array, frequencies: Array) -> Array:
+    """Return A(f), the identity minus the Fourier transform of the MVAR coefficients.
+
+    It is (..., frequencies, n, n), and is the inverse of the model's transfer function.
+    """
+    *batch, order, n, _ = coefficients.shape
+    phasors = np.exp(-2j * np.pi * np.outer(frequencies, np.arange(1, order + 1)))
+    transform = phasors @ coefficients.reshape(*batch, order, n * n)
+    return np.eye(n) - transform.reshape(*batch, -1, n, n)
 
 
-def _geweke(polynomial: Array, noise: Array, sender: int, receiver: int) -> Array:
-    # The receiver's row of the inverse polynomial, without the determinant, which cancels.
-    of_own, of_other = polynomial[..., sender, sender], -polynomial[..., receiver, sender]
-    own, other = noise[:, receiver, receiver, None], noise[:, sender, sender, None]
-    shared = noise[:, sender, receiver, None]
-    intrinsic = own * np.abs(of_own + shared / own * of_other) ** 2
-    caused = (other - shared**2 / own) * np.abs(of_other) ** 2
+def _spectral_granger(polynomial: Array, noise: Array, sender: int, receiver: int) -> Array:
+    """Return each pair's mean GC over frequencies, from `sender` to `receiver` (each 0 or 1).
+
+    `polynomial` is (pairs, frequencies, 2, 2), and the noise's covariance is (pairs, 2, 2).
+    """
+    # This is the receiver's row of the transfer function, without the determinant, which cancels.
+    from_receiver = polynomial[..., sender, sender]
+    from_sender = -polynomial[..., receiver, sender]
+    receiver_noise = noise[:, receiver, receiver, None]
+    sender_noise = noise[:, sender, sender, None]
+    shared_noise = noise[:, sender, receiver, None]
+    intrinsic_transfer = from_receiver + shared_noise / receiver_noise * from_sender
+    intrinsic = receiver_noise * np.abs(intrinsic_transfer) ** 2
+    caused = (sender_noise - shared_noise**2 / receiver_noise) * np.abs(from_sender) ** 2
     return np.log1p(np.maximum(caused, 0) / intrinsic).mean(axis=1)

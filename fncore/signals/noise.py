@@ -1,4 +1,4 @@
-"""Independent sources, as sensors hear them."""
+"""Noise from independent sources, as volume conduction spreads it over the sensors."""
 
 import numpy as np
 
@@ -7,17 +7,18 @@ from fncore.basics.late import scipy
 
 
 def heard_from_noise(gains: Array, samples: int, rng: np.random.Generator) -> Array:
-    """What sensors with these (sensors, sources) gains hear from independent white noise.
+    """Draw the (sensors, samples) signals that independent white-noise sources give at sensors.
 
-    That is Gaussian, with covariance G Gᵀ = Rᵀ R, so one source a sensor is enough to draw it.
+    `gains` is the lead field G, of shape (sensors, sources). The sensors' signals are Gaussian,
+    with covariance G Gᵀ = Rᵀ R, so one source for each sensor is enough to draw them.
     """
-    mixing = np.linalg.qr(gains.T).R.T
-    return mixing @ rng.standard_normal((mixing.shape[1], samples), np.float32)
+    covariance_root = np.linalg.qr(gains.T).R.T
+    return covariance_root @ rng.standard_normal((covariance_root.shape[1], samples), np.float32)
 
 
 def made_pink(white: Array) -> Array:
-    """With a power that falls as 1 / frequency."""
-    terms = scipy.fft.rfft(white)
-    terms[:, 0] = 0
-    terms[:, 1:] /= np.sqrt(np.arange(1, terms.shape[1]))
-    return scipy.fft.irfft(terms, white.shape[1])
+    """Filter (channels, samples) white noise into pink noise, whose power is 1 / frequency."""
+    spectrum = scipy.fft.rfft(white)
+    spectrum[:, 0] = 0
+    spectrum[:, 1:] /= np.sqrt(np.arange(1, spectrum.shape[1]))
+    return scipy.fft.irfft(spectrum, white.shape[1])

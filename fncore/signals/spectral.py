@@ -1,7 +1,21 @@
 """Connectivity within a frequency band.
 
-Signals are cut into Hann-windowed segments that overlap by half. Each estimator is a mean over
-segments at one frequency, then a mean over the frequencies in the band.
+Volume conduction (leakage, between reconstructed sources) spreads a signal with no delay. These
+estimators need a lag, and so are blind to it:
+
+- imaginary coherency (ImCoh) and the phase slope index (PSI), in `coherency`
+- the phase lag index (PLI) and the weighted phase lag index (wPLI), in `phase_lags`
+- leakage-corrected amplitude envelope correlation (AEC-c), in `orthogonal_envelopes`
+
+Volume conduction alone can create these:
+
+- coherence, in `coherency`
+- the phase-locking value (PLV), in `phase_locking`
+- amplitude envelope correlation (AEC), which is Pearson's r of the envelopes from `analytic`
+
+For all but the envelopes, signals are cut into Hann-windowed segments that overlap by half. Each
+estimator is a mean over segments at one frequency, then a mean over the frequencies in the band.
+PSI is a sum over those frequencies.
 """
 
 from dataclasses import dataclass
@@ -13,142 +27,190 @@ from fncore.basics.arrays import Array, ratio
 from fncore.basics.kernel import kernel
 from fncore.basics.late import scipy
 
-Band = tuple[float, ...]
-ROUNDING = 1e-12  # a lag this small, for the size of the signals, is none
+Band = tuple[float, ...]  # its low and high edges, in Hz
+ROUNDING = 1e-12  # A lagged part this small, relative to the signals, counts as none.
 SAMPLES_IN_CACHE = 16
 
 
 def segment_count(samples: int, length: int) -> int:
+    """Return how many half-overlapping segments of `length` samples fit into `samples`."""
     return max(0, (samples - length) // (length // 2) + 1)
 
 
 def in_band(length: int, rate_hz: float, band: Band) -> Array:
-    """The frequencies of a segment that count. At the Nyquist frequency there is no phase."""
+    """Return a mask of the FFT frequencies of a `length`-sample segment that lie in the band.
+
+    The Nyquist frequency is left out, since it has no phase.
+    """
     frequencies = np.fft.rfftfreq(length, 1 / rate_hz).round(9)
     return (frequencies >= band[0]) & (frequencies <= band[1]) & (frequencies < rate_hz / 2)
 
 
 def band_spectra(by_epoch: Array, length: int, rate_hz: float, band: Band) -> Array:
-    """From (sensors, epochs, samples) to (frequencies, sensors, segments), complex."""
-    window, wanted = np.hanning(length), in_band(length, rate_hz, band)
+    """Return the Fourier coefficients, within a band, of Hann-windowed half-overlapping segments.
+
+    `by_epoch` is (sensors, epochs, samples), and a segment has `length` samples of one epoch. The
+    result is complex, (frequencies, sensors, segments).
+    """
+    window, is_in_band = np.hanning(length), in_band(length, rate_hz, band)
     spectra = []
-    for own in by_epoch:  # one sensor's segments stay in the cache
-        segments = sliding_window_view(own, length, axis=1)[:, :: length // 2].reshape(-1, length)
+    for sensor_epochs in by_epoch:  # One sensor's segments stay in the cache.
+        segments = sliding_window_view(sensor_epochs, length, axis=1)[:, :: length // 2].reshape(
+            -1, length
+        )
         tapered = segments - segments.mean(axis=1, keepdims=True)
         tapered *= window
-        spectra.append(scipy.fft.rfft(tapered)[:, wanted].T)
+        spectra.append(scipy.fft.rfft(tapered)[:, is_in_band].T)
     return np.stack(spectra, axis=1)
 
 
 @dataclass(frozen=True)
 class Coherency:
-    """Summaries of Sxy / sqrt(Sxx Syy), each (sensors, sensors)."""
+    """Estimators made from the coherency Sxy / sqrt(Sxx Syy), each (sensors, sensors)."""
 
     magnitude: Array  # coherence, not squared
-    imaginary: Array  # absolute; mixing without delay adds nothing to it (Nolte et al. 2004)
-    slope: Array  # of its phase over frequency; above 0 if the row leads (Nolte et al. 2008)
+    imaginary: Array  # imaginary coherency (ImCoh), as an absolute value
+    slope: Array  # the phase slope index (PSI), which is above 0 if the row leads the column
 
 
 def coherency(spectra: Array) -> Coherency:
+    """Return coherence, imaginary coherency (ImCoh) and the phase slope index (PSI).
+
+    `spectra` is (frequencies, sensors, segments), from `band_spectra`. ImCoh (Nolte et al. 2004)
+    and PSI (Nolte et al. 2008) are blind to volume conduction, and coherence is not. PSI is the
+    slope of the phase over frequency, and is not divided by its standard error.
+    """
     sensors = spectra.shape[1]
-    magnitude, imaginary, slope, below = np.zeros((4, sensors, sensors))
-    for one in spectra:
-        unit = one * ratio(1, np.linalg.norm(one, axis=1, keepdims=True))
-        cross = unit @ unit.conj().T
+    magnitude, imaginary, slope, previous = np.zeros((4, sensors, sensors))
+    for at_frequency in spectra:
+        normalized = at_frequency * ratio(1, np.linalg.norm(at_frequency, axis=1, keepdims=True))
+        cross = normalized @ normalized.conj().T
         magnitude += np.abs(cross)
         imaginary += np.abs(cross.imag)
-        slope += (below.conj() * cross).imag
-        below = cross
+        slope += (previous.conj() * cross).imag
+        previous = cross
     return Coherency(magnitude / len(spectra), imaginary / len(spectra), slope)
 
 
 def phase_locking(spectra: Array) -> Array:
-    """|mean Sxy / |Sxy|| (Lachaux et al. 1999)."""
+    """Return the phase-locking value (PLV), |mean Sxy / |Sxy|| (Lachaux et al. 1999).
+
+    `spectra` is (frequencies, sensors, segments), and the result is (sensors, sensors). Volume
+    conduction can create it.
+    """
     return coherency(spectra * ratio(1, np.abs(spectra), empty=0)).magnitude
 
 
 @dataclass(frozen=True)
 class PhaseLags:
-    """How consistently one signal leads, each (sensors, sensors); 0 where there is no lag."""
+    """How consistently one signal leads another, each (sensors, sensors); 0 with no lag."""
 
-    plain: Array  # |mean sign of Im Sxy| (Stam et al. 2007)
-    weighted: Array  # |mean Im Sxy| / mean |Im Sxy| (Vinck et al. 2011)
+    plain: Array  # the phase lag index (PLI): |mean sign of Im Sxy|
+    weighted: Array  # the weighted phase lag index (wPLI): |mean Im Sxy| / mean |Im Sxy|
 
 
 def phase_lags(spectra: Array) -> PhaseLags:
+    """Return the phase lag index (PLI) and the weighted phase lag index (wPLI).
+
+    `spectra` is (frequencies, sensors, segments), from `band_spectra`. Both PLI (Stam et al. 2007)
+    and wPLI (Vinck et al. 2011) are blind to volume conduction.
+    """
     frequencies, sensors, segments = spectra.shape
-    plain, weighted = np.zeros((2, sensors, sensors))
-    for one in spectra:
-        unit = one * ratio(1, np.linalg.norm(one, axis=1, keepdims=True), empty=0)
-        signs, total, size = _sum_lags(unit.real.T.copy(), unit.imag.T.copy())
-        plain += np.abs(signs) / segments * (size > ROUNDING)
-        weighted += ratio(np.abs(total), size * (size > ROUNDING), empty=0)
-    return PhaseLags((plain + plain.T) / frequencies, (weighted + weighted.T) / frequencies)
+    pli, wpli = np.zeros((2, sensors, sensors))
+    for at_frequency in spectra:
+        normalized = at_frequency * ratio(
+            1, np.linalg.norm(at_frequency, axis=1, keepdims=True), empty=0
+        )
+        sign_sum, lag_sum, abs_sum = _sum_lags(normalized.real.T.copy(), normalized.imag.T.copy())
+        pli += np.abs(sign_sum) / segments * (abs_sum > ROUNDING)
+        wpli += ratio(np.abs(lag_sum), abs_sum * (abs_sum > ROUNDING), empty=0)
+    return PhaseLags((pli + pli.T) / frequencies, (wpli + wpli.T) / frequencies)
 
 
 @kernel
 def _sum_lags(real: Array, imaginary: Array) -> tuple[Array, Array, Array]:
-    """Over (segments, sensors), the signs, values and sizes of Im Sxy, below the diagonal."""
+    """Return the sums over segments of sign(Im Sxy), Im Sxy and |Im Sxy|.
+
+    The inputs are (segments, sensors). Each sum is (sensors, sensors), filled below the diagonal.
+    """
     segments, sensors = real.shape
     sums = np.zeros((3, sensors, sensors))
     for i in range(sensors):
-        signs, total, size = sums[0, i], sums[1, i], sums[2, i]
+        sign_sum, lag_sum, abs_sum = sums[0, i], sums[1, i], sums[2, i]
         for segment in range(segments):
             reals, imaginaries = real[segment], imaginary[segment]
-            own_real, own_imaginary = reals[i], imaginaries[i]
+            real_i, imaginary_i = reals[i], imaginaries[i]
             for j in range(i):
-                lag = own_imaginary * reals[j] - own_real * imaginaries[j]
-                signs[j] += (1.0 if lag > 0 else 0.0) - (1.0 if lag < 0 else 0.0)
-                total[j] += lag
-                size[j] += abs(lag)
+                lag = imaginary_i * reals[j] - real_i * imaginaries[j]
+                sign_sum[j] += (1.0 if lag > 0 else 0.0) - (1.0 if lag < 0 else 0.0)
+                lag_sum[j] += lag
+                abs_sum[j] += abs(lag)
     return sums[0], sums[1], sums[2]
 
 
 def band_pass(signals: Array, rate_hz: float, band: Band) -> Array:
-    """A fourth-order Butterworth filter, run both ways so that it shifts no phase."""
+    """Band-pass filter along the last axis, with a zero-phase fourth-order Butterworth filter.
+
+    The filter runs forwards and then backwards, which is why it shifts no phase.
+    """
     sections = scipy.signal.butter(4, band, "bandpass", fs=rate_hz, output="sos")
     padding = min(signals.shape[-1] - 1, round(3 * rate_hz / band[0]))
     return scipy.signal.sosfiltfilt(sections, signals, padlen=padding)
 
 
 def analytic(by_epoch: Array, rate_hz: float, band: Band) -> Array:
-    """(sensors, samples), complex: each signal's amplitude and phase in the band."""
+    """Return the analytic signal in a band, by the Hilbert transform of each filtered epoch.
+
+    `by_epoch` is (sensors, epochs, samples). The result is complex, (sensors, samples), with the
+    epochs joined. Its angle is the phase, and its absolute value is the envelope that amplitude
+    envelope correlation (AEC) uses.
+    """
     return scipy.signal.hilbert(band_pass(by_epoch, rate_hz, band)).reshape(len(by_epoch), -1)
 
 
 def orthogonal_envelopes(signals: Array) -> Array:
-    """From analytic signals: the correlation of one's envelope with the envelope of that part of
-    the other which is a quarter cycle out of phase with it (Hipp et al. 2012).
+    """Return leakage-corrected (orthogonalised) amplitude envelope correlation (AEC-c).
 
-    It is the mean size of the two ways round.
+    It correlates one signal's envelope with the envelope of the part of the other that is a quarter
+    cycle out of phase with it (Hipp et al. 2012), and so is blind to volume conduction.
+
+    `signals` is analytic, (sensors, samples). The result is (sensors, sensors): the mean of |r|
+    over the two orders of each pair.
     """
     envelopes = np.abs(signals)
     power = np.mean(envelopes**2, axis=1)
-    sums, squares, products = (
+    means, mean_squares, mean_products = (
         _sum_orthogonal(signals.real.T.copy(), signals.imag.T.copy(), envelopes.T.copy())
         / signals.shape[1]
     )
-    covariance = products - sums * envelopes.mean(axis=1)[:, None]
-    variance = np.where(squares > ROUNDING * power, squares - sums**2, 0)
-    sizes = np.abs(ratio(covariance, np.sqrt(variance * envelopes.var(axis=1)[:, None]), empty=0))
-    return (sizes + sizes.T) / 2
+    covariance = mean_products - means * envelopes.mean(axis=1)[:, None]
+    variance = np.where(mean_squares > ROUNDING * power, mean_squares - means**2, 0)
+    sd_product = np.sqrt(variance * envelopes.var(axis=1)[:, None])
+    abs_r = np.abs(ratio(covariance, sd_product, empty=0))
+    return (abs_r + abs_r.T) / 2
 
 
 @kernel
 def _sum_orthogonal(real: Array, imaginary: Array, envelopes: Array) -> Array:
-    """For each [i, j], over (samples, sensors): the part of j across i, its square, and its
-    product with i's envelope."""
+    """Sum over samples the envelope of signal j, once it is orthogonalised to signal i.
+
+    The inputs are (samples, sensors). The result is (3, i, j): the sums of that envelope, of its
+    square, and of its product with i's envelope.
+    """
     samples, sensors = real.shape
     sums = np.zeros((3, sensors, sensors))
     for start in range(0, samples, SAMPLES_IN_CACHE):
         for i in range(sensors):
-            plain, squares, products = sums[0, i], sums[1, i], sums[2, i]
+            totals, squares, products = sums[0, i], sums[1, i], sums[2, i]
             for sample in range(start, min(start + SAMPLES_IN_CACHE, samples)):
-                reals, imaginaries, size = real[sample], imaginary[sample], envelopes[sample, i]
-                cosine, sine = (reals[i] / size, imaginaries[i] / size) if size else (0.0, 0.0)
+                reals, imaginaries = real[sample], imaginary[sample]
+                envelope = envelopes[sample, i]
+                cosine, sine = (
+                    (reals[i] / envelope, imaginaries[i] / envelope) if envelope else (0.0, 0.0)
+                )
                 for j in range(sensors):
-                    across = abs(imaginaries[j] * cosine - reals[j] * sine)
-                    plain[j] += across
-                    squares[j] += across * across
-                    products[j] += across * size
+                    orthogonal = abs(imaginaries[j] * cosine - reals[j] * sine)
+                    totals[j] += orthogonal
+                    squares[j] += orthogonal * orthogonal
+                    products[j] += orthogonal * envelope
     return sums
