@@ -21,6 +21,8 @@ class NotTestedError(Exception):
 
 @dataclass(frozen=True)
 class Claim(Generic[S]):
+    """One statement of a paper, with the rule and the function that test it on a run."""
+
     name: str
     paper: str  # what the paper says
     rule: str  # when we call it reproduced
@@ -28,8 +30,10 @@ class Claim(Generic[S]):
 
 
 class ClaimList(list[Claim[S]]):
+    """A study's claims, in the order in which they are reported."""
+
     def add(self, name: str, paper: str, rule: str) -> Callable[[Check[S]], Check[S]]:
-        """A decorator for the function that decides a claim."""
+        """Return a decorator that adds a claim, which the decorated function decides."""
 
         def register(check: Check[S]) -> Check[S]:
             self.append(Claim(name, paper, rule, check))
@@ -38,13 +42,14 @@ class ClaimList(list[Claim[S]]):
         return register
 
 
-def all_of(findings: Iterable[Outcome]) -> Outcome:
-    holds, measured = zip(*findings, strict=True)
+def all_of(outcomes: Iterable[Outcome]) -> Outcome:
+    """Combine outcomes into one that holds if all of them do, and that joins their texts."""
+    holds, measured = zip(*outcomes, strict=True)
     return all(holds), "; ".join(measured)
 
 
 def judge(claim: Claim[S], results: Results[S]) -> tuple[str, str]:
-    """The verdict, and what was measured or why nothing was."""
+    """Return a claim's verdict on a run, and what was measured or why nothing was."""
     if results.partial:
         return NOT_APPLICABLE, "the run is not finished"
     try:
@@ -55,11 +60,11 @@ def judge(claim: Claim[S], results: Results[S]) -> tuple[str, str]:
 
 
 def changed_keys(section: Section, free: Collection[str] = (), prefix: str = "") -> list[str]:
-    """The keys that differ from their defaults, other than the `free` ones."""
-    keys, changed = keys_of(type(section)), []
+    """Return the dotted spec keys that differ from their defaults, other than the `free` ones."""
+    declared, changed = keys_of(type(section)), []
     for name, value in section:
         if isinstance(value, Section):
             changed += changed_keys(value, free, f"{name}.")
-        elif value != keys[name].default and prefix + name not in free:
+        elif value != declared[name].default and prefix + name not in free:
             changed.append(prefix + name)
     return changed

@@ -8,6 +8,7 @@ MODELS = {model.name: model for model in GENERATORS} | {NetworkFile.name: Networ
 
 
 def find_model(name: object) -> type[NetworkModel]:
+    """Return the class that a `network.model` value names, or raise `InputError` if none."""
     if str(name) not in MODELS:
         raise unknown("network.model", str(name), MODELS)
     return MODELS[str(name)]

@@ -18,10 +18,15 @@ RESAMPLES = 100
 
 
 class Verdicts(Generic[S]):
+    """The verdicts on a run's claims, as a table or as one sentence."""
+
     def __init__(
         self, claims: Sequence[Claim[S]], results: Results[S], nulls: Mapping[str, Results[S]]
     ) -> None:
-        """`nulls` are the same results with a control in the brain's place, by column name."""
+        """Judge each claim on the results, and on each of `nulls`.
+
+        `nulls` holds the same results with a control in place of the brain, by column name.
+        """
         self._claims, self._results = claims, results
         judged = [judge(claim, results) for claim in claims]
         self._verdicts = [verdict for verdict, _ in judged]
@@ -31,6 +36,7 @@ class Verdicts(Generic[S]):
         }
 
     def table(self) -> Table:
+        """Return the `claims` table: one row a claim, with a column for each control."""
         columns = {
             "claim": [claim.name for claim in self._claims],
             "verdict": self._verdicts,
@@ -42,56 +48,71 @@ class Verdicts(Generic[S]):
         nulls = {**self._under_nulls, "needs_brain": self._needs_brain} if self._under_nulls else {}
         return Table(columns | nulls)
 
-    def line(self, whose: str) -> str:
-        """For example "25 of the paper's 28 claims hold."; empty if none was tested."""
+    def line(self, possessive: str) -> str:
+        """Sum up the verdicts in a sentence, such as "25 of the paper's 28 claims hold."
+
+        `possessive` is "the paper's" or "the papers'". The result is empty if no claim was tested.
+        """
         held, total = self._verdicts.count(REPRODUCED), len(self._verdicts)
         tested = total - self._verdicts.count(NOT_APPLICABLE)
         if not tested:
             return ""
         if tested == total:
             verb = "holds" if held == 1 else "hold"
-            text = f"{held} of {whose} {count(tested, 'claim')} {verb}"
+            text = f"{held} of {possessive} {count(tested, 'claim')} {verb}"
         else:
-            text = f"{tested} of {whose} {total} claims tested, {held} upheld"
+            text = f"{tested} of {possessive} {total} claims tested, {held} upheld"
         if self._under_nulls and held:
             text += f"; {self._needs_brain.count(False)} of those need no brain"
         return f"{text}."
 
     @functools.cached_property
     def _needs_brain(self) -> list[bool | None]:
-        """Of a claim that holds: whether it fails under every control."""
+        """For each claim, whether it holds under none of the controls.
+
+        It is None for a claim that does not hold, or that no control tests.
+        """
         needs: list[bool | None] = []
-        for own, *others in zip(self._verdicts, *self._under_nulls.values(), strict=True):
-            is_open = own != REPRODUCED or set(others) == {NOT_APPLICABLE}
-            needs.append(None if is_open else REPRODUCED not in others)
+        for verdict, *under_nulls in zip(self._verdicts, *self._under_nulls.values(), strict=True):
+            is_undecided = verdict != REPRODUCED or set(under_nulls) == {NOT_APPLICABLE}
+            needs.append(None if is_undecided else REPRODUCED not in under_nulls)
         return needs
 
     def _stabilities(self) -> list[float | None]:
-        """The share of resamples of the realizations that give each claim the same verdict."""
+        """Return, for each claim, the share of bootstrap resamples that give the same verdict.
+
+        Realizations are resampled. The share is None for an untested claim, or with one
+        realization.
+        """
         realizations = self._results.total // len(self._results.points)
         tested = [i for i, verdict in enumerate(self._verdicts) if verdict != NOT_APPLICABLE]
         if realizations < 2 or not tested:
             return [None] * len(self._claims)
         draws = stream(0, 0, "stability").integers(realizations, size=(RESAMPLES, realizations))
-        same = dict.fromkeys(tested, 0)
+        agreements = dict.fromkeys(tested, 0)
         # Few realizations have few resamples, and judging one can mean fitting many curves.
         for drawn, times in Counter(map(tuple, np.sort(draws).tolist())).items():
-            again = resampled(self._results, drawn)
+            resample = resampled(self._results, drawn)
             for index in tested:
-                if judge(self._claims[index], again)[0] == self._verdicts[index]:
-                    same[index] += times
-        return [same[i] / RESAMPLES if i in same else None for i in range(len(self._claims))]
+                if judge(self._claims[index], resample)[0] == self._verdicts[index]:
+                    agreements[index] += times
+        return [
+            agreements[i] / RESAMPLES if i in agreements else None for i in range(len(self._claims))
+        ]
 
 
 def resampled(results: Results[S], realizations: Sequence[int]) -> Results[S]:
-    """A finished run, as if every point had these realizations. Points often share their graphs."""
+    """Return a finished run's results as if every point had exactly these realizations.
+
+    All points get the same ones, since points often share their graphs.
+    """
     rows = np.arange(results.total).reshape(len(results.points), -1)[:, realizations].ravel()
-    by_task = {name: own for name, own in results.arrays.items() if "/" not in name}
-    return results.with_arrays({name: own[rows] for name, own in by_task.items()})
+    by_task = {name: array for name, array in results.arrays.items() if "/" not in name}
+    return results.with_arrays({name: array[rows] for name, array in by_task.items()})
 
 
 def claim_details(row: Mapping[str, Any]) -> dict[str, str]:
-    """What a row of the table says beside the claim's name and verdict, in words."""
+    """Put into words the cells of a `claims` row, other than the claim's name and verdict."""
     details = {}
     for column, cell in row.items():
         if column == "stability" and cell is not None:

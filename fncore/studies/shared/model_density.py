@@ -9,13 +9,18 @@ from fncore.studies.interface.results import AnyResults
 
 
 def model_densities(results: AnyResults) -> Table:
-    """Expected, not measured: two seeds of one model are not of unequal density."""
-    return results.tabulate(lambda point: Table({"value": _expected(point.settings.network)}))
+    """Return a table of the density that each point's network model is expected to have.
+
+    It is not the measured density, so that two seeds of one model never count as unequal.
+    """
+    return results.tabulate(
+        lambda point: Table({"value": _expected_density(point.settings.network)})
+    )
 
 
-def _expected(network: NetworkModel) -> float:
+def _expected_density(network: NetworkModel) -> float:
     try:
         nodes, arcs = network.expected_size()
-    except InputError:  # a stored run opens without its input files
+    except InputError:  # A stored run must open without its input files.
         return np.nan
     return arcs / (nodes * (nodes - 1)) if nodes > 1 else np.nan

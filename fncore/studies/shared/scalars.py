@@ -15,34 +15,50 @@ NODES = "network.nodes"
 
 
 class Scalars:
+    """The names of a study's measures, in the order of the columns of its `values` array."""
+
     def __init__(self, *names: str) -> None:
         self.names = names
 
     def of(self, point: PointResults[Any], name: str) -> Array:
+        """Return one measure's (realizations,) values at a point of the sweep."""
         return point["values"][:, self.names.index(name)]
 
     def summarize(self, point: PointResults[Any], name: str) -> Summary:
+        """Return the count, mean and SD of one measure over a point's realizations."""
         return summarize(self.of(point, name))
 
     def mean(self, point: PointResults[Any], name: str) -> float:
+        """Return the mean of one measure over the realizations in which it is defined."""
         return float(self.summarize(point, name).mean)
 
     def ranked(self, results: AnyResults, name: str) -> list[PointResults[Any]]:
-        """The points at which the measure is defined, in rising order of its mean."""
+        """Return the points at which a measure is defined, in rising order of its mean."""
         means = {point.index: self.mean(point, name) for point in results.by_point}
         defined = [point for point in results.by_point if not np.isnan(means[point.index])]
         return sorted(defined, key=lambda point: means[point.index])
 
     def summary_rows(self, point: PointResults[Any], why_undefined: Callable[[str], str]) -> Table:
-        found, realizations = summarize(point["values"]), len(point["values"])
+        """Return a point's rows of the `summary` table: the count, mean and SD of each measure.
+
+        `why_undefined(name)` gives the reason to note where some realizations lack a measure.
+        """
+        summary, realizations = summarize(point["values"]), len(point["values"])
         notes = [
             None if n == realizations else f"undefined in {realizations - n}: {why_undefined(name)}"
-            for name, n in zip(self.names, found.n, strict=True)
+            for name, n in zip(self.names, summary.n, strict=True)
         ]
-        columns = {"measure": list(self.names), "n": found.n, "mean": found.mean, "sd": found.sd}
+        columns = {
+            "measure": list(self.names),
+            "n": summary.n,
+            "mean": summary.mean,
+            "sd": summary.sd,
+        }
         return Table({**model_column(point), **columns, "note": notes})
 
     def samples(self, results: AnyResults) -> Table:
+        """Return the `samples` table: one row for each point, realization and measure."""
+
         def rows(point: PointResults[Any]) -> Table:
             values = long_form(
                 point["values"], realization=point["realization"], measure=self.names
@@ -52,12 +68,15 @@ class Scalars:
         return results.tabulate(rows)
 
     def curves(self, results: AnyResults, name: str, key: str) -> list[Series]:
-        """The mean and SD of a measure against a swept key, a curve for each other combination."""
+        """Return curves of a measure's mean and SD against a swept key.
+
+        There is one curve for each combination of the other swept keys.
+        """
         series: list[Series] = []
         for label, points in along(results, key).items():
-            found = [self.summarize(point, name) for point in points]
+            summaries = [self.summarize(point, name) for point in points]
             x = np.array([point.swept[key] for point in points], float)
-            means, sds = np.array([[one.mean, one.sd] for one in found]).T
+            means, sds = np.array([[summary.mean, summary.sd] for summary in summaries]).T
             series.append(
                 Series(
                     label or points[0].settings.network.name, x, means, error=sds, shade=len(series)
@@ -67,18 +86,24 @@ class Scalars:
 
 
 def name_of(point: PointResults[Any]) -> str:
+    """Return a point's label, or its network model's name if nothing is swept."""
     return point.label or point.settings.network.name
 
 
 def model_column(point: PointResults[Any]) -> dict[str, str]:
+    """Return a point's `network.model` cell, which tables have even if the model is not swept."""
     return {"network.model": point.settings.network.name}
 
 
 def along(results: AnyResults, key: str) -> dict[str, Sequence[PointResults[Any]]]:
-    """Groups of points in rising order of a swept key, without those that lack the key."""
+    """Group the points so that only `key` varies within a group, in rising order of its value.
+
+    The groups are by label. Points whose network model lacks the key are left out.
+    """
     groups = {
         label: sorted(
-            (p for p in points if p.swept.get(key) is not None), key=lambda p: p.swept[key]
+            (point for point in points if point.swept.get(key) is not None),
+            key=lambda point: point.swept[key],
         )
         for label, points in results.along(key).items()
     }
@@ -86,10 +111,10 @@ def along(results: AnyResults, key: str) -> dict[str, Sequence[PointResults[Any]
 
 
 def numeric_keys(results: AnyResults) -> list[str]:
-    """The swept keys that can be an x axis, with the number of nodes first."""
-    keys = [
+    """Return the swept keys that can be an x axis, with the number of nodes first."""
+    numeric = [
         key
         for key in results.points[0].swept
         if all(type(point.swept[key]) in (int, float, type(None)) for point in results.points)
     ]
-    return sorted(keys, key=lambda key: key != NODES)
+    return sorted(numeric, key=lambda key: key != NODES)
