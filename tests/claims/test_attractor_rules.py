@@ -2,86 +2,101 @@ import numpy as np
 import pytest
 
 from fncore.studies.attractors.claims import CLAIMS
-from fncore.studies.attractors.published import BA, ER, GG, WS, path_coefficients, table_one
+from fncore.studies.attractors.published import (
+    BA,
+    ER,
+    GG,
+    WS,
+    path_coefficients,
+    published_correlations,
+)
 from fncore.studies.attractors.realization import MEASURES, TOPOLOGY
 from tests.claims.worlds import made_up, spread, verdict
 
-INDIVIDUAL, S = 0, 1
-USUAL = {WS: 0.55, GG: 0.5, ER: 0.45, BA: 0.35}
+SEPARATION = MEASURES.names.index("separation")
+PAPER_MEANS = {WS: 0.55, GG: 0.5, ER: 0.45, BA: 0.35}
 
 
 def independent(count):
-    """Columns with means of exactly 0, SDs of 1 and no correlation."""
+    """Return (count, measures) values with means of exactly 0, SDs of 1 and no correlation."""
     draws = np.random.default_rng(0).standard_normal((count, len(MEASURES.names)))
     return np.linalg.qr(draws - draws.mean(axis=0)).Q * count**0.5
 
 
-def means(preset, factor=lambda nodes, degree, prototypes: 1, order=USUAL, **keys):
-    """The paper's means of s, multiplied by `factor`."""
+def means(preset, factor=lambda nodes, degree, prototypes: 1, order=PAPER_MEANS, **options):
+    """Make up a run with the paper's means of separation, multiplied by `factor`."""
 
     def fill(settings, count):
         network, prototypes = settings.network, settings.attractors.prototypes
         nodes, degree = network.nodes, network.mean_degree
         mean = order[network.name] * min(1, nodes / 60) * (0.7 if degree > 6 else 1)
         mean *= factor(nodes, degree, prototypes) * (nodes / 300 if prototypes > 3 else 1)
-        values = np.full((count, len(MEASURES.names)), keys.get("individual", 0.01))
-        values[:, S] = mean + spread(count) * nodes ** keys.get("spread_power", -1.0) / 10
-        values[: keys.get("zeros", (2, 50))[prototypes > 3], S] = 0
+        values = np.full((count, len(MEASURES.names)), options.get("individual", 0.01))
+        values[:, SEPARATION] = (
+            mean + spread(count) * nodes ** options.get("spread_power", -1.0) / 10
+        )
+        values[: options.get("zeros", (2, 50))[prototypes > 3], SEPARATION] = 0
         return {"values": values}
 
     return made_up(f"attractors-{preset}", fill)
 
 
-def correlated(**with_s):
-    """Table I, or s made of these shares of independent variables."""
+def correlated(**weights):
+    """Make up a run with Table I's correlations, or with separation as a weighted sum."""
 
     def fill(settings, count):
         values = independent(count)
-        if with_s:
-            values[:, S] = sum(
-                own * values[:, MEASURES.names.index(k)] for k, own in with_s.items()
+        if weights:
+            values[:, SEPARATION] = sum(
+                weight * values[:, MEASURES.names.index(name)] for name, weight in weights.items()
             )
         else:
-            matrix = table_one(settings)
+            matrix = published_correlations(settings)
             np.fill_diagonal(matrix, 1)
-            sizes, axes = np.linalg.eigh(matrix)  # rounding leaves a size just under 0
-            values[:, :9] = values[:, :9] @ (axes * np.sqrt(sizes.clip(0))).T
+            eigenvalues, eigenvectors = np.linalg.eigh(matrix)  # Rounding leaves one just under 0.
+            values[:, :9] = values[:, :9] @ (eigenvectors * np.sqrt(eigenvalues.clip(0))).T
         return {"values": values}
 
     return made_up("attractors-paper", fill)
 
 
-def influenced(with_matching=True, unit=1, **instead):
-    """s follows from the published coefficients, or others. `unit` is the SD of mean distance."""
+def influenced(with_matching=True, distance_sd=1, **overrides):
+    """Make up a run in which separation follows from the published path coefficients.
+
+    `overrides` replaces some of them, and `distance_sd` is the SD of the mean distance.
+    """
 
     def fill(settings, count):
         names = [name for name in TOPOLOGY if with_matching or "matching" not in name]
         published = dict(zip(names, path_coefficients(settings, with_matching), strict=True))
         values = independent(count)
-        values[:, MEASURES.names.index("distance_mean")] *= unit
-        values[:, S] *= 0.01
-        for name, coefficient in (published | instead).items():
-            values[:, S] += coefficient * values[:, MEASURES.names.index(name)]
+        values[:, MEASURES.names.index("distance_mean")] *= distance_sd
+        values[:, SEPARATION] *= 0.01
+        for name, coefficient in (published | overrides).items():
+            values[:, SEPARATION] += coefficient * values[:, MEASURES.names.index(name)]
         return {"values": values}
 
     return made_up("attractors-paper", fill)
 
 
-def size(**keys):
-    return lambda: means("size", **keys)
+def size(**options):
+    """Return a maker of `means` runs for the preset that sweeps network size."""
+    return lambda: means("size", **options)
 
 
-def capacity(**keys):
-    return lambda: means("capacity", **keys)
+def capacity(**options):
+    """Return a maker of `means` runs for the preset that sweeps the number of prototypes."""
+    return lambda: means("capacity", **options)
 
 
-def paper(**keys):
-    return lambda: means("paper", **keys)
+def paper(**options):
+    """Return a maker of `means` runs for the paper's main preset."""
+    return lambda: means("paper", **options)
 
 
 # A world where the claim holds, and one where it does not.
 WORLDS = {
-    "model-order": (paper(), paper(order=USUAL | {ER: 0.52})),
+    "model-order": (paper(), paper(order=PAPER_MEANS | {ER: 0.52})),
     "individual-index-small": (paper(), paper(individual=0.2)),
     "zero-separation": (paper(), paper(zeros=(0, 0))),
     "matching-correlation": (correlated, lambda: correlated(matching_mean=-1, diameter=2)),
@@ -93,7 +108,7 @@ WORLDS = {
     "clustering-helps-ws": (influenced, lambda: influenced(clustering=0.06)),
     "matching-dominates": (influenced, lambda: influenced(matching_mean=-0.9)),
     # The raw coefficients are the same in both.
-    "distance-has-no-influence": (influenced, lambda: influenced(unit=30)),
+    "distance-has-no-influence": (influenced, lambda: influenced(distance_sd=30)),
     "more-zeros": (capacity(), capacity(zeros=(2, 20))),
     "size-matters-little": (capacity(), capacity(factor=lambda n, k, m: n / 100)),
     "more-prototypes": (capacity(), capacity(factor=lambda n, k, m: m / 3)),
@@ -111,4 +126,4 @@ def test_each_rule_holds_for_the_papers_picture_and_fails_for_another(name):
 
 
 def test_an_undefined_coefficient_is_not_taken_for_no_influence():
-    assert verdict(influenced(unit=0), "distance-has-no-influence") == "not applicable"
+    assert verdict(influenced(distance_sd=0), "distance-has-no-influence") == "not applicable"

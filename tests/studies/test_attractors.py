@@ -34,12 +34,12 @@ def test_a_realization_equals_the_dense_equations(model, nodes, count, realizati
 
 def test_each_tie_rule_shares_out_the_middle_of_a_path():
     distances = np.array([[0, 1, 2, 3, 4], [4, 3, 2, 1, 0]], np.int32)
-    found = [voronoi_index(distances, rule) for rule in (FIRST, SHARED, NONE)]
-    assert found == pytest.approx([2 * np.sqrt(0.6 * 0.4), 1, 0.8])
+    indices = [voronoi_index(distances, rule) for rule in (FIRST, SHARED, NONE)]
+    assert indices == pytest.approx([2 * np.sqrt(0.6 * 0.4), 1, 0.8])
 
 
 def test_separation_has_the_reference_values_and_order(paper):
-    means = [own["mean"] for own in rows(paper.table(), measure="separation")]
+    means = [summary["mean"] for summary in rows(paper.table(), measure="separation")]
     assert means == pytest.approx([0.456, 0.369, 0.545, 0.518], abs=0.03)
     assert verdicts(paper)["model-order"] == "reproduced"
     assert "not applicable" not in verdicts(paper).values()
@@ -48,7 +48,8 @@ def test_separation_has_the_reference_values_and_order(paper):
 def test_tables_agree_with_the_samples(paper):
     samples = rows(paper.table("samples"), network__model="geographic")
     column = {
-        m: [s["value"] for s in samples if s["measure"] == m] for m in ("separation", *TOPOLOGY)
+        measure: [sample["value"] for sample in samples if sample["measure"] == measure]
+        for measure in ("separation", *TOPOLOGY)
     }
     pair = row(
         paper.table("correlations"),
@@ -60,12 +61,12 @@ def test_tables_agree_with_the_samples(paper):
         np.corrcoef(column["separation"], column["matching_mean"])[0, 1]
     )
     assert pair["published"] == -0.87
-    for both, count in ((True, 7), (False, 5)):
+    for with_matching, count in ((True, 7), (False, 5)):
         paths = rows(
             paper.table("paths"),
             network__model="geographic",
             outcome="separation",
-            with_matching=both,
+            with_matching=with_matching,
         )
         design = np.column_stack([np.ones(500), *(column[path["predictor"]] for path in paths)])
         solution = np.linalg.lstsq(design, column["separation"])[0]
@@ -74,20 +75,22 @@ def test_tables_agree_with_the_samples(paper):
 
 
 def test_one_prototype_leaves_pair_measures_undefined_and_named():
-    found = report("attractors-quick", {"attractors.prototypes": 1, "network.model": "erdos-renyi"})
-    assert 0 < row(found.table(), measure="separation")["mean"] < 1
-    assert row(found.table(), measure="distance_mean")["mean"] is None
-    notes = set(found.table("paths")["note"])
+    result = report(
+        "attractors-quick", {"attractors.prototypes": 1, "network.model": "erdos-renyi"}
+    )
+    assert 0 < row(result.table(), measure="separation")["mean"] < 1
+    assert row(result.table(), measure="distance_mean")["mean"] is None
+    notes = set(result.table("paths")["note"])
     assert {"voronoi_index is constant", "matching_sd is undefined"} <= notes
-    assert set(found.table("correlations")["published"]) == {None}
-    assert set(verdicts(found).values()) == {"not applicable"}
+    assert set(result.table("correlations")["published"]) == {None}
+    assert set(verdicts(result).values()) == {"not applicable"}
 
 
 def test_the_plateau_is_where_separation_comes_within_five_per_cent():
     changes = {"network.model": "watts-strogatz", "realizations": 150}
-    found = report("attractors-size", changes)
-    means = {r["network.nodes"]: r["mean"] for r in rows(found.table(), measure="separation")}
-    start = found.table("plateau")["plateau_nodes"][0]
+    result = report("attractors-size", changes)
+    means = {r["network.nodes"]: r["mean"] for r in rows(result.table(), measure="separation")}
+    start = result.table("plateau")["plateau_nodes"][0]
     assert {n for n, mean in means.items() if abs(mean / means[1000] - 1) <= 0.05} == {
         n for n in means if n >= start
     }
@@ -97,6 +100,6 @@ def test_the_plateau_is_where_separation_comes_within_five_per_cent():
 
 def test_a_users_network_is_cut_to_its_largest_component():
     path = public("networks/connectivity_76.zip")
-    found = report("attractors-quick", {"network.model": "file", "network.path": path})
-    assert row(found.table(), measure="dropped_nodes")["mean"] == 2
-    assert "dropped 2 nodes" in found.diagnostics.readings[1]
+    result = report("attractors-quick", {"network.model": "file", "network.path": path})
+    assert row(result.table(), measure="dropped_nodes")["mean"] == 2
+    assert "dropped 2 nodes" in result.diagnostics.readings[1]

@@ -1,4 +1,4 @@
-"""Figs. 3 and 6-12 of Costa 2007, and its Table I as a map."""
+"""The attractors study's charts: Figs. 3 and 6-12 of Costa 2007, and its Table I as a heatmap."""
 
 from collections.abc import Mapping
 
@@ -11,13 +11,14 @@ from fncore.studies.attractors.tables import VARIABLES, Point, Run, correlation_
 from fncore.studies.shared.scalars import numeric_keys
 
 BINS = 20
-SHOWN = ("separation", *(name for name in MEASURES.names if name != "separation"))
+MEASURE_CHOICES = ("separation", *(name for name in MEASURES.names if name != "separation"))
 
 
 def views(results: Run) -> list[View]:
-    points, keys = results.labelled(), numeric_keys(results)
+    """Return the charts that the run can show: histogram, sweep, correlations and basins."""
+    points, swept_keys = results.labelled(), numeric_keys(results)
     groups = {label or "all": group for label, group in results.along("network.model").items()}
-    drawn = results.labelled(with_example="cells")
+    drawable = results.labelled(with_example="cells")
 
     def histogram(chosen: Mapping[str, str]) -> Plot:
         return _histogram(groups[chosen["point"]], chosen["measure"])
@@ -25,31 +26,53 @@ def views(results: Run) -> list[View]:
     def sweep(chosen: Mapping[str, str]) -> Plot:
         measure, key = chosen["measure"], chosen["against"]
         series = MEASURES.curves(results, measure, key)
-        wide = all(one.x[0] > 0 and one.x[-1] > 10 * one.x[0] for one in series)
+        spans_a_decade = all(curve.x[0] > 0 and curve.x[-1] > 10 * curve.x[0] for curve in series)
         term = TERMS[measure]
         axes = TERMS[key].axis, term.axis
-        return Plot(sentence(term.name), *axes, series, log_x=wide, caption="Mean and SD.")
+        return Plot(
+            sentence(term.name), *axes, series, log_x=spans_a_decade, caption="Mean and SD."
+        )
 
-    found = [View("histogram", histogram, {"measure": SHOWN, "point": list(groups)}, overlays=True)]
-    if keys:
-        found.append(View("sweep", sweep, {"measure": SHOWN, "against": keys}, overlays=True))
-    found.append(
-        View("correlations", lambda c: _matrix(points[c["point"]]), {"point": list(points)})
+    charts = [
+        View(
+            "histogram",
+            histogram,
+            {"measure": MEASURE_CHOICES, "point": list(groups)},
+            overlays=True,
+        )
+    ]
+    if swept_keys:
+        charts.append(
+            View("sweep", sweep, {"measure": MEASURE_CHOICES, "against": swept_keys}, overlays=True)
+        )
+    charts.append(
+        View(
+            "correlations",
+            lambda chosen: _correlation_heatmap(points[chosen["point"]]),
+            {"point": list(points)},
+        )
     )
-    if drawn:
-        choices = {"show": ["occupancy", "activation", "cells"], "point": list(drawn)}
-        found.append(View("basins", lambda c: _basins(drawn[c["point"]], c["show"]), choices))
-    return found
+    if drawable:
+        choices = {"show": ["occupancy", "activation", "cells"], "point": list(drawable)}
+        charts.append(
+            View(
+                "basins", lambda chosen: _basins(drawable[chosen["point"]], chosen["show"]), choices
+            )
+        )
+    return charts
 
 
 def _histogram(points: list[Point], measure: str) -> Plot:
-    samples = [values[~np.isnan(values)] for values in (MEASURES.of(p, measure) for p in points)]
-    edges = np.histogram_bin_edges(np.concatenate(samples), BINS)
+    """Plot the distribution of a measure over realizations, with one outline for each model."""
+    samples = [
+        values[~np.isnan(values)] for values in (MEASURES.of(point, measure) for point in points)
+    ]
+    bin_edges = np.histogram_bin_edges(np.concatenate(samples), BINS)
     series = [
         Series(
             point.settings.network.name,
-            (edges[1:] + edges[:-1]) / 2,
-            np.histogram(values, edges)[0] / len(values),
+            (bin_edges[1:] + bin_edges[:-1]) / 2,
+            np.histogram(values, bin_edges)[0] / len(values),
             "steps",
         )
         for point, values in zip(points, samples, strict=True)
@@ -61,7 +84,8 @@ def _histogram(points: list[Point], measure: str) -> Plot:
     return Plot(title, TERMS[measure].axis, "share of realizations", series)
 
 
-def _matrix(point: Point) -> Heatmap:
+def _correlation_heatmap(point: Point) -> Heatmap:
+    """Show Pearson's r between all the variables at one point."""
     matrix = correlation_matrix(point)
     text = [["?" if np.isnan(r) else f"{r:.2f}" for r in row] for row in matrix]
     numbers = [str(number) for number in range(1, len(VARIABLES) + 1)]
@@ -72,16 +96,20 @@ def _matrix(point: Point) -> Heatmap:
 
 
 def _basins(point: Point, show: str) -> Plot:
-    places, values = point.example("positions"), point.example(show)
+    """Draw the example network, with its nodes marked by occupancy, activation or Voronoi cell."""
+    positions, values = point.example("positions"), point.example(show)
     if show == "cells":
-        classes = {f"cell {c + 1}" if c >= 0 else "tied": values == c for c in np.unique(values)}
+        classes = {
+            f"cell {cell + 1}" if cell >= 0 else "tied": values == cell
+            for cell in np.unique(values)
+        }
     else:
         level = np.digitize(values * len(values), [0.5, 2])
         names = ("under half the mean", "near the mean", "over twice the mean")
         classes = {name: level == index for index, name in enumerate(names)}
-    classes["prototype"] = np.isin(np.arange(len(places)), point.example("prototypes"))
-    series = [graph_series(places, point.example("edges"))[0]]
-    series += [
-        Series(name, places[own, 0], places[own, 1], "points") for name, own in classes.items()
-    ]
+    classes["prototype"] = np.isin(np.arange(len(positions)), point.example("prototypes"))
+    links, *_ = graph_series(positions, point.example("edges"))
+    x, y, *_ = positions.T
+    series = [links]
+    series += [Series(name, x[members], y[members], "points") for name, members in classes.items()]
     return Plot(point.titled(show.capitalize()), "", "", series, spatial=True)

@@ -19,6 +19,7 @@ REFERENCE = (
 
 
 def findings(results: Run) -> list[Finding]:
+    """Return the findings: which settings separate best, what goes with that, and any failures."""
     caveat = "The measures of topology vary together, so a correlation names no cause."
     return [
         _best_and_worst(results),
@@ -29,46 +30,52 @@ def findings(results: Run) -> list[Finding]:
 
 
 def _best_and_worst(results: Run) -> Finding:
+    """Say where mean separation is highest and lowest, if Welch's t-test tells them apart."""
     ranked = MEASURES.ranked(results, "separation")
     low, high = (MEASURES.summarize(point, "separation") for point in (ranked[0], ranked[-1]))
-    least, most = number(float(low.mean), 3), number(float(high.mean), 3)
+    lowest, highest = number(float(low.mean), 3), number(float(high.mean), 3)
     if len(ranked) == 1:
-        return Finding("fact", f"Separation is {most} on average, where 1 is best.", "summary")
-    pairs = len(ranked) * (len(ranked) - 1) / 2  # the two ends were picked from all of them
+        return Finding("fact", f"Separation is {highest} on average, where 1 is best.", "summary")
+    # The two ends were picked from all pairs of points, so p gets a Bonferroni correction.
+    pairs = len(ranked) * (len(ranked) - 1) / 2
     if not welch_p(low, high) * pairs < SIGNIFICANCE:
         text = (
-            f"Mean separation is {span(least, most)}, where 1 is best. These realizations cannot "
-            "tell the settings apart."
+            f"Mean separation is {span(lowest, highest)}, where 1 is best. These realizations "
+            "cannot tell the settings apart."
         )
         return Finding("undecided", text, "summary")
     text = (
-        f"Attractors are best separated in {name_of(ranked[-1])} ({most}), and worst in "
-        f"{name_of(ranked[0])} ({least}); 1 is perfect."
+        f"Attractors are best separated in {name_of(ranked[-1])} ({highest}), and worst in "
+        f"{name_of(ranked[0])} ({lowest}); 1 is perfect."
     )
     return Finding("fact", text, "summary")
 
 
 def _strongest_correlate(results: Run) -> Finding:
-    """Pooled over the points by Fisher's z, whose variance is 1 / (n - 3)."""
+    """Say which measure of topology correlates most clearly with separation.
+
+    Correlations are pooled over the points by Fisher's z, whose variance is 1 / (n - 3).
+    """
     row, columns = VARIABLES.index("separation"), [VARIABLES.index(name) for name in TOPOLOGY]
     r = np.array([correlation_matrix(point)[row, columns] for point in results.by_point])
-    freedom = np.array([[max(0, len(point["values"]) - 3)] for point in results.by_point])
-    weights = np.where(np.isnan(r), 0, freedom)
-    fisher = np.arctanh(np.clip(np.nan_to_num(r), -0.999, 0.999))
-    scores = (weights * fisher).sum(axis=0) / np.sqrt(np.maximum(weights.sum(axis=0), 1))
-    best = int(np.abs(scores).argmax())
-    if 2 * scipy.special.ndtr(-abs(scores[best])) * len(TOPOLOGY) >= SIGNIFICANCE:
+    inverse_variances = np.array([[max(0, len(point["values"]) - 3)] for point in results.by_point])
+    weights = np.where(np.isnan(r), 0, inverse_variances)
+    fisher_z = np.arctanh(np.clip(np.nan_to_num(r), -0.999, 0.999))
+    z_scores = (weights * fisher_z).sum(axis=0) / np.sqrt(np.maximum(weights.sum(axis=0), 1))
+    best = int(np.abs(z_scores).argmax())
+    if 2 * scipy.special.ndtr(-abs(z_scores[best])) * len(TOPOLOGY) >= SIGNIFICANCE:
         text = "No measure of topology is shown to go with separation in these realizations."
         return Finding("undecided", text, "correlations")
-    own = r[weights[:, best] > 0, best]
+    best_r = r[weights[:, best] > 0, best]
     text = (
-        f"Separation {'rises' if scores[best] > 0 else 'falls'} most clearly with the "
-        f"{TERMS[TOPOLOGY[best]].name} (r = {span(f'{own.min():.2f}', f'{own.max():.2f}')})."
+        f"Separation {'rises' if z_scores[best] > 0 else 'falls'} most clearly with the "
+        f"{TERMS[TOPOLOGY[best]].name} (r = {span(f'{best_r.min():.2f}', f'{best_r.max():.2f}')})."
     )
     return Finding("fact", text, "correlations")
 
 
 def _failures(results: Run) -> Finding:
+    """Say how often separation is 0, at the point where that is most common."""
     shares = [np.mean(MEASURES.of(point, "separation") == 0) for point in results.by_point]
     if not any(shares):
         text = f"Separation is above 0 in each of {count(results.done, 'realization')}."
@@ -82,6 +89,7 @@ def _failures(results: Run) -> Finding:
 
 
 def methods(values: Values) -> str:
+    """Return the paragraph that describes the run for a paper's methods section."""
     return (
         f"Networks came from {values.networks()}; direction and weights were ignored, and only the "
         f"largest component was kept. From {values['attractors.prototypes']} random prototypes, "

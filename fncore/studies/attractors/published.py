@@ -31,8 +31,8 @@ _PATHS = {
     WS: ((0.65, 0.01, 0.01, 0.08, -0.55, -3.54, -0.16), (0.43, 0.03, -0.03, 0.41, -0.01)),
     GG: ((-0.10, 0.00, 0.00, 0.17, -0.87, -0.08, -0.01), (-0.21, 0.04, -0.03, 0.51, -0.01)),
 }
-# The paper leaves the last two open.
-_FREE = (
+# These may differ from their defaults in a run of the paper's. The paper leaves the last two open.
+_FREE_KEYS = (
     "seed",
     "network.nodes",
     "network.mean_degree",
@@ -44,17 +44,22 @@ _FREE = (
 
 
 def configuration(settings: AttractorSettings) -> tuple[str, int, float, int] | None:
-    """Model, N, mean degree and M, if all else is as in the paper."""
-    keys = dict(settings.network)
-    if settings.network.name not in MODELS or changed_keys(settings, _FREE):
+    """Return (model, nodes, mean degree, prototypes), or None if other keys are not the paper's."""
+    network = dict(settings.network)
+    if settings.network.name not in MODELS or changed_keys(settings, _FREE_KEYS):
         return None
-    if keys.get("least_component", PAPER_COMPONENT) != PAPER_COMPONENT:
+    if network.get("least_component", PAPER_COMPONENT) != PAPER_COMPONENT:
         return None
-    return settings.network.name, keys["nodes"], keys["mean_degree"], settings.attractors.prototypes
+    return (
+        settings.network.name,
+        network["nodes"],
+        network["mean_degree"],
+        settings.attractors.prototypes,
+    )
 
 
-def table_one(settings: AttractorSettings) -> Array:
-    """The published correlations; all undefined unless `settings` are those of the table."""
+def published_correlations(settings: AttractorSettings) -> Array:
+    """Return the (9, 9) correlations of Table I; all NaN unless `settings` are the table's."""
     matrix = np.full((9, 9), np.nan)
     if _is_tabulated(settings):
         values = np.array(_TABLE_I[settings.network.name].replace(";", "").split(), float) / 100
@@ -64,11 +69,16 @@ def table_one(settings: AttractorSettings) -> Array:
 
 
 def path_coefficients(settings: AttractorSettings, with_matching: bool) -> Array:
-    """The published influences on s; undefined unless `settings` are those of the tables."""
+    """Return the published path coefficients on separation, from Table II or Table III.
+
+    Table II has the matching index among its predictors. All are NaN unless `settings` are those of
+    the tables.
+    """
     table_two, table_three = _PATHS.get(settings.network.name, _PATHS[ER])
     values = np.array(table_two if with_matching else table_three)
     return values if _is_tabulated(settings) else np.full(len(values), np.nan)
 
 
 def _is_tabulated(settings: AttractorSettings) -> bool:
+    """Return whether the settings are those of the paper's Tables I to III."""
     return configuration(settings) == (settings.network.name, PAPER_NODES, PAPER_DEGREE, 3)

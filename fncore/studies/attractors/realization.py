@@ -16,7 +16,7 @@ from fncore.studies.interface.terms import Terms
 from fncore.studies.shared.scalars import Scalars
 
 TERMS = Terms("attractors")
-INDICES = ("individual_separation", "separation")
+SEPARATION_INDICES = ("individual_separation", "separation")
 TOPOLOGY = (
     "clustering",
     "distance_mean",
@@ -26,37 +26,59 @@ TOPOLOGY = (
     "matching_sd",
     "diameter",
 )
-MEASURES = Scalars(*INDICES, *TOPOLOGY, "dropped_nodes")
+MEASURES = Scalars(*SEPARATION_INDICES, *TOPOLOGY, "dropped_nodes")
 TIE_RULES = get_args(Ties)
-MOST_DRAWN_NODES = 2000
+MAX_DRAWN_NODES = 2000
 
 
 def run(task: Task[AttractorSettings]) -> Arrays:
-    settings, options = task.settings, task.settings.attractors
+    """Measure attractor separation and topology in one network (Costa 2007).
+
+    The array `values` has one number for each of `MEASURES`. The example realization also keeps
+    what the basins chart draws.
+    """
+    settings, attractors = task.settings, task.settings.attractors
     whole = undirected(task.generate(settings.network))
     graph = connected_part(settings, whole)
-    rows = graph.offsets, graph.heads
-    prototypes = task.stream("prototypes").permutation(graph.nodes)[: options.prototypes]
+    adjacency = graph.offsets, graph.heads
+    prototypes = task.stream("prototypes").permutation(graph.nodes)[: attractors.prototypes]
 
     diameter = int(np.count_nonzero(distance_counts(graph)))
-    omega = diffusion.occupancy(*rows, prototypes, options.diffusion_diameters * diameter)
-    chances = diffusion.derivative_network(*rows, omega, options.downhill, options.level)
-    active = diffusion.activation(*rows, chances, options.walk_diameters * diameter)
+    occupancy = diffusion.occupancy(
+        *adjacency, prototypes, attractors.diffusion_diameters * diameter
+    )
+    step_probabilities = diffusion.derivative_network(
+        *adjacency, occupancy, attractors.downhill, attractors.level
+    )
+    activation = diffusion.activation(
+        *adjacency, step_probabilities, attractors.walk_diameters * diameter
+    )
 
-    distances = distances_from(*rows, prototypes)
-    apart, apart_sd, matching, matching_sd = pair_statistics(*rows, prototypes, distances)
-    voronoi = voronoi_index(distances, TIE_RULES.index(options.voronoi_ties))
-    topology = clustering(graph), apart, apart_sd, voronoi, matching, matching_sd, diameter
-    indices = diffusion.separation(*rows, prototypes, active)
-    arrays = {"values": np.array([*indices, *topology, whole.nodes - graph.nodes])}
-    if task.keeps_example and graph.positions is not None and graph.nodes <= MOST_DRAWN_NODES:
+    distances = distances_from(*adjacency, prototypes)
+    distance_mean, distance_sd, matching_mean, matching_sd = pair_statistics(
+        *adjacency, prototypes, distances
+    )
+    voronoi = voronoi_index(distances, TIE_RULES.index(attractors.voronoi_ties))
+    topology = (
+        clustering(graph),
+        distance_mean,
+        distance_sd,
+        voronoi,
+        matching_mean,
+        matching_sd,
+        diameter,
+    )
+    separations = diffusion.separation(*adjacency, prototypes, activation)
+    arrays = {"values": np.array([*separations, *topology, whole.nodes - graph.nodes])}
+    if task.keeps_example and graph.positions is not None and graph.nodes <= MAX_DRAWN_NODES:
         tied = (distances == distances.min(axis=0)).sum(axis=0) > 1
+        tails, heads, _ = graph.edge_list()
         example = {
             "positions": graph.positions,
-            "edges": np.column_stack(graph.edge_list()[:2]),
+            "edges": np.column_stack([tails, heads]),
             "prototypes": prototypes,
-            "occupancy": omega,
-            "activation": active,
+            "occupancy": occupancy,
+            "activation": activation,
             "cells": np.where(tied, -1, distances.argmin(axis=0)),
         }
         arrays |= {EXAMPLE + name: values for name, values in example.items()}

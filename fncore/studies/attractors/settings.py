@@ -13,35 +13,62 @@ from fncore.readers.networks.file import NetworkFile
 from fncore.studies.interface.task import Cost, Settings
 
 PAPER_NODES, PAPER_DEGREE, PAPER_COMPONENT = 100, 6, 0.9
-# Seconds on one core: for a task, and then for each arc.
-START = 1.5e-4
-WALKING = 2e-7
-SEARCHING = 3e-10  # from each node, for the diameter
-SEARCHING_FROM_A_PROTOTYPE = 1e-8
+# Times are on one core. All but the first are for each arc.
+SECONDS_PER_TASK = 1.5e-4
+WALK_SECONDS = 2e-7
+DIAMETER_SECONDS = 3e-10  # for the search from each node
+PROTOTYPE_SECONDS = 1e-8  # for the search from each prototype
 
 
 class Attractors(Section):
     """Prototype nodes, their basins, and the walk that activates them."""
 
-    prototypes: int = key(3, "Number of prototype nodes, M.", unit="nodes", at_least=1)
+    prototypes: int = key(
+        3,
+        "The number of prototypes, M: random nodes that each stand for one stored memory.",
+        unit="nodes",
+        at_least=1,
+    )
     diffusion_diameters: int = key(
-        3, "Steps of diffusion from the prototypes.", unit="diameters", at_least=1, at_most=10**4
+        3,
+        "How long activity diffuses from the prototypes to form their basins, in multiples of the "
+        "network's diameter.",
+        unit="diameters",
+        at_least=1,
+        at_most=10**4,
     )
     walk_diameters: int = key(
-        3, "Steps of the random walk.", unit="diameters", at_least=1, at_most=10**4
+        3,
+        "How long the random walk climbs towards the prototypes, in multiples of the network's "
+        "diameter.",
+        unit="diameters",
+        at_least=1,
+        at_most=10**4,
     )
     downhill: float = key(
-        0.1, "Weight of a downhill arc, over that of the way up.", unit="ratio", above=0, at_most=1
+        0.1,
+        "The weight of a step downhill, out of a basin, as a share of the same step uphill.",
+        unit="ratio",
+        above=0,
+        at_most=1,
     )
     level: float = key(
-        0.001, "Weight of a level arc, over the largest weight.", unit="ratio", above=0, at_most=1
+        0.001,
+        "The weight of a step between two equally high nodes, as a share of the largest weight.",
+        unit="ratio",
+        above=0,
+        at_most=1,
     )
     voronoi_ties: Ties = key(
-        "none", "A node equally near several prototypes goes to the first, is shared, or to none."
+        "none",
+        "Which Voronoi cell gets a node that is equally near several prototypes: the first one's, "
+        "all of them in equal shares, or none.",
     )
 
 
 class AttractorSettings(Settings):
+    """Everything that one task of the attractors study depends on."""
+
     default_model = "erdos-renyi"
 
     network: NetworkModel
@@ -49,30 +76,35 @@ class AttractorSettings(Settings):
 
     @classmethod
     def network_defaults(
-        cls, model: type[NetworkModel], given: Mapping[str, Any]
+        cls, model: type[NetworkModel], specified: Mapping[str, Any]
     ) -> dict[str, Any]:
-        return model.sized_around(given, PAPER_NODES, lambda nodes: PAPER_DEGREE) | {
+        """Return the paper's size, mean degree and smallest component, for keys left out."""
+        return model.sized_around(specified, PAPER_NODES, lambda nodes: PAPER_DEGREE) | {
             "least_component": PAPER_COMPONENT
         }
 
 
-def require_room(settings: AttractorSettings, nodes: int, of: str) -> None:
+def require_enough_nodes(settings: AttractorSettings, nodes: int, what: str) -> None:
+    """Raise `InputError` if `nodes` is too few for the prototypes. `what` names the graph."""
     if nodes < max(2, settings.attractors.prototypes):
         raise InputError(
-            f"The {of} has {nodes} nodes, too few for attractors.prototypes = "
+            f"The {what} has {nodes} nodes, too few for attractors.prototypes = "
             f"{settings.attractors.prototypes}. Use fewer, or a larger or denser network."
         )
 
 
 def connected_part(settings: AttractorSettings, graph: Graph) -> Graph:
+    """Return the graph's largest component, which must have enough nodes for the prototypes."""
     part = largest_component(graph)
-    require_room(settings, part.nodes, "largest component")
+    require_enough_nodes(settings, part.nodes, "largest component")
     return part
 
 
 def check(settings: AttractorSettings) -> list[str]:
+    """Refuse a network that is too small for the prototypes, and return notes for the user."""
     network, notes = settings.network, settings.network.check()
-    require_room(settings, network.expected_size()[0], "network")
+    nodes, _ = network.expected_size()
+    require_enough_nodes(settings, nodes, "network")
     if isinstance(network, NetworkFile):
         connected_part(settings, network.graph)
         if network.graph.directed or network.graph.weights is not None:
@@ -81,13 +113,16 @@ def check(settings: AttractorSettings) -> list[str]:
 
 
 def cost(settings: AttractorSettings) -> Cost:
+    """Forecast the time, peak memory and result size of one task."""
     nodes, arcs = settings.network.expected_size()
     prototypes = settings.attractors.prototypes
-    seconds = START + arcs * (WALKING + SEARCHING * nodes + SEARCHING_FROM_A_PROTOTYPE * prototypes)
+    seconds_per_arc = WALK_SECONDS + DIAMETER_SECONDS * nodes + PROTOTYPE_SECONDS * prototypes
+    seconds = SECONDS_PER_TASK + arcs * seconds_per_arc
     memory = (settings.network.bytes_per_arc + 30) * arcs
     memory += nodes * (200 + 4 * prototypes) + 16 * prototypes**2
     return Cost(seconds, memory, 120)
 
 
 def miniature(settings: AttractorSettings) -> AttractorSettings:
+    """Return settings for an instant task that compiles the same kernels as a real one."""
     return AttractorSettings(network=settings.network.miniature(), attractors=Attractors())
