@@ -10,14 +10,14 @@ DEGREES = np.arange(400)
 
 
 def scaling(measure=None, where=lambda network: True, factor=1):
-    """The paper's curves, with one measure multiplied by `factor` for some networks."""
+    """Make up a run with the paper's curves, with one measure times `factor` in some networks."""
 
     def fill(settings, count):
         network = settings.network
-        plain = network.model_copy(update={"directed": False})
+        undirected = network.model_copy(update={"directed": False})
         values = dict.fromkeys(MEASURES.names, 1.0)
         values |= {"path_length": np.log(network.nodes), "clustering": 0.5}
-        values |= {own.measure: own.value for own in formulas(plain)[::-1]}
+        values |= {formula.measure: formula.value for formula in formulas(undirected)[::-1]}
         values["proximity_ratio"] = 7 if network.name == BA else network.nodes / 20
         if measure and where(network):
             values[measure] *= factor
@@ -27,9 +27,13 @@ def scaling(measure=None, where=lambda network: True, factor=1):
 
 
 def degrees(where=lambda network: False, distort=None):
+    """Make up a run whose degrees follow theory, but for the networks that are distorted."""
+
     def fill(settings, count):
         network = settings.network
-        counts = 5000 * degree_law(network.model_copy(update={"directed": False}), DEGREES)[2]
+        counts = (
+            5000 * degree_law(network.model_copy(update={"directed": False}), DEGREES).probabilities
+        )
         counts = distort(counts) if where(network) else counts
         return {"out_degree_counts": np.diff(np.cumsum(counts).round(), prepend=0)[None]}
 
@@ -37,6 +41,8 @@ def degrees(where=lambda network: False, distort=None):
 
 
 def rewiring(shortening=1000, ke_power=3, ke_sd=0.2):
+    """Make up a run in which path length and clustering fall with rewiring or mixing."""
+
     def fill(settings, count):
         is_ke = settings.network.name == KE
         p = settings.network.mixing if is_ke else settings.network.rewiring
@@ -50,14 +56,17 @@ def rewiring(shortening=1000, ke_power=3, ke_sd=0.2):
 
 
 def only(model, nodes=None, directed=False):
+    """Return a test for networks of one model, and optionally of one size."""
+
     def applies(network):
-        keys = network.name, getattr(network, "directed", False)
-        return keys == (model, directed) and nodes in (None, network.nodes)
+        kind = network.name, getattr(network, "directed", False)
+        return kind == (model, directed) and nodes in (None, network.nodes)
 
     return applies
 
 
 def shifted(counts):
+    """Return the degree counts with every degree one higher."""
     return np.roll(counts, 1)
 
 

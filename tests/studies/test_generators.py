@@ -11,25 +11,25 @@ from tests.support import report, row, rows, verdicts
 def test_degrees_follow_their_own_law_and_no_other(model):
     counts = np.bincount(model(nodes=20_000).generate(np.random.default_rng(0)).out_degrees)
     for other in (ErdosRenyi, WattsStrogatz, BarabasiAlbert):
-        law = degree_law(other(nodes=20_000), np.arange(20_000))[2]
+        law = degree_law(other(nodes=20_000), np.arange(20_000)).probabilities
         assert law.sum() == pytest.approx(1, abs=1e-6)
         assert (chi_square_p(counts, law[: len(counts)]) > 0.001) == (other is model)
 
 
 def test_the_scaling_preset_gives_the_reference_table():
-    found = report("generators-scaling")
+    result = report("generators-scaling")
     reference = {
         "erdos-renyi": (0.0020, 3.95),
         "watts-strogatz": (0.496, 5.67),
         "barabasi-albert": (0.014, 3.43),
         "klemm-eguiluz": (0.57, 3.90),
     }
-    largest = rows(found.table(), network__nodes=5000, network__directed=False)
+    largest = rows(result.table(), network__nodes=5000, network__directed=False)
     for model, values in reference.items():
         for measure, value in zip(("clustering", "path_length"), values, strict=True):
-            own = row(largest, network__model=model, measure=measure)
+            cells = row(largest, network__model=model, measure=measure)
             # The reference is one graph, printed to two or three digits.
-            assert abs(own["mean"] - value) < 3.5 * own["sd"] + 0.004 * value
+            assert abs(cells["mean"] - value) < 3.5 * cells["sd"] + 0.004 * value
     theory = {(r["network.model"], r["measure"]): (r["theory"], r["theory_kind"]) for r in largest}
     assert theory["erdos-renyi", "path_length"] == (pytest.approx(3.948, abs=5e-4), "approximate")
     assert theory["barabasi-albert", "path_length"] == (
@@ -38,9 +38,9 @@ def test_the_scaling_preset_gives_the_reference_table():
     )
     assert theory["watts-strogatz", "clustering"] == (pytest.approx(0.486), "approximate")
     assert theory["barabasi-albert", "mean_degree"] == (pytest.approx(9.994), "exact")
-    for own in rows(found.table("theory"), theory_kind="scaling"):
-        assert (own["theory"] == pytest.approx(own["mean"])) == (own["network.nodes"] == 5000)
-    assert "not applicable" not in verdicts(found).values()
+    for cells in rows(result.table("theory"), theory_kind="scaling"):
+        assert (cells["theory"] == pytest.approx(cells["mean"])) == (cells["network.nodes"] == 5000)
+    assert "not applicable" not in verdicts(result).values()
 
 
 def test_a_scaling_is_left_out_where_it_could_only_repeat_the_measurement():
@@ -49,8 +49,8 @@ def test_a_scaling_is_left_out_where_it_could_only_repeat_the_measurement():
 
 
 def test_a_random_graph_has_a_proximity_ratio_of_one():
-    found = report("generators-quick", {"network.model": "erdos-renyi", "network.nodes": 500})
-    assert row(found.table(), measure="proximity_ratio")["mean"] == pytest.approx(1, abs=0.1)
+    result = report("generators-quick", {"network.model": "erdos-renyi", "network.nodes": 500})
+    assert row(result.table(), measure="proximity_ratio")["mean"] == pytest.approx(1, abs=0.1)
 
 
 def test_sampled_sources_estimate_the_path_length():

@@ -12,7 +12,7 @@ from fncore.studies.interface.results import Results
 from fncore.studies.shared.scalars import name_of
 
 Run = Results[GeneratorSettings]
-CLOSE = 0.1
+TOLERANCE = 0.1  # A mean agrees with theory if it is within this share of it.
 REFERENCE = (
     "Prettejohn BJ, Berryman MJ, McDonnell MD (2011). Methods for generating complex networks with "
     "selected structural properties for simulations."
@@ -20,12 +20,14 @@ REFERENCE = (
 
 
 def findings(results: Run) -> list[Finding]:
-    small_world = _range(results, "proximity_ratio", " A random graph has about 1.")
-    ranges = [_range(results, "clustering"), _range(results, "path_length"), small_world]
-    return [_theory(results), *ranges, _caveat(results)]
+    """Return the findings: agreement with theory, the range of each main measure, and a caveat."""
+    small_world = _range_of(results, "proximity_ratio", " A random graph has about 1.")
+    ranges = [_range_of(results, "clustering"), _range_of(results, "path_length"), small_world]
+    return [_agreement_with_theory(results), *ranges, _caveat(results)]
 
 
-def _theory(results: Run) -> Finding:
+def _agreement_with_theory(results: Run) -> Finding:
+    """Say how many of the paper's predictions the means agree with, and which is furthest off."""
     predicted, checks = predictions(results), []
     for point in results.by_point:
         for formula in predicted[point.index]:
@@ -33,32 +35,35 @@ def _theory(results: Run) -> Finding:
             # A scaling is fitted, and the mean degree is what was asked for: neither is a test.
             is_test = formula.kind != "scaling" and formula.measure != "mean_degree"
             if is_test and formula.value and not math.isnan(mean):
-                checks.append((abs(mean / formula.value - 1), formula, point, mean))
+                checks.append((formula, point, mean))
     if not checks:
         text = "No formula of the paper predicts clustering or path length for these networks."
         return Finding("undecided", text, "theory")
-    close = sum(check[0] <= CLOSE for check in checks)
-    _, formula, point, mean = max(checks, key=lambda check: check[0])
+    errors = [abs(mean / formula.value - 1) for formula, _, mean in checks]
+    close = sum(error <= TOLERANCE for error in errors)
+    formula, point, mean = checks[errors.index(max(errors))]
     text = (
-        f"The mean is within {percent(CLOSE)} of theory for {close} of "
+        f"The mean is within {percent(TOLERANCE)} of theory for {close} of "
         f"{count(len(checks), 'prediction')}. The furthest is {TERMS[formula.measure].name} in "
         f"{name_of(point)}: {number(mean, 3)} against {number(formula.value, 3)}."
     )
     return Finding("good" if close == len(checks) else "fact", text, "theory")
 
 
-def _range(results: Run, measure: str, more: str = "") -> Finding:
+def _range_of(results: Run, measure: str, remark: str = "") -> Finding:
+    """Say at which points a measure's mean is lowest and highest, and append `remark`."""
     name, ranked = sentence(TERMS[measure].name), MEASURES.ranked(results, measure)
     if not ranked:
         return Finding("undecided", f"{name} is undefined in these networks.", "summary")
     low, high = (number(MEASURES.mean(point, measure), 3) for point in (ranked[0], ranked[-1]))
     if low == high:
-        return Finding("fact", f"{name} is {low}.{more}", "summary")
+        return Finding("fact", f"{name} is {low}.{remark}", "summary")
     text = f"{name} runs from {low} ({name_of(ranked[0])}) to {high} ({name_of(ranked[-1])})."
-    return Finding("fact", text + more, "summary")
+    return Finding("fact", text + remark, "summary")
 
 
 def _caveat(results: Run) -> Finding:
+    """Warn of pairs with no path if they are common, or else of how few graphs a mean rests on."""
     unreachable = max(MEASURES.mean(point, "unreachable_fraction") for point in results.by_point)
     if unreachable > 0.01:
         text = (
@@ -72,6 +77,7 @@ def _caveat(results: Run) -> Finding:
 
 
 def methods(values: Values) -> str:
+    """Return the paragraph that describes the run for a paper's methods section."""
     return (
         f"Networks came from {values.networks()}. Clustering was counted among each node's "
         f"out-neighbours. Path length was searched from {values['statistics.path_sources']} nodes, "

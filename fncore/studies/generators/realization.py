@@ -27,20 +27,25 @@ MEASURES = Scalars(
     "unreachable_fraction",
 )
 DRAWN_NODES = 50
-MOST_DRAWN_NODES = 300
+MAX_DRAWN_NODES = 300
 
 
 def run(task: Task[GeneratorSettings]) -> Arrays:
+    """Generate one graph and measure it.
+
+    The array `values` has one number for each of `MEASURES`. `in_degree_counts` and
+    `out_degree_counts` hold the number of nodes of each degree, from 0 up.
+    """
     graph = task.generate(task.settings.network)
     length, unreachable = _path_length(graph, task)
-    symmetric, outward = undirected(graph), clustering(graph)
+    symmetric, out_clustering = undirected(graph), clustering(graph)
     in_degrees, out_degrees = graph.in_degrees, graph.out_degrees
     values = {
         "path_length": length,
-        "clustering": outward,
-        "in_clustering": clustering(reverse(graph)) if graph.directed else outward,
-        "undirected_clustering": clustering(symmetric) if graph.directed else outward,
-        "proximity_ratio": _proximity_ratio(graph, outward, length, task),
+        "clustering": out_clustering,
+        "in_clustering": clustering(reverse(graph)) if graph.directed else out_clustering,
+        "undirected_clustering": clustering(symmetric) if graph.directed else out_clustering,
+        "proximity_ratio": _proximity_ratio(graph, out_clustering, length, task),
         "mean_degree": graph.arcs / graph.nodes,
         "max_in_degree": in_degrees.max(),
         "max_out_degree": out_degrees.max(),
@@ -56,34 +61,37 @@ def run(task: Task[GeneratorSettings]) -> Arrays:
 
 
 def _path_length(graph: Graph, task: Task[GeneratorSettings]) -> tuple[float, float]:
-    """The mean distance, Eq. 2, and the share of pairs that have no path."""
+    """Return the characteristic path length (Eq. 2), and the share of pairs that have no path."""
     statistics, n = task.settings.statistics, graph.nodes
     searched = statistics.sources_in(n)
     sources = None if searched == n else task.stream("sources").choice(n, searched, replace=False)
-    pairs_at = distance_counts(graph, sources) * (n / searched)
-    total, reachable = float(pairs_at @ np.arange(n)), float(pairs_at.sum())
+    pairs_by_distance = distance_counts(graph, sources) * (n / searched)
+    total, reachable = float(pairs_by_distance @ np.arange(n)), float(pairs_by_distance.sum())
     length = mean_distance(total, reachable, n, statistics.unreachable)
     return length, round(1 - float(ratio(reachable, n * (n - 1))), 14)
 
 
 def _proximity_ratio(
-    graph: Graph, own: float, length: float, task: Task[GeneratorSettings]
+    graph: Graph, graph_clustering: float, length: float, task: Task[GeneratorSettings]
 ) -> float:
-    """Eq. 4: (C / C_r) / (L / L_r), against a random graph of the same size and mean degree.
+    """Return the proximity ratio (C / C_r) / (L / L_r) of Eq. 4, also called small-worldness σ.
 
-    C_r is its expectation, the density: one sparse random graph has too few triangles to divide by.
+    C is clustering and L path length. C_r and L_r are those of a random graph of the same size and
+    mean degree. C_r is its expectation, the density: one sparse random graph has too few triangles
+    to divide by.
     """
     if not graph.arcs:
         return np.nan
     random = ErdosRenyi(nodes=graph.nodes, mean_degree=graph.arcs / graph.nodes)
     random_length, _ = _path_length(random.generate(task.stream("random graph")), task)
-    return float(ratio(own * random_length, graph.density * length))
+    return float(ratio(graph_clustering * random_length, graph.density * length))
 
 
 def _example(graph: Graph, task: Task[GeneratorSettings]) -> Arrays:
-    """A graph small enough to draw: this one, or the same model at 50 nodes."""
-    if graph.nodes > MOST_DRAWN_NODES:
+    """Return the edges of a graph small enough to draw: this one, or the same model at 50 nodes."""
+    if graph.nodes > MAX_DRAWN_NODES:
         degree = min(graph.arcs / graph.nodes, 10)
         graph = task.twin(task.settings.network, DRAWN_NODES, degree / (DRAWN_NODES - 1), own=False)
-    edges = np.column_stack(undirected(graph).edge_list()[:2])
+    tails, heads, _ = undirected(graph).edge_list()
+    edges = np.column_stack([tails, heads])
     return {f"{EXAMPLE}edges": edges, f"{EXAMPLE}nodes": np.array(graph.nodes)}

@@ -7,31 +7,37 @@ from fncore.graphs.models import NetworkModel
 from fncore.measures.paths import Unreachable
 from fncore.studies.interface.task import Cost, Settings
 
-# Seconds on one core: for a task, and then for each node and arc.
-START = 5e-4
-GENERATING = 2e-7
-SEARCHING = 2e-8  # from 64 nodes at once
-TRIANGLES = 2e-9  # for each neighbour
+# Times are on one core. All but the first are for each node and each arc.
+SECONDS_PER_TASK = 5e-4
+GENERATION_SECONDS = 2e-7
+SEARCH_SECONDS = 2e-8  # from 64 nodes at once
+TRIANGLE_SECONDS = 2e-9  # for each neighbour
 
 
 class Statistics(Section):
     """How each graph is measured."""
 
     unreachable: Unreachable = key(
-        "zero", "In path length, a pair with no path is left out, counts as N, or counts as 0."
+        "zero",
+        "How path length counts a pair of nodes that no path joins: it is left out, counts as the "
+        "number of nodes, or counts as 0.",
     )
     path_sources: int | Literal["all"] = key(
         "all",
-        "Nodes to search from. Fewer than all estimates path length, for very large graphs.",
+        "How many nodes to measure shortest paths from. A random sample of them gives a faster "
+        "estimate of path length in very large graphs.",
         unit="nodes",
         at_least=1,
     )
 
     def sources_in(self, nodes: int) -> int:
+        """Return how many nodes to measure shortest paths from, in a graph of this size."""
         return nodes if self.path_sources == "all" else min(self.path_sources, nodes)
 
 
 class GeneratorSettings(Settings):
+    """Everything that one task of the generators study depends on."""
+
     default_model = "erdos-renyi"
 
     network: NetworkModel
@@ -39,14 +45,16 @@ class GeneratorSettings(Settings):
 
 
 def cost(settings: GeneratorSettings) -> Cost:
+    """Forecast the time, peak memory and result size of one task."""
     nodes, arcs = settings.network.expected_size()
     searches = settings.statistics.sources_in(nodes) / 64
-    seconds = START + (nodes + arcs) * (
-        GENERATING + SEARCHING * searches + TRIANGLES * arcs / nodes
+    seconds = SECONDS_PER_TASK + (nodes + arcs) * (
+        GENERATION_SECONDS + SEARCH_SECONDS * searches + TRIANGLE_SECONDS * arcs / nodes
     )
     memory = 150 * nodes + (settings.network.bytes_per_arc + 15) * arcs
     return Cost(seconds, memory, 200 + 16 * min(nodes, 10 * (arcs + 1) ** 0.5))
 
 
 def miniature(settings: GeneratorSettings) -> GeneratorSettings:
+    """Return settings for an instant task that compiles the same kernels as a real one."""
     return settings.model_copy(update={"network": settings.network.miniature()})

@@ -1,4 +1,4 @@
-"""Simulation beside theory."""
+"""The generators study's tables, which set simulation beside theory."""
 
 import dataclasses
 
@@ -18,11 +18,12 @@ Point = PointResults[GeneratorSettings]
 
 
 def predictions(results: Results[GeneratorSettings]) -> dict[int, list[Formula]]:
-    """Each point's formulas. A scaling takes the constant that fits at the largest size.
+    """Return the theoretical predictions for each point, by the point's index.
 
-    With one size only, it would merely repeat the measurement, so it is left out.
+    A scaling law takes the constant that fits at the largest size. With one size only it would
+    merely repeat the measurement, so it is left out.
     """
-    found = {}
+    by_point = {}
     for points in results.along(NODES).values():
         largest = max(points, key=lambda point: point.swept.get(NODES) or 0)
         constants = {
@@ -31,39 +32,41 @@ def predictions(results: Results[GeneratorSettings]) -> dict[int, list[Formula]]
             if formula.kind == "scaling" and len(points) > 1
         }
         for point in points:
-            found[point.index] = [
+            by_point[point.index] = [
                 dataclasses.replace(
                     formula, value=formula.value * constants.get(formula.equation, 1)
                 )
                 for formula in formulas(point.settings.network)
                 if formula.kind != "scaling" or formula.equation in constants
             ]
-    return found
+    return by_point
 
 
 def summary(results: Results[GeneratorSettings]) -> Table:
+    """Return the `summary` table: each measure's mean and SD, beside its best prediction."""
     predicted = predictions(results)
 
     def rows(point: Point) -> Table:
         columns = columns_of(MEASURES.summary_rows(point, lambda name: "the graph has no edges"))
         best = {formula.measure: formula for formula in reversed(predicted[point.index])}
-        own, notes = [best.get(name) for name in MEASURES.names], columns.pop("note")
-        columns["theory"] = [formula and formula.value for formula in own]
-        columns["theory_kind"] = [formula and formula.kind for formula in own]
+        by_measure, notes = [best.get(name) for name in MEASURES.names], columns.pop("note")
+        columns["theory"] = [formula and formula.value for formula in by_measure]
+        columns["theory_kind"] = [formula and formula.kind for formula in by_measure]
         return Table(columns | {"note": notes})
 
     return results.tabulate(rows)
 
 
 def theory(results: Results[GeneratorSettings]) -> Table:
+    """Return the `theory` table: every prediction, beside the measured mean and SD."""
     predicted = predictions(results)
 
     def rows(point: Point) -> Table:
         columns = ["network.model", "measure", "equation", "theory_kind", "theory", "mean", "sd"]
-        found = []
+        records = []
         for formula in predicted[point.index]:
             measured = MEASURES.summarize(point, formula.measure)
-            found.append(
+            records.append(
                 {
                     **model_column(point),
                     "measure": formula.measure,
@@ -74,43 +77,55 @@ def theory(results: Results[GeneratorSettings]) -> Table:
                     "sd": measured.sd,
                 }
             )
-        return from_rows(found, columns)
+        return from_rows(records, columns)
 
     return results.tabulate(rows)
 
 
-def degree_counts(point: Point, way: str = "out") -> Array:
-    """Nodes of each degree, over all realizations."""
-    return np.trim_zeros(np.nansum(point[f"{way}_degree_counts"], axis=0), "b").astype(int)
+def degree_counts(point: Point, direction: str = "out") -> Array:
+    """Return the number of nodes of each degree from 0 up, summed over a point's realizations.
+
+    `direction` is "out" or "in".
+    """
+    return np.trim_zeros(np.nansum(point[f"{direction}_degree_counts"], axis=0), "b").astype(int)
 
 
 def degrees(results: Results[GeneratorSettings]) -> Table:
-    def rows(point: Point, way: str) -> Table:
-        counts = degree_counts(point, way)
-        seen = np.flatnonzero(counts)
-        equation, kind, law = degree_law(point.settings.network, seen) or (None, None, None)
-        measured = {
-            "degree": seen,
-            "count": counts[seen],
-            "probability": counts[seen] / counts.sum(),
-        }
-        predicted = {"theory": law, "theory_kind": kind, "equation": equation}
-        return Table({**model_column(point), "direction": way, **measured, **predicted})
+    """Return the `degrees` table: the out-degree and in-degree distributions, beside theory."""
 
-    return results.tabulate(lambda point: stack(rows(point, way) for way in ("out", "in")))
+    def rows(point: Point, direction: str) -> Table:
+        counts = degree_counts(point, direction)
+        occurring = np.flatnonzero(counts)
+        equation, kind, probabilities = degree_law(point.settings.network, occurring) or (
+            None,
+            None,
+            None,
+        )
+        measured = {
+            "degree": occurring,
+            "count": counts[occurring],
+            "probability": counts[occurring] / counts.sum(),
+        }
+        predicted = {"theory": probabilities, "theory_kind": kind, "equation": equation}
+        return Table({**model_column(point), "direction": direction, **measured, **predicted})
+
+    return results.tabulate(
+        lambda point: stack(rows(point, direction) for direction in ("out", "in"))
+    )
 
 
 def diagnose(results: Results[GeneratorSettings]) -> Diagnostics:
+    """Report the mean degree, and warn if many pairs of nodes have no path."""
     values = dict(zip(MEASURES.names, results.arrays["values"].T, strict=True))
     degree, unreachable = values["mean_degree"], values["unreachable_fraction"].max()
-    found = Diagnostics([f"mean degree {span(f'{degree.min():.3g}', f'{degree.max():.3g}')}"])
+    diagnostics = Diagnostics([f"mean degree {span(f'{degree.min():.3g}', f'{degree.max():.3g}')}"])
     if unreachable:
-        found.readings.append(f"up to {100 * unreachable:.3g} % of pairs have no path")
+        diagnostics.readings.append(f"up to {100 * unreachable:.3g} % of pairs have no path")
     if unreachable > 0.05:
-        found.warnings.append(
+        diagnostics.warnings.append(
             "Many pairs have no path, so path length depends on statistics.unreachable. "
             "Raise the degree to connect the graphs."
         )
     if any(point.settings.statistics.path_sources != "all" for point in results.by_point):
-        found.notes.append("Path length is estimated from statistics.path_sources nodes.")
-    return found
+        diagnostics.notes.append("Path length is estimated from statistics.path_sources nodes.")
+    return diagnostics
