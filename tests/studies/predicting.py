@@ -19,41 +19,50 @@ WAYS = ("placed", "bare", "shuffled", "random")
 
 @dataclass
 class Attempt:
+    """One prediction of one quantity from one part, beside the whole's true value."""
+
     quantity: str
     way: str
     fraction: float
-    found: Estimate
+    estimate: Estimate
     truth: float
 
     @property
     def is_covered(self):
-        return self.found.low <= self.truth <= self.found.high
+        """Whether the error band holds the true value."""
+        return self.estimate.low <= self.truth <= self.estimate.high
 
     @property
     def errors(self):
-        """Of the prediction, and of no correction."""
-        return [abs(own / self.truth - 1) for own in (self.found.predicted, self.found.observed)]
+        """The relative errors of the prediction, and of no correction."""
+        return [
+            abs(value / self.truth - 1)
+            for value in (self.estimate.predicted, self.estimate.observed)
+        ]
 
 
-def attempts(network, fractions, ways=WAYS):
+def attempts(network, fractions, forms=WAYS):
+    """Yield an `Attempt` for each fraction of the network, form of the part, and quantity."""
     whole, rng = undirected(network), np.random.default_rng(0)
     truth = predicted_of(with_nulls(whole, Nulls(draws=3), rng))
     for fraction in fractions:
-        for way in ways:
-            sampling = Sampling(method="random" if way == "random" else "auto", windows=1)
+        for form in forms:
+            sampling = Sampling(method="random" if form == "random" else "auto", windows=1)
             part = induced(whole, next(sampling.take(whole, fraction, rng)))
-            if not part.arcs:  # which `predict` refuses
+            if not part.arcs:  # `predict` refuses such a part.
                 continue
-            if way in ("bare", "shuffled"):
+            if form in ("bare", "shuffled"):
                 part = dataclasses.replace(part, positions=None)
-            if way == "shuffled":
+            if form == "shuffled":
                 order, (tails, heads, weights) = rng.permutation(part.nodes), part.edge_list()
                 ends = order[tails], order[heads]
                 part = from_edges(part.nodes, *ends, directed=False, weights=weights)
-            found = estimate(part, whole.nodes, seen="random" if way == "random" else "field")
-            for quantity, own in found.items():
-                yield Attempt(quantity, way, fraction, own, float(truth[quantity]))
+            kind = "random" if form == "random" else "field"
+            estimates = estimate(part, whole.nodes, sampling=kind)
+            for quantity, prediction in estimates.items():
+                yield Attempt(quantity, form, fraction, prediction, float(truth[quantity]))
 
 
-def trusted(found):
-    return [attempt for attempt in found if not attempt.found.doubt]
+def trusted(all_attempts):
+    """Return the attempts that `predict` raised no doubt about."""
+    return [attempt for attempt in all_attempts if not attempt.estimate.doubt]

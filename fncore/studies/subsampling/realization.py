@@ -19,11 +19,16 @@ WITH_NULLS = tuple(
     for graph in small_world.GRAPHS
 )
 STORED = ("nodes", "components", *WITH_NULLS, "degree", "pagerank", "modularity")
-LEAST_NODES = 4
-MOST_DRAWN_NODES = 5000
+MIN_NODES = 4
+MAX_DRAWN_NODES = 5000
 
 
 def run(task: Task[SubsamplingSettings]) -> Arrays:
+    """Generate one network, and measure it whole and through every window.
+
+    The array `whole` is (STORED,) and `windows` is (windows, STORED). `size` holds the size that
+    was asked of each window.
+    """
     settings = task.settings
     graph = undirected(task.generate(settings.network))
     rows, sizes = [], []
@@ -37,22 +42,23 @@ def run(task: Task[SubsamplingSettings]) -> Arrays:
         "windows": np.array(rows),
         "size": np.array(sizes),
     }
-    if task.keeps_example and graph.positions is not None and graph.nodes <= MOST_DRAWN_NODES:
-        shown = sorted(settings.sizes)[len(settings.sizes) // 3]
+    if task.keeps_example and graph.positions is not None and graph.nodes <= MAX_DRAWN_NODES:
+        drawn_size = sorted(settings.sizes)[len(settings.sizes) // 3]
         arrays[f"{EXAMPLE}positions"] = graph.positions
-        arrays[f"{EXAMPLE}members"] = next(_windows(task, graph, shown))
+        arrays[f"{EXAMPLE}members"] = next(_windows(task, graph, drawn_size))
     return arrays
 
 
 def _windows(task: Task[SubsamplingSettings], graph: Graph, size: float) -> Iterator[Array]:
+    """Yield the node indices of each window of one size."""
     return task.settings.sampling.take(graph, size, task.stream("windows", size=size))
 
 
 def _measure(graph: Graph, settings: SubsamplingSettings, rng: np.random.Generator) -> Array:
-    """The STORED values. Most are undefined for a graph too small or empty to have nulls."""
+    """Return a graph's `STORED` values. Most are NaN if it is too small or empty to have nulls."""
     values = dict.fromkeys(STORED, np.nan)
     values |= {"nodes": graph.nodes, "components": len(np.unique(components(graph)))}
-    if graph.nodes >= LEAST_NODES and graph.arcs:
+    if graph.nodes >= MIN_NODES and graph.arcs:
         compared = small_world.with_nulls(graph, settings.nulls, rng)
         values |= dict(zip(WITH_NULLS, compared.flat, strict=True))
         values["degree"] = communities.network_degree(graph)

@@ -10,7 +10,7 @@ import numpy as np
 from fncore.basics.arrays import Array, ratio
 from fncore.measures.small_world import GRAPHS, QUANTITIES, propensity
 from fncore.stats.fits import LINEAR, POWER, SCALED_POWER, Fit, fit
-from fncore.studies.subsampling.observations import Observations, with_nulls
+from fncore.studies.subsampling.observations import SWP, Observations, values_with_nulls
 
 Law = dict[tuple[str, str], Fit]  # by quantity and graph
 FORMS = {
@@ -20,68 +20,100 @@ FORMS = {
     **{("path_length", graph): POWER for graph in GRAPHS},
 }
 OTHER_FORMS = {"degree": POWER, "pagerank": POWER, "q_star": SCALED_POWER}
-PREDICTED = ("clustering", "path_length", "small_world_propensity")
+PREDICTED = ("clustering", "path_length", SWP)
 
 
-def _mean_to_sum(part: Array, whole: Array) -> Array:
-    """(rows, QUANTITIES, GRAPHS): what turns a ratio of means into the ratio that is fitted."""
-    nodes, pairs = part / whole, part * (part - 1) / (whole * (whole - 1))
-    return np.transpose([[nodes, nodes, np.ones_like(nodes)], [pairs] * 3], (2, 0, 1))
+def _mean_to_sum(window_nodes: Array, whole_nodes: Array) -> Array:
+    """Return the (rows, QUANTITIES, GRAPHS) factors from a ratio of means to the fitted ratio.
+
+    Clustering is summed over nodes, except in the random null, and path length over pairs.
+    """
+    node_share = window_nodes / whole_nodes
+    pair_share = window_nodes * (window_nodes - 1) / (whole_nodes * (whole_nodes - 1))
+    for_clustering = [node_share, node_share, np.ones_like(node_share)]
+    return np.transpose([for_clustering, [pair_share] * len(GRAPHS)], (2, 0, 1))
 
 
-def scaled_ratios(seen: Observations) -> dict[tuple[str, str], Array]:
-    means = ratio(with_nulls(seen.window), with_nulls(seen.whole))
-    sums = means * _mean_to_sum(seen.of_window["nodes"], seen.of_whole["nodes"])
+def scaled_ratios(observations: Observations) -> dict[tuple[str, str], Array]:
+    """Return the window-to-whole ratios that the laws are fitted to, by quantity and graph.
+
+    Each has one value a window. Of `OTHER_FORMS`, those that no window defines are left out.
+    """
+    means = ratio(values_with_nulls(observations.window), values_with_nulls(observations.whole))
+    sums = means * _mean_to_sum(observations.of_window["nodes"], observations.of_whole["nodes"])
     ratios = dict(zip(FORMS, sums.reshape(len(sums), -1).T, strict=True))
-    others = {(name, "real"): seen.ratio(name) for name in OTHER_FORMS}
+    others = {(name, "real"): observations.ratio(name) for name in OTHER_FORMS}
     return ratios | {key: values for key, values in others.items() if np.isfinite(values).any()}
 
 
-def fit_law(seen: Observations) -> Law:
-    return {
-        key: fit(FORMS.get(key) or OTHER_FORMS[key[0]], seen.fraction, values)
-        for key, values in scaled_ratios(seen).items()
-    }
+def fit_law(observations: Observations) -> Law:
+    """Fit each quantity's scaling law: its window-to-whole ratio against the node fraction."""
+    law = {}
+    for (quantity, graph), ratios in scaled_ratios(observations).items():
+        form = FORMS.get((quantity, graph)) or OTHER_FORMS[quantity]
+        law[quantity, graph] = fit(form, observations.fraction, ratios)
+    return law
 
 
-def predict(law: Law, observed: Array, part: Array, whole: Array) -> dict[str, Array]:
-    """From (rows, QUANTITIES, GRAPHS) of windows with `part` of `whole` nodes."""
-    expected = np.array([[law[q, g](part / whole) for g in GRAPHS] for q in QUANTITIES])
+def predict(law: Law, observed: Array, window_nodes: Array, whole_nodes: Array) -> dict[str, Array]:
+    """Predict the whole's clustering, path length and small-world propensity from each window.
+
+    `observed` is (rows, QUANTITIES, GRAPHS), and the two node counts are (rows,).
+    """
+    fraction = window_nodes / whole_nodes
+    expected = np.array(
+        [[law[quantity, graph](fraction) for graph in GRAPHS] for quantity in QUANTITIES]
+    )
     expected = np.where(expected > 0, expected, np.nan).transpose(2, 0, 1)
-    return predicted_of(observed * _mean_to_sum(part, whole) / expected)
+    return predicted_of(observed * _mean_to_sum(window_nodes, whole_nodes) / expected)
 
 
 def predicted_of(values: Array) -> dict[str, Array]:
-    """The PREDICTED quantities, from (..., QUANTITIES, GRAPHS)."""
-    found = values[..., 0, 0], values[..., 1, 0], propensity(values)[0]
-    return dict(zip(PREDICTED, found, strict=True))
+    """Return the `PREDICTED` quantities by name, from (..., QUANTITIES, GRAPHS) values."""
+    real = values[..., GRAPHS.index("real")]
+    swp, _, _ = propensity(values)
+    return {name: real[..., index] for index, name in enumerate(QUANTITIES)} | {SWP: swp}
 
 
-def through_the_whole(law: Law) -> Law:
-    """Fitted lines, rescaled so that the whole predicts itself. Powers already do."""
+def anchored_at_whole(law: Law) -> Law:
+    """Rescale a law's lines to pass through (1, 1), so that the whole predicts itself.
+
+    Power laws already do.
+    """
     return {
-        key: Fit(LINEAR, tuple(np.divide(own.values, sum(own.values))))
-        if own.form is LINEAR
-        else own
-        for key, own in law.items()
+        key: Fit(LINEAR, tuple(np.divide(curve.values, sum(curve.values))))
+        if curve.form is LINEAR
+        else curve
+        for key, curve in law.items()
     }
 
 
-def predict_windows(law: Law, seen: Observations) -> dict[str, Array]:
-    return predict(law, with_nulls(seen.window), seen.of_window["nodes"], seen.of_whole["nodes"])
+def predict_windows(law: Law, observations: Observations) -> dict[str, Array]:
+    """Predict the whole from each observed window, by this law."""
+    return predict(
+        law,
+        values_with_nulls(observations.window),
+        observations.of_window["nodes"],
+        observations.of_whole["nodes"],
+    )
 
 
-def can_hold_out(seen: Observations, random_model: bool) -> bool:
-    return random_model and len(np.unique(seen.realization % 2)) == 2
+def can_hold_out(observations: Observations, random_model: bool) -> bool:
+    """Return whether a law can be cross-validated, which needs odd and even random graphs."""
+    return random_model and len(np.unique(observations.realization % 2)) == 2
 
 
-def predict_unseen(seen: Observations, random_model: bool) -> dict[str, Array]:
-    """Predict odd realizations from a law fitted to even ones, and the other way round.
+def predict_held_out(observations: Observations, random_model: bool) -> dict[str, Array]:
+    """Predict the whole from each window, with two-fold cross-validation over realizations.
 
-    With a single graph there is nothing to hold out, and the law has seen what it predicts.
+    Odd realizations are predicted by a law fitted to even ones, and even ones by a law fitted to
+    odd ones. With a single graph there is nothing to hold out, and the law has seen what it
+    predicts.
     """
-    if not can_hold_out(seen, random_model):
-        return predict_windows(fit_law(seen), seen)
-    odd = seen.realization % 2 == 1
-    for_odd, for_even = (predict_windows(fit_law(seen.where(half)), seen) for half in (~odd, odd))
+    if not can_hold_out(observations, random_model):
+        return predict_windows(fit_law(observations), observations)
+    odd = observations.realization % 2 == 1
+    for_odd, for_even = (
+        predict_windows(fit_law(observations.where(half)), observations) for half in (~odd, odd)
+    )
     return {name: np.where(odd, for_odd[name], for_even[name]) for name in PREDICTED}

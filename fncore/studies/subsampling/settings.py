@@ -12,23 +12,29 @@ from fncore.measures.weighted_paths import require_positive_weights
 from fncore.readers.networks.file import NetworkFile
 from fncore.studies.interface.task import Cost, Settings
 
-# Seconds on one core: for a window, and then for each of its arcs.
-START = 1e-3
-READING_AN_ARC = 1e-7
-SEARCHING, SEARCHING_WITH_WEIGHTS = 1e-11, 5e-9  # from each node
-TRIANGLES = 1e-9  # for each neighbour
-SWAPPING = 3e-8
-CHECKING_A_SWAP = 4e-9  # for each neighbour
-FINDING_MODULES = 1e-5
+# Times are on one core. All but the first are for each arc of a window.
+SECONDS_PER_WINDOW = 1e-3
+READ_SECONDS = 1e-7
+SEARCH_SECONDS, WEIGHTED_SEARCH_SECONDS = 1e-11, 5e-9  # from each node
+TRIANGLE_SECONDS = 1e-9  # for each neighbour
+SWAP_SECONDS = 3e-8
+SWAP_CHECK_SECONDS = 4e-9  # for each neighbour
+LOUVAIN_SECONDS = 1e-5
 
 
 class Measures(Section):
     """Measures that are slow enough to be optional."""
 
-    modularity: bool = key(False, "Find modules in each window, for modularity and Q*.")
+    modularity: bool = key(
+        False,
+        "Find each window's communities by the Louvain method, to measure modularity Q and Q*. "
+        "This is slow.",
+    )
 
 
 class SubsamplingSettings(Settings):
+    """Everything that one task of the subsampling study depends on."""
+
     default_model = "watts-strogatz"
 
     network: NetworkModel
@@ -38,16 +44,19 @@ class SubsamplingSettings(Settings):
 
     @classmethod
     def network_defaults(
-        cls, model: type[NetworkModel], given: Mapping[str, Any]
+        cls, model: type[NetworkModel], specified: Mapping[str, Any]
     ) -> dict[str, Any]:
-        return model.sized_around(given, 500, lambda nodes: min(30, nodes / 4))
+        """Return 500 nodes and a mean degree of up to 30, for keys that the spec leaves out."""
+        return model.sized_around(specified, 500, lambda nodes: min(30, nodes / 4))
 
     @property
     def sizes(self) -> tuple[float, ...]:
+        """The window sizes to cut: shares of the nodes, or half-widths of boxes."""
         return self.sampling.sizes(self.network.has_coordinates)
 
 
 def check(settings: SubsamplingSettings) -> list[str]:
+    """Refuse a network that cannot be sampled or measured, and return notes for the user."""
     network, notes = settings.network, settings.network.check()
     if settings.sampling.method == "box" and not network.has_coordinates:
         raise InputError(
@@ -64,18 +73,21 @@ def check(settings: SubsamplingSettings) -> list[str]:
 
 
 def cost(settings: SubsamplingSettings) -> Cost:
+    """Forecast the time, peak memory and result size of one task."""
     nodes, arcs = settings.network.expected_size()
     nulls, windows = settings.nulls, settings.sampling.windows_in(nodes)
     swaps = nulls.swaps_per_edge if nulls.family == "degree-keeping" else 0
-    searching = SEARCHING_WITH_WEIGHTS if settings.network.has_weights else SEARCHING
+    searching = WEIGHTED_SEARCH_SECONDS if settings.network.has_weights else SEARCH_SECONDS
 
     def seconds(fraction: float) -> float:
-        own_nodes, own_arcs = nodes * fraction, arcs * fraction**1.5
-        degree = own_arcs / own_nodes
-        measuring = own_arcs * (READING_AN_ARC + searching * own_nodes + TRIANGLES * degree)
-        swapping = own_arcs * swaps * (SWAPPING + CHECKING_A_SWAP * degree)
-        modules = FINDING_MODULES * own_arcs if settings.measures.modularity else 0
-        return START + measuring + nulls.draws * (2 * measuring + swapping) + modules
+        window_nodes, window_arcs = nodes * fraction, arcs * fraction**1.5
+        degree = window_arcs / window_nodes
+        measuring = window_arcs * (
+            READ_SECONDS + searching * window_nodes + TRIANGLE_SECONDS * degree
+        )
+        swapping = window_arcs * swaps * (SWAP_SECONDS + SWAP_CHECK_SECONDS * degree)
+        modules = LOUVAIN_SECONDS * window_arcs if settings.measures.modularity else 0
+        return SECONDS_PER_WINDOW + measuring + nulls.draws * (2 * measuring + swapping) + modules
 
     fractions = [min(1, size) for size in settings.sizes]
     memory = 200 * arcs
@@ -88,6 +100,7 @@ def cost(settings: SubsamplingSettings) -> Cost:
 
 
 def miniature(settings: SubsamplingSettings) -> SubsamplingSettings:
+    """Return settings for an instant task that compiles the same kernels as a real one."""
     return SubsamplingSettings(
         network=settings.network.miniature(),
         sampling=Sampling(fractions=(0.5,), windows=1),

@@ -14,37 +14,45 @@ from fncore.studies.interface.study import Diagnostics
 from fncore.studies.subsampling import scaling
 from fncore.studies.subsampling.accuracy import error_table
 from fncore.studies.subsampling.observations import (
-    DERIVED,
     MEASURES,
     POOLED_KEYS,
+    SWP,
     Observations,
     Point,
     Run,
     observe,
     pools,
 )
-from fncore.studies.subsampling.realization import LEAST_NODES
+from fncore.studies.subsampling.realization import MIN_NODES
 
-MEAN_FORMS = {"clustering": BIEXPONENTIAL, "path_length": LOGISTIC, DERIVED[0]: LOGISTIC}
+# These curves are fitted to the plain ratios of means, as in the paper's Fig. 2.
+MEAN_FORMS = {"clustering": BIEXPONENTIAL, "path_length": LOGISTIC, SWP: LOGISTIC}
 
 
 def measures_of(point: Point) -> list[str]:
-    optional = () if point.settings.measures.modularity else ("modularity", "q_star")
-    return [name for name in MEASURES if name not in optional]
+    """Return the names of the measures that a point computes."""
+    skipped = () if point.settings.measures.modularity else ("modularity", "q_star")
+    return [name for name in MEASURES if name not in skipped]
 
 
 def _by_pool(results: Run, rows_for: Callable[[list[Point]], Table]) -> Table:
-    """The column of a swept key is empty where the rows pool its values."""
+    """Stack one table for each pool of points, led by a column for every swept key.
+
+    A swept key's column is empty where the rows pool its values.
+    """
     tables = []
     for points in pools(results).values():
-        swept = {key: None if key in POOLED_KEYS else v for key, v in points[0].swept.items()}
+        swept = {
+            key: None if key in POOLED_KEYS else value for key, value in points[0].swept.items()
+        }
         tables.append(Table(swept | columns_of(rows_for(points))))
     return stack(tables)
 
 
-def _fit_rows(quantity: str, graph: str, found: Fit) -> Iterator[dict[str, Any]]:
+def _fit_rows(quantity: str, graph: str, curve: Fit) -> Iterator[dict[str, Any]]:
+    """Yield a table row for each parameter of a fitted curve."""
     for parameter, value, error in zip(
-        found.form.parameters, found.values, found.errors, strict=True
+        curve.form.parameters, curve.values, curve.errors, strict=True
     ):
         yield {
             "quantity": quantity,
@@ -52,60 +60,81 @@ def _fit_rows(quantity: str, graph: str, found: Fit) -> Iterator[dict[str, Any]]
             "parameter": parameter,
             "value": value,
             "stderr": error,
-            "form": found.form.name,
-            "n": found.n,
-            "note": found.problem,
+            "form": curve.form.name,
+            "n": curve.n,
+            "note": curve.problem,
         }
 
 
-def _law_rows(seen: Observations) -> list[dict[str, Any]]:
-    return [row for key, found in scaling.fit_law(seen).items() for row in _fit_rows(*key, found)]
+def _law_rows(observations: Observations) -> list[dict[str, Any]]:
+    """Fit the scaling laws, and return a table row for each of their parameters."""
+    return [
+        row
+        for key, curve in scaling.fit_law(observations).items()
+        for row in _fit_rows(*key, curve)
+    ]
 
 
 def fits(results: Run) -> Table:
+    """Return the `fits` table: the parameters of the scaling laws, for each pool of points."""
     return _by_pool(results, lambda points: from_rows(_law_rows(observe(points))))
 
 
 def curves(results: Run) -> Table:
-    """Each point alone: the ratios of means (Fig. 2), then the ratios of sums."""
+    """Return the `curves` table: fits to each point alone.
+
+    The fits to ratios of means (Fig. 2) come first, and then the scaling laws of sums.
+    """
 
     def rows(point: Point) -> Table:
-        seen = observe([point])
+        observations = observe([point])
         means = {
-            name: fit(form, seen.fraction, seen.ratio(name)) for name, form in MEAN_FORMS.items()
+            name: fit(form, observations.fraction, observations.ratio(name))
+            for name, form in MEAN_FORMS.items()
         }
-        own = [row for name, found in means.items() for row in _fit_rows(name, "real", found)]
-        return from_rows(own + _law_rows(seen))
+        mean_rows = [row for name, curve in means.items() for row in _fit_rows(name, "real", curve)]
+        return from_rows(mean_rows + _law_rows(observations))
 
     return results.tabulate(rows)
 
 
 def errors(results: Run) -> Table:
+    """Return the `errors` table: how far predictions of the whole miss, by node fraction."""
+
     def rows(points: list[Point]) -> Table:
-        seen, random = observe(points), points[0].settings.network.random
-        table = error_table(seen, scaling.predict_unseen(seen, random))
-        return Table(columns_of(table) | {"held_out": scaling.can_hold_out(seen, random)})
+        observations, is_random = observe(points), points[0].settings.network.random
+        table = error_table(observations, scaling.predict_held_out(observations, is_random))
+        return Table(
+            columns_of(table) | {"held_out": scaling.can_hold_out(observations, is_random)}
+        )
 
     return _by_pool(results, rows)
 
 
 def summary(results: Run) -> Table:
+    """Return the `summary` table: each measure by window size, and its ratio to the whole's."""
+
+    def row(size: float, observations: Observations, measure: str) -> dict[str, Any]:
+        values = summarize(observations.of_window[measure])
+        ratios = summarize(observations.ratio(measure))
+        return {
+            "size": size,
+            "fraction": observations.fraction.mean(),
+            "measure": measure,
+            "n": values.n,
+            "mean": values.mean,
+            "sd": values.sd,
+            "whole_mean": summarize(observations.of_whole[measure]).mean,
+            "ratio_mean": ratios.mean,
+            "ratio_sd": ratios.sd,
+        }
+
     def rows(point: Point) -> Table:
         return from_rows(
             [
-                {
-                    "size": size,
-                    "fraction": seen.fraction.mean(),
-                    "measure": name,
-                    "n": (own := summarize(seen.of_window[name])).n,
-                    "mean": own.mean,
-                    "sd": own.sd,
-                    "whole_mean": summarize(seen.of_whole[name]).mean,
-                    "ratio_mean": (ratios := summarize(seen.ratio(name))).mean,
-                    "ratio_sd": ratios.sd,
-                }
-                for size, seen in observe([point]).by_size().items()
-                for name in measures_of(point)
+                row(size, observations, measure)
+                for size, observations in observe([point]).by_size().items()
+                for measure in measures_of(point)
             ]
         )
 
@@ -113,25 +142,37 @@ def summary(results: Run) -> Table:
 
 
 def windows(results: Run) -> Table:
+    """Return the `windows` table: every window's measures, beside those of its whole."""
+
     def rows(point: Point) -> Table:
-        seen = observe([point])
-        where = {"realization": seen.realization, "size": seen.size, "fraction": seen.fraction}
-        wholes = {f"whole_{name}": values for name, values in seen.of_whole.items()}
-        return Table(where | seen.of_window | wholes)
+        observations = observe([point])
+        labels = {
+            "realization": observations.realization,
+            "size": observations.size,
+            "fraction": observations.fraction,
+        }
+        wholes = {f"whole_{name}": values for name, values in observations.of_whole.items()}
+        return Table(labels | observations.of_window | wholes)
 
     return results.tabulate(rows)
 
 
 def samples(results: Run) -> Table:
-    """Windows of one graph overlap, so a realization's value is its mean over them."""
+    """Return the `samples` table: each realization's measures, of the whole and by window size.
+
+    Windows of one graph overlap, so a realization's value is its mean over them.
+    """
 
     def rows(point: Point) -> Table:
-        found = []
+        records = []
         for realization in point["realization"].tolist():
-            seen = observe([point])
-            seen = seen.where(seen.realization == realization)
-            parts = [("window", size, own.of_window) for size, own in seen.by_size().items()]
-            found += [
+            observations = observe([point])
+            observations = observations.where(observations.realization == realization)
+            parts = [
+                ("window", size, of_size.of_window)
+                for size, of_size in observations.by_size().items()
+            ]
+            records += [
                 {
                     "realization": realization,
                     "part": part,
@@ -139,20 +180,21 @@ def samples(results: Run) -> Table:
                     "measure": name,
                     "value": summarize(values[name]).mean,
                 }
-                for part, size, values in [("whole", None, seen.of_whole), *parts]
+                for part, size, values in [("whole", None, observations.of_whole), *parts]
                 for name in measures_of(point)
             ]
-        return from_rows(found)
+        return from_rows(records)
 
     return results.tabulate(rows)
 
 
 def diagnose(results: Run) -> Diagnostics:
-    seen = observe(results.by_point)
-    whole, window = seen.of_whole, seen.of_window
-    found = Diagnostics(
+    """Report the windows' sizes and the whole's measures, and note any windows left out."""
+    observations = observe(results.by_point)
+    whole, window = observations.of_whole, observations.of_window
+    diagnostics = Diagnostics(
         [
-            f"{len(seen.size):,} windows of {window['nodes'].min():.0f} "
+            f"{len(observations.size):,} windows of {window['nodes'].min():.0f} "
             f"to {window['nodes'].max():.0f} nodes",
             *(
                 f"whole {name.replace('_', ' ')} {number(float(summarize(whole[name]).mean))}"
@@ -161,18 +203,20 @@ def diagnose(results: Run) -> Diagnostics:
         ]
     )
     if empty := int(np.isnan(window["clustering"]).sum()):
-        found.notes.append(
-            f"{empty} windows have no edges or under {LEAST_NODES} nodes, and are left out."
+        diagnostics.notes.append(
+            f"{empty} windows have no edges or under {MIN_NODES} nodes, and are left out."
         )
     if split := int((window["components"] > 1).sum()):
-        found.notes.append(
+        diagnostics.notes.append(
             f"{split} windows are disconnected; their pairs with no path are left out."
         )
-    if np.isnan(whole[DERIVED[0]]).any():
-        found.warnings.append(f"Small-world propensity is undefined: {UNDEFINED_BECAUSE}.")
-    if not scaling.can_hold_out(seen, all(p.settings.network.random for p in results.by_point)):
-        found.notes.append(
+    if np.isnan(whole[SWP]).any():
+        diagnostics.warnings.append(f"Small-world propensity is undefined: {UNDEFINED_BECAUSE}.")
+    if not scaling.can_hold_out(
+        observations, all(point.settings.network.random for point in results.by_point)
+    ):
+        diagnostics.notes.append(
             "With one graph, prediction errors are measured on the graph that was fitted, and "
             "flatter the fit."
         )
-    return found
+    return diagnostics
