@@ -16,7 +16,7 @@ class InputError(ValueError):
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
-    """Build the error for a name that is not in `known`, pointing to the nearest one."""
+    """Build the error for a name that is not in `known`, suggesting the closest known name."""
     names = list(known)
     message = f"Unknown {kind} {name!r}."
     if nearest := difflib.get_close_matches(name, names, n=1, cutoff=0.5):
@@ -38,12 +38,12 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
 
 
 def option(key: str) -> str:
-    """How a message names a setting that is both a flag and a key."""
+    """Return the words by which a message names a setting that is both a flag and a spec key."""
     return f"--{key.replace('_', '-')} (in a spec, `{key}`)"
 
 
 def explain(error: Exception) -> str:
-    """The cause, in words for the user."""
+    """Return an exception's cause as a message for the user, without a traceback."""
     if isinstance(error, OSError) and error.strerror:
         return f"{error.strerror}{f': {error.filename}' if error.filename else ''}."
     return str(error) if isinstance(error, InputError) else f"Unexpected error: {error!r}"

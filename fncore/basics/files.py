@@ -13,13 +13,13 @@ import platformdirs
 
 
 def home_folder(home: str | os.PathLike[str] | None = None) -> Path:
-    """`home`, else `FN_TUI_HOME`, else the user's data folder."""
+    """Return the workspace's folder: `home`, else `FN_TUI_HOME`, else the user's data folder."""
     chosen = home or os.environ.get("FN_TUI_HOME") or platformdirs.user_data_path("fn-tui")
     return Path(chosen).expanduser().absolute()
 
 
 def version_of(path: Path | None) -> tuple[object, ...]:
-    """A cache key that changes whenever the file may have."""
+    """Return a cache key that changes whenever the file may have changed; () for no file."""
     if path is None or not path.exists():
         return ()
     status = path.stat()
@@ -31,7 +31,11 @@ def version_of(path: Path | None) -> tuple[object, ...]:
 
 @contextlib.contextmanager
 def replacing(path: Path, *, durable: bool = False) -> Iterator[IO[bytes]]:
-    """Write under another name, then rename: a reader sees the old file or the whole new one."""
+    """Open a temporary file for writing, and rename it to `path` when the block succeeds.
+
+    A reader sees the old file or the whole new one. With `durable`, the data is flushed to the disk
+    before the rename.
+    """
     draft = path.with_name(f".{secrets.token_hex(4)}.draft")
     try:
         with draft.open("wb") as file:
@@ -49,9 +53,11 @@ def replacing(path: Path, *, durable: bool = False) -> Iterator[IO[bytes]]:
 
 
 def write_atomically(path: Path, data: bytes) -> None:
+    """Write `data` to `path` so that no reader ever sees a partial file."""
     with replacing(path) as file:
         file.write(data)
 
 
 def write_json(path: Path, content: Any) -> None:
+    """Write `content` to `path` as indented JSON, atomically."""
     write_atomically(path, json.dumps(content, indent=1).encode() + b"\n")

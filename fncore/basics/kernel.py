@@ -24,12 +24,15 @@ def kernel(function: Function) -> Function:
 
 
 class _LazyKernel:
+    """A function that Numba compiles on its first call."""
+
     def __init__(self, function: Callable[..., Any]) -> None:
         functools.update_wrapper(self, function)
         self._function = function
 
     @functools.cached_property
     def _compiled(self) -> Any:
+        """The Numba dispatcher, with its disk cache enabled."""
         # Without the GIL, a worker can notice mid-kernel that its parent has died.
         compiled = _numba().njit(nogil=True, error_model="numpy")(self._function)
         if compiled is not self._function:  # as it is under NUMBA_DISABLE_JIT
@@ -38,28 +41,32 @@ class _LazyKernel:
 
     @functools.cached_property
     def _digest(self) -> str:
-        """Of all that goes into the compiled code: its own, the kernels it calls, and constants."""
-        parts = _parts(self._function.__code__, self._function.__globals__)
+        """A hash of all that is compiled in: the bytecode, the kernels it calls, and constants."""
+        parts = _dependencies(self._function.__code__, self._function.__globals__)
         return hashlib.sha256(repr([self._function.__defaults__, *parts]).encode()).hexdigest()
 
     @property
     def _numba_type_(self) -> Any:
-        """Numba looks for this attribute, which lets one kernel call another."""
+        """The kernel's Numba type. Numba looks for it, which lets one kernel call another."""
         return self._compiled._numba_type_
 
     def __call__(self, *args: Any) -> Any:
         return self._compiled(*args)
 
 
-def _parts(code: CodeType, names: dict[str, Any]) -> Iterator[object]:
+def _dependencies(code: CodeType, global_names: dict[str, Any]) -> Iterator[object]:
+    """Yield the bytecode and the values that `code` depends on, for hashing."""
     yield code.co_code, code.co_names
-    for value in (*code.co_consts, *(names[name] for name in code.co_names if name in names)):
+    for value in (
+        *code.co_consts,
+        *(global_names[name] for name in code.co_names if name in global_names),
+    ):
         if isinstance(value, CodeType):
-            yield from _parts(value, names)
+            yield from _dependencies(value, global_names)
         elif isinstance(value, _LazyKernel):
             yield None if value._function.__code__ is code else value._digest
         elif isinstance(inner := getattr(value, "__wrapped__", None), FunctionType):  # an intrinsic
-            yield from _parts(inner.__code__, inner.__globals__)
+            yield from _dependencies(inner.__code__, inner.__globals__)
         elif isinstance(value, np.ndarray):
             yield value.dtype, value.tolist()
         elif isinstance(value, int | float | str | tuple | np.generic | type):
@@ -68,6 +75,7 @@ def _parts(code: CodeType, names: dict[str, Any]) -> Iterator[object]:
 
 @functools.cache
 def _numba() -> ModuleType:
+    """Import Numba, and choose its cache folder."""
     import numba
 
     kernel_cache.choose_folder(numba)

@@ -12,7 +12,10 @@ from fncore.basics.version import __version__
 
 
 def choose_folder(numba: Any) -> None:
-    """A writable one, unless the user has named one; the installation may be read-only."""
+    """Point Numba's cache at a writable folder, unless the user has named one.
+
+    Numba's default is beside the source, and the installation may be read-only.
+    """
     if numba.config.CACHE_DIR:
         return
     folder = platformdirs.user_cache_path("fn-tui") / f"kernels-{__version__}"
@@ -26,18 +29,21 @@ def choose_folder(numba: Any) -> None:
 
 
 def enable(dispatcher: Any, code_digest: str) -> None:
-    """Numba has no public way to do this, so the tests also run at its lowest version."""
+    """Turn on the disk cache of a compiled kernel, valid for as long as `code_digest` is the same.
+
+    Numba has no public way to do this, so the tests also run at its lowest supported version.
+    """
     try:
         dispatcher.enable_caching()
     except (OSError, RuntimeError):  # no folder can be written to
         return
-    # Its own stamp is the time and size of one file, which misses a change in a kernel it calls.
+    # Numba's stamp is the time and size of one file, which misses a change in a called kernel.
     dispatcher._cache._cache_file._source_stamp = code_digest
-    dispatcher._cache = _Forgiving(dispatcher._cache)
+    dispatcher._cache = _FaultTolerantCache(dispatcher._cache)
 
 
-class _Forgiving:
-    """A cache is only a saving. Damage of any kind is a miss, and the next save heals it."""
+class _FaultTolerantCache:
+    """A wrapper of Numba's cache in which damage of any kind is a miss, healed by the next save."""
 
     def __init__(self, cache: Any) -> None:
         self._cache = cache
@@ -46,6 +52,7 @@ class _Forgiving:
         return getattr(self._cache, name)
 
     def load_overload(self, *arguments: Any) -> Any:
+        """Return the cached compiled code, or None if it is absent or cannot be read."""
         try:
             return self._cache.load_overload(*arguments)
         except Exception:
@@ -54,6 +61,7 @@ class _Forgiving:
             return None
 
     def save_overload(self, *arguments: Any) -> None:
+        """Save compiled code to the cache. A failure only leaves it uncached."""
         try:
             self._cache.save_overload(*arguments)
         except Exception:

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Any
 __all__ = ["scipy"]
 
 
-class _Late:
+class _LazyModule:
+    """A stand-in for a module, which imports it when an attribute is first read."""
+
     def __init__(self, module: str) -> None:
         self._module = module
 
@@ -19,4 +21,4 @@ class _Late:
 if TYPE_CHECKING:
     import scipy
 else:
-    scipy = _Late("scipy")
+    scipy = _LazyModule("scipy")

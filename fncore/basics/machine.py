@@ -23,49 +23,56 @@ LIMIT_FILES = ("memory.max", "memory.high", "memory.limit_in_bytes")
 
 
 def usable_cores() -> int:
-    """The least of CPU affinity, cgroup quota and the batch system's allowance."""
+    """Count the usable cores: the least of CPU affinity, cgroup quota and batch job allowance."""
     affinity = getattr(os, "sched_getaffinity", None)
     limits: list[float] = [len(affinity(0)) if affinity else os.cpu_count() or 1]
     limits += _from_environment(*CORE_VARIABLES)
     for group in _cgroups("cpu"):
-        quota = _numbers(group / "cpu.max")
-        quota += _numbers(group / "cpu.cfs_quota_us") + _numbers(group / "cpu.cfs_period_us")
+        quota = _read_integers(group / "cpu.max")
+        quota += _read_integers(group / "cpu.cfs_quota_us") + _read_integers(
+            group / "cpu.cfs_period_us"
+        )
         if len(quota) == 2 and quota[0] > 0:
             limits.append(quota[0] / quota[1])
     return max(1, math.floor(min(limits)))
 
 
 def usable_memory() -> float:
-    """Bytes: the least of physical memory, cgroup limits, `ulimit -v` and Slurm's allowance."""
+    """Return the memory limit in bytes: the least of RAM, cgroups, `ulimit -v` and Slurm's."""
     limits = [psutil.virtual_memory().total, resource.getrlimit(resource.RLIMIT_AS)[0]]
-    limits += _slurms_memory()
-    limits += [limit for group in _cgroups("memory") for limit in _limits_of(group)]
+    limits += _slurm_memory_limits()
+    limits += [limit for group in _cgroups("memory") for limit in _memory_limits(group)]
     return float(min(limit for limit in limits if limit > 0))
 
 
 def free_memory() -> float:
-    """What is left of `usable_memory` beside all that is running now."""
-    left = [usable_memory(), psutil.virtual_memory().available]
-    left += [limit - psutil.Process().memory_info().rss for limit in _slurms_memory()]
+    """Return the bytes of `usable_memory` that running processes have not taken."""
+    remaining = [usable_memory(), psutil.virtual_memory().available]
+    remaining += [limit - psutil.Process().memory_info().rss for limit in _slurm_memory_limits()]
     for group in _cgroups("memory"):
-        left += [limit - _in_use(group) for limit in _limits_of(group)]
-    return float(max(0, min(left)))
+        remaining += [limit - _memory_in_use(group) for limit in _memory_limits(group)]
+    return float(max(0, min(remaining)))
 
 
-def _slurms_memory() -> list[int]:
-    cores = [*_from_environment("SLURM_CPUS_ON_NODE", "SLURM_CPUS_PER_TASK"), 1][0]
+def _slurm_memory_limits() -> list[int]:
+    """Return the memory limits, in bytes, that Slurm's environment variables set."""
+    core_counts = _from_environment("SLURM_CPUS_ON_NODE", "SLURM_CPUS_PER_TASK")
+    cores = core_counts[0] if core_counts else 1
     megabytes = _from_environment("SLURM_MEM_PER_NODE")
-    megabytes += [cores * each for each in _from_environment("SLURM_MEM_PER_CPU")]
+    megabytes += [cores * per_core for per_core in _from_environment("SLURM_MEM_PER_CPU")]
     return [2**20 * amount for amount in megabytes]
 
 
-def _limits_of(group: Path) -> list[int]:
-    return [limit for name in LIMIT_FILES for limit in _numbers(group / name)]
+def _memory_limits(group: Path) -> list[int]:
+    """Return the memory limits, in bytes, that a cgroup sets."""
+    return [limit for name in LIMIT_FILES for limit in _read_integers(group / name)]
 
 
-def _in_use(group: Path) -> int:
-    """Without the cached files, which the system gives up when it needs to."""
-    used = sum(_numbers(group / "memory.current") or _numbers(group / "memory.usage_in_bytes"))
+def _memory_in_use(group: Path) -> int:
+    """Return the bytes that a cgroup uses, less cached files, which the system frees at need."""
+    used = sum(
+        _read_integers(group / "memory.current") or _read_integers(group / "memory.usage_in_bytes")
+    )
     with contextlib.suppress(OSError, ValueError):
         stat = dict(map(str.split, (group / "memory.stat").read_text().splitlines()))
         for name in ("active_file", "inactive_file"):
@@ -74,22 +81,23 @@ def _in_use(group: Path) -> int:
 
 
 def _from_environment(*names: str) -> list[int]:
+    """Return the values of those environment variables that hold a positive whole number."""
     values = (os.environ.get(name, "") for name in names)
     return [int(value) for value in values if value.isdecimal() and int(value)]
 
 
 def _cgroups(controller: str) -> Iterator[Path]:
-    """This process's control group and its ancestors, in cgroup version 1 or 2."""
+    """Yield the folders of this process's cgroup and its ancestors, in cgroup version 1 or 2."""
     with contextlib.suppress(OSError):
         for line in MEMBERSHIP.read_text().splitlines():
-            _, controllers, place = line.split(":", 2)
+            _, controllers, group_path = line.split(":", 2)
             if not controllers or controller in controllers.split(","):
-                group = Path(place.lstrip("/"))
+                group = Path(group_path.lstrip("/"))
                 yield from (CGROUPS / controllers / level for level in (group, *group.parents))
 
 
-def _numbers(path: Path) -> list[int]:
-    """Nothing if the file is absent or says "max"."""
+def _read_integers(path: Path) -> list[int]:
+    """Read the whole numbers in a file; none if the file is absent or says "max"."""
     try:
         return [int(word) for word in path.read_text().split()]
     except (OSError, ValueError):

@@ -26,19 +26,22 @@ class Table:
     """
 
     def __init__(self, columns: Mapping[str, Any]) -> None:
-        """Each value is a list or an array, or a single value to repeat down its column."""
-        filled = {name: _cells(values) for name, values in columns.items() if _is_column(values)}
-        lengths = {len(cells) for cells in filled.values()} or {1 if columns else 0}
+        """Build a table from columns, each a list, an array, or a single value to repeat."""
+        full_columns = {
+            name: _cells(values) for name, values in columns.items() if _is_column(values)
+        }
+        lengths = {len(cells) for cells in full_columns.values()} or {1 if columns else 0}
         if len(lengths) > 1:
             raise ValueError(f"Columns differ in length: {sorted(lengths)}")
         self._length = lengths.pop()
         self._columns = {
-            name: filled[name] if name in filled else [_cell(values)] * self._length
+            name: full_columns[name] if name in full_columns else [_cell(values)] * self._length
             for name, values in columns.items()
         }
 
     @property
     def columns(self) -> list[str]:
+        """The names of the columns, in order."""
         return list(self._columns)
 
     def __len__(self) -> int:
@@ -56,7 +59,7 @@ class Table:
         return f"<Table of {len(self)} rows: {', '.join(self._columns)}>"
 
     def to_csv(self) -> str:
-        """CSV at full precision, with undefined values empty.
+        """Return the table as CSV at full precision, with undefined values empty.
 
         >>> print(fncore.Table({"measure": ["a", "b"], "mean": [0.5, None]}).to_csv(), end="")
         measure,mean
@@ -65,27 +68,29 @@ class Table:
         """
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(map(_inert, self._columns))
-        writer.writerows(map(_inert, row) for row in rows_of(self))
+        writer.writerow(map(_csv_safe, self._columns))
+        writer.writerows(map(_csv_safe, row) for row in rows_of(self))
         return text.getvalue()
 
 
 def rows_of(table: Table) -> Iterator[tuple[Cell, ...]]:
+    """Iterate over a table's rows as tuples, in the order of its columns."""
     return zip(*columns_of(table).values(), strict=True)
 
 
 def columns_of(table: Table) -> dict[str, list[Any]]:
+    """Return a table's columns as a dict of lists, by name."""
     return {name: table[name] for name in table.columns}
 
 
 def from_rows(rows: Sequence[Mapping[str, Any]], columns: Iterable[str] = ()) -> Table:
-    """A table of dicts. `columns` come first, and stand even if there are no rows."""
+    """Build a table from one dict a row. `columns` come first, and exist even with no rows."""
     names = dict.fromkeys([*columns, *(name for row in rows for name in row)])
     return Table({name: [row.get(name) for row in rows] for name in names})
 
 
 def stack(tables: Iterable[Table]) -> Table:
-    """One table under another. A column that a table lacks is undefined in its rows."""
+    """Join tables one under another. A column that a table lacks is undefined in its rows."""
     parts = list(tables)
     stacked: dict[str, list[Cell]] = {name: [] for part in parts for name in part.columns}
     for part in parts:
@@ -106,6 +111,7 @@ def _cells(values: Any) -> list[Cell]:
 
 
 def _cell(value: Any) -> Cell:
+    """Convert a value to a plain Python cell: NaN becomes None, and a sequence becomes text."""
     if isinstance(value, np.generic | np.ndarray):
         value = value.item()
     if isinstance(value, float):
@@ -115,8 +121,8 @@ def _cell(value: Any) -> Cell:
     return " ".join(map(str, value)) if isinstance(value, tuple | list) else str(value)
 
 
-def _inert(cell: Cell) -> Cell:
-    """Keep a spreadsheet from running text as a formula, and a terminal from obeying it."""
+def _csv_safe(cell: Cell) -> Cell:
+    """Escape a cell, so that no spreadsheet runs it as a formula and no terminal obeys it."""
     if isinstance(cell, bool):
         return "TRUE" if cell else "FALSE"  # the spelling that pandas, R and Excel all know
     if isinstance(cell, str):
@@ -127,6 +133,7 @@ def _inert(cell: Cell) -> Cell:
 
 
 def moved_last(table: Table, *names: str) -> Table:
+    """Return a copy of the table with the named columns moved to the end."""
     columns = columns_of(table)
     for name in names:
         columns[name] = columns.pop(name)

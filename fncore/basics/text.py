@@ -7,15 +7,15 @@ from pathlib import Path
 
 from fncore.basics.errors import InputError
 
-# UTF-32 comes first: its little-endian mark starts with that of UTF-16.
-_MARKS = (
+# UTF-32 comes first: its little-endian byte order mark starts with that of UTF-16.
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-LEGACY = "fn-tui-windows-1252"
+LEGACY = "fn-tui-windows-1252"  # the name of a codec error handler, for `decode(errors=...)`
 # Control characters, and those that reverse the text after them or are not allowed in XML.
 _UNSAFE = re.compile(
     r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
@@ -23,42 +23,46 @@ _UNSAFE = re.compile(
 _TERMINAL_CODE = re.compile(r"\x1b\[[0-?]*[ -/]*[@-~]|\x1b\][^\x07\x1b]*(\x07|\x1b\\)")
 
 
-def _as_legacy(error: UnicodeError) -> tuple[str, int]:
-    """Byte by byte, so that one stray byte in a UTF-8 file spoils no other character."""
+def _decode_as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    """Decode one byte that is not UTF-8 as Windows-1252, as a codec error handler.
+
+    It takes one byte at a time, so that a stray byte in a UTF-8 file spoils no other character.
+    """
     assert isinstance(error, UnicodeDecodeError)
     byte = error.object[error.start : error.start + 1]
     return byte.decode("cp1252", "ignore") or byte.decode("latin-1"), error.start + 1
 
 
-codecs.register_error(LEGACY, _as_legacy)
+codecs.register_error(LEGACY, _decode_as_windows_1252)
 
 
 def as_unicode(text: str) -> str:
-    """A file name that is not UTF-8, with its stray bytes read as Windows-1252."""
+    """Return a file name as valid Unicode, reading bytes that are not UTF-8 as Windows-1252."""
     return re.sub(r"[\udc80-\udcff]", _stray_byte, text)
 
 
-def _stray_byte(found: re.Match[str]) -> str:
-    return found[0].encode(errors="surrogateescape").decode(errors=LEGACY)
+def _stray_byte(match: re.Match[str]) -> str:
+    """Decode the byte that a matched surrogate escape stands for."""
+    return match[0].encode(errors="surrogateescape").decode(errors=LEGACY)
 
 
 def printable(text: str) -> str:
-    """Without control characters, through which a name in a file could drive the terminal."""
+    """Replace control characters with spaces, so that a file's text cannot drive the terminal."""
     return text if text.isprintable() else _UNSAFE.sub(" ", as_unicode(text))
 
 
 def as_name(text: str) -> str:
-    """One line that is safe to show anywhere."""
+    """Return the text as one line that is safe to show anywhere, without terminal escape codes."""
     return " ".join(printable(_TERMINAL_CODE.sub("", text)).split())
 
 
 def as_cell(text: str) -> str:
-    """Trimmed, and spelled one way: names that look the same must be the same."""
+    """Trim a cell's text and normalize it (NFKC), so that names that look the same are equal."""
     return (text if text.isascii() else unicodedata.normalize("NFKC", text)).strip()
 
 
 def read_text(path: Path) -> tuple[str, list[str]]:
-    """A file's text with plain newlines, and notes on any guess that reading it took."""
+    """Return a file's text with Unix newlines, and notes on any guess about its encoding."""
     try:
         data = path.read_bytes()
     except OSError as error:
@@ -67,7 +71,7 @@ def read_text(path: Path) -> tuple[str, list[str]]:
 
 
 def decode(data: bytes, name: str) -> tuple[str, list[str]]:
-    """As `read_text`, for bytes that came from the file called `name`."""
+    """Return the text of the file called `name` from its bytes, and notes, as `read_text` does."""
     encoding, notes = _encoding(data), []
     try:
         text = data.decode(encoding)
@@ -80,7 +84,7 @@ def decode(data: bytes, name: str) -> tuple[str, list[str]]:
         )
     if "\0" in text:
         raise InputError(f"{name} is not a text file.")
-    # A second mark and a closing Ctrl-Z are what some Windows tools leave.
+    # A second byte order mark and a closing Ctrl-Z are what some Windows tools leave.
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -88,7 +92,8 @@ def decode(data: bytes, name: str) -> tuple[str, list[str]]:
 
 
 def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
+    """Guess an encoding from the byte order mark, or from the zero bytes that UTF-16 leaves."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     even, odd = data[:400:2], data[1:400:2]
