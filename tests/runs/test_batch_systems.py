@@ -19,13 +19,14 @@ distributed = pytest.importorskip("distributed")
 ADDRESS = "tls://127.0.0.1:1"
 
 
-def script_of(address=ADDRESS, key_lines="", **keys):
-    return scripts.job_script(Profile(**keys), 3, address, "job", key_lines)
+def script_of(address=ADDRESS, key_lines="", **settings):
+    """Return the script of a job of three workers, for a profile with these settings."""
+    return scripts.job_script(Profile(**settings), 3, address, "job", key_lines)
 
 
 @pytest.fixture
 def stand_in(tmp_path, monkeypatch):
-    """Writes a command. Each call of it adds a line to NAME.calls."""
+    """Give a function that writes a fake command. Each call of that adds a line to NAME.calls."""
     (folder := tmp_path / "bin").mkdir()
     monkeypatch.setenv("PATH", f"{folder}:{os.environ['PATH']}")
 
@@ -38,11 +39,12 @@ def stand_in(tmp_path, monkeypatch):
 
 
 def calls(name):
+    """Return the arguments of each call of a fake command."""
     return Path(f"{name}.calls").read_text().splitlines()
 
 
 @pytest.mark.parametrize(
-    ("keys", "cause"),
+    ("settings", "cause"),
     [
         ({"partiton": "a"}, "Did you mean 'partition'"),
         ({"account": "a\nrm x"}, "may hold only"),
@@ -50,8 +52,8 @@ def calls(name):
         ({"max_jobs": 0}, "at least 1"),
     ],
 )
-def test_a_bad_profile_is_refused(keys, cause):
-    write_profile(**keys)
+def test_a_bad_profile_is_refused(settings, cause):
+    write_profile(**settings)
     with pytest.raises(fncore.InputError, match=cause):
         load_profile("test")
 
@@ -74,8 +76,8 @@ def test_a_bad_profile_is_refused(keys, cause):
     ],
 )
 def test_each_system_gets_a_valid_script(system, lines):
-    keys = {"partition": "long", "account": "lab", "cores": 8, "wall_time": "02:00"}
-    script = script_of(system=system, python="/my env/bin/python", **keys)
+    settings = {"partition": "long", "account": "lab", "cores": 8, "wall_time": "02:00"}
+    script = script_of(system=system, python="/my env/bin/python", **settings)
     subprocess.run(["bash", "-n"], input=script, text=True, check=True)
     wanted = [*lines, "'/my env/bin/python'", "--nworkers 3"]
     assert [line for line in wanted if line not in script] == []
@@ -94,9 +96,9 @@ def test_the_key_reaches_the_worker_and_nothing_that_others_can_read(system, sta
     security = distributed.Security.temporary()
     secret = security.tls_worker_key.splitlines()[2]
     python = stand_in("python", 'while [ "$1" != --tls-key ]; do shift; done; cp -p "$2" got')
-    keys = {"system": system, "host": "127.0.0.1", "python": python, "log_folder": "made/there"}
-    with scripts.key_for_jobs(Profile(**keys, key_folder="keys"), security) as key_lines:
-        script = script_of(key_lines=key_lines, **keys)
+    settings = {"system": system, "host": "127.0.0.1", "python": python, "log_folder": "made/there"}
+    with scripts.key_for_jobs(Profile(**settings, key_folder="keys"), security) as key_lines:
+        script = script_of(key_lines=key_lines, **settings)
         assert (secret in script) == (system in ("slurm", "pbs"))
         assert all(path.stat().st_mode & 0o077 == 0 for path in tmp_path.glob("keys/*"))
         assert not Path("made").exists(), "it is the node that makes the log folder"
@@ -107,7 +109,7 @@ def test_the_key_reaches_the_worker_and_nothing_that_others_can_read(system, sta
 
 
 def test_a_job_takes_the_first_of_our_addresses_that_it_reaches(stand_in, monkeypatch):
-    monkeypatch.setattr(scripts, "own_addresses", lambda: ["127.0.0.2", "127.0.0.1", "127.0.0.3"])
+    monkeypatch.setattr(scripts, "host_addresses", lambda: ["127.0.0.2", "127.0.0.1", "127.0.0.3"])
     with socket.create_server(("127.0.0.1", 0)) as scheduler:
         port = scheduler.getsockname()[1]
         script = script_of(f"tls://127.0.0.3:{port}", python=stand_in("python", ""))
@@ -117,15 +119,18 @@ def test_a_job_takes_the_first_of_our_addresses_that_it_reaches(stand_in, monkey
 
 def test_private_addresses_come_before_those_that_face_the_internet(monkeypatch):
     cards = {"lo": "127.0.0.1", "eth0": "130.60.1.1", "ib0": "10.0.0.1"}
-    found = {k: [SimpleNamespace(family=socket.AF_INET, address=v)] for k, v in cards.items()}
-    monkeypatch.setattr(psutil, "net_if_addrs", lambda: found)
-    assert scripts.own_addresses() == ["10.0.0.1", socket.gethostname(), "130.60.1.1"]
+    interfaces = {
+        name: [SimpleNamespace(family=socket.AF_INET, address=address)]
+        for name, address in cards.items()
+    }
+    monkeypatch.setattr(psutil, "net_if_addrs", lambda: interfaces)
+    assert scripts.host_addresses() == ["10.0.0.1", socket.gethostname(), "130.60.1.1"]
 
 
 @pytest.fixture
-def keeper(monkeypatch):
-    """Makes the keeper of two jobs, which never pauses, and its log."""
-    monkeypatch.setattr(jobs, "ASK_SECONDS", 0)
+def make_jobs(monkeypatch):
+    """Give a function that makes a `Jobs` of two jobs, which never pauses, and its log."""
+    monkeypatch.setattr(jobs, "QUERY_SECONDS", 0)
 
     def make(system):
         profile, log = Profile(system=system, max_jobs=2, host="127.0.0.1"), []
@@ -165,35 +170,37 @@ ANSWERS = {
 
 
 @pytest.mark.parametrize(("system", "submit", "query"), ANSWERS)
-def test_a_job_is_replaced_only_once_it_is_said_to_be_over(system, submit, query, stand_in, keeper):
+def test_a_job_is_replaced_only_once_it_is_said_to_be_over(
+    system, submit, query, stand_in, make_jobs
+):
     accepted, waiting, failure, over = ANSWERS[system, submit, query]
     stand_in(submit, f'echo "{accepted}"')
-    kept, log = keeper(system)
-    kept.tend([])
+    batch_jobs, log = make_jobs(system)
+    batch_jobs.tend([])
     for answer in (f"echo '{waiting}'", f"echo '{failure}' >&2; exit 1", "exit 1"):
         stand_in(query, answer)
-        kept.tend([])
+        batch_jobs.tend([])
     assert (log, len(calls(query))) == (["Submitted job 1.", "Submitted job 2."], 6)
     stand_in(query, f"echo '{over}' >&2; exit 1")
-    kept.tend([])
+    batch_jobs.tend([])
     assert log[-2:] == ["Submitted job 3.", "Submitted job 4."]
 
 
 @pytest.mark.parametrize("accepted", [0, 1])
-def test_a_submit_limit_is_waited_out(accepted, stand_in, keeper):
+def test_a_submit_limit_is_waited_out(accepted, stand_in, make_jobs):
     refusal = "echo 'sbatch: error: QOSMaxSubmitJobPerUserLimit' >&2; exit 1"
     stand_in("squeue", "echo PENDING")
     stand_in(
         "sbatch",
         f"n={NUMBER}; if ((n > {accepted} && n < 5)); then {refusal}; fi; echo job $n",
     )
-    kept, log = keeper("slurm")
-    kept.tend([])
-    assert kept.describe() == "2 jobs pending"
+    batch_jobs, log = make_jobs("slurm")
+    batch_jobs.tend([])
+    assert batch_jobs.describe() == "2 jobs pending"
     assert sum("QOSMaxSubmitJobPerUserLimit" in line for line in log) == 1
 
 
-def test_lsfs_refusal_keeps_its_reason(stand_in, keeper):
+def test_lsfs_refusal_keeps_its_reason(stand_in, make_jobs):
     stand_in("bsub", "echo 'absent: No such queue. Job not submitted.' >&2; exit 255")
     with pytest.raises(fncore.InputError, match="lsf refused the job: absent: No such queue"):
-        keeper("lsf")[0].tend([])
+        make_jobs("lsf")[0].tend([])

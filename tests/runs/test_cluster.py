@@ -47,7 +47,8 @@ def dask_setup(worker):
 
 
 def dask(*arguments, python=sys.executable, **environment):
-    words = [
+    """Start a Dask process on loopback that finds its scheduler through scheduler.json."""
+    command_line = [
         python,
         "-m",
         "dask",
@@ -56,30 +57,34 @@ def dask(*arguments, python=sys.executable, **environment):
         "scheduler.json",
         *LOOPBACK,
     ]
-    return subprocess.Popen(words, env=os.environ | environment, stderr=subprocess.DEVNULL)
+    return subprocess.Popen(command_line, env=os.environ | environment, stderr=subprocess.DEVNULL)
 
 
-def start_scheduler(*more):
-    dask("scheduler", "--port", "0", *more)
+def start_scheduler(*options):
+    """Start a Dask scheduler, and return its address."""
+    dask("scheduler", "--port", "0", *options)
     wait_for(
         lambda: Path("scheduler.json").exists() and Path("scheduler.json").read_text().endswith("}")
     )
     return json.loads(Path("scheduler.json").read_text())["address"]
 
 
-def start_worker(name, *more, **environment):
+def start_worker(name, *options, **environment):
+    """Start a Dask worker, and return its process."""
     return dask(
-        "worker", "--name", name, "--no-nanny", "--local-directory", name, *more, **environment
+        "worker", "--name", name, "--no-nanny", "--local-directory", name, *options, **environment
     )
 
 
-def start_run(*more, changes=SWEEP):
+def start_run(*options, changes=SWEEP):
+    """Queue a detached run of functional-quick, and return it."""
     return fncore.open_run(
-        cli("run", "functional-quick", *sets(changes), "--detach", *more).stdout.strip()
+        cli("run", "functional-quick", *sets(changes), "--detach", *options).stdout.strip()
     )
 
 
 def assert_ends_as_a_local_run(run, changes=SWEEP):
+    """Wait for a run, and check that its arrays equal those of the same spec run here."""
     wait_for(lambda: run.status not in ("queued", "running"), 240)
     assert run.status == "done", run.read_log()
     assert_same_arrays(
@@ -192,9 +197,9 @@ def test_attaching_takes_tls_files_and_says_when_they_are_missing():
     security = distributed.Security.temporary()
     Path("cert.pem").write_text(security.tls_client_cert)
     Path("key.pem").write_text(security.tls_client_key)
-    keys = ["--tls-cert", "cert.pem", "--tls-key", "key.pem"]
-    address = start_scheduler("--protocol", "tls", "--tls-ca-file", "cert.pem", *keys)
-    start_worker("trusted", "--protocol", "tls", "--tls-ca-file", "cert.pem", *keys)
+    tls_options = ["--tls-cert", "cert.pem", "--tls-key", "key.pem"]
+    address = start_scheduler("--protocol", "tls", "--tls-ca-file", "cert.pem", *tls_options)
+    start_worker("trusted", "--protocol", "tls", "--tls-ca-file", "cert.pem", *tls_options)
     assert "--tls-cert" in cli("run", "generators-quick", "--scheduler", address, code=2).stderr
     stranger = distributed.Security.temporary()
     Path("other.pem").write_text(stranger.tls_client_cert + stranger.tls_client_key)
@@ -202,10 +207,11 @@ def test_attaching_takes_tls_files_and_says_when_they_are_missing():
         "run", "generators-quick", "--scheduler", address, "--tls-cert", "other.pem", code=1
     )
     assert "Cannot use the Dask scheduler" in refused.stderr
-    cli("resume", "last", "--scheduler", address, "--tls-ca", "cert.pem", *keys)
+    cli("resume", "last", "--scheduler", address, "--tls-ca", "cert.pem", *tls_options)
 
 
 def jobs():
+    """Return the ids of the jobs in the test partition."""
     listed = subprocess.run(
         ["squeue", "-h", "-p", PARTITION, "-o", "%i"], capture_output=True, text=True, check=True
     )
@@ -214,14 +220,14 @@ def jobs():
 
 @pytest.fixture
 def slurm(home):
-    """Only the partition that .ci/slurm makes is used, never a real cluster's."""
+    """Give the settings of a profile for the partition of .ci/slurm, never a real cluster's."""
     if not shutil.which("sinfo") or PARTITION not in subprocess.getoutput(
         "timeout 5 sinfo -h -o %R"
     ):
         pytest.skip(f"no Slurm with a partition {PARTITION}; .ci/slurm starts one")
-    keys = {"partition": PARTITION, "host": "127.0.0.1", "memory_gb": 1, "max_jobs": 2}
-    write_profile(**keys)
-    yield keys
+    settings = {"partition": PARTITION, "host": "127.0.0.1", "memory_gb": 1, "max_jobs": 2}
+    write_profile(**settings)
+    yield settings
     wait_for(lambda: not jobs() and not processes_of(home))
 
 
@@ -246,6 +252,8 @@ def test_a_sweep_through_slurm_outlives_a_cancelled_job_and_turns_strangers_away
 
 
 def connect(address, security):
+    """Open a Dask connection to `address`, raising `OSError` if it is refused."""
+
     async def shake_hands():
         await distributed.comm.connect(address, timeout=1, **arguments)
 
@@ -266,14 +274,14 @@ def test_an_ended_job_is_replaced_and_cancel_releases_pending_ones_too(slurm):
 
 
 @pytest.mark.parametrize(
-    ("keys", "cause"),
+    ("settings", "cause"),
     [
         ({"partition": "absent"}, "slurm refused the job"),
         ({"python": "/bin/false", "max_jobs": 1}, "before their workers"),
     ],
 )
-def test_jobs_that_cannot_work_fail_the_run_with_the_cause(slurm, keys, cause):
-    write_profile(**slurm | keys)
+def test_jobs_that_cannot_work_fail_the_run_with_the_cause(slurm, settings, cause):
+    write_profile(**slurm | settings)
     assert cause in cli("run", "generators-quick", "--cluster", "test", code=1).stderr
 
 

@@ -27,6 +27,7 @@ STUDY = dataclasses.replace(STUDY, run=_doubled, corrections=[*STUDY.corrections
 
 
 def cancelled_before_its_last_task(run):
+    """Make a finished run look as if it had been cancelled with one task to go."""
     last = np.arange(run.spec.tasks) == run.spec.tasks - 1
     (run.folder / Store(run.folder).set_aside(last, run.spec)).unlink()
     state = dataclasses.replace(run.listing.state, status="cancelled", done=run.spec.tasks - 1)

@@ -40,16 +40,19 @@ ENDLESS = {"network.model": "erdos-renyi", "network.nodes": [100, 400_000], "rea
 
 @pytest.fixture(scope="module")
 def undisturbed():
+    """Give the arrays of the long run when nothing goes wrong."""
     return report("functional-quick", LONG).results.arrays
 
 
 def detach(preset="functional-quick", changes=LONG, workers=2):
+    """Queue a run for the detached runner, and return it."""
     return fncore.open_run(
         cli("run", preset, *sets(changes), "--workers", workers, "--detach").stdout.strip()
     )
 
 
 def foreground(*arguments):
+    """Start a command that makes a run in the foreground, and return its process and the run."""
     process = subprocess.Popen(
         [*COMMAND, *arguments, "--workers", "2"],
         stdout=subprocess.PIPE,
@@ -61,21 +64,23 @@ def foreground(*arguments):
 
 
 def under_way(run):
+    """Wait until a run has finished a task, and check that it is still running."""
     wait_for(lambda: run.listing.state.done)
     assert run.status == "running"
 
 
 def running(module, home):
-    found = []
+    """Return the workspace's processes that were started as `python -m module`."""
+    processes = []
     for process in processes_of(home):
         with contextlib.suppress(psutil.Error):  # it may end as we look
             if module.__name__ in process.cmdline():
-                found.append(process)
-    return found
+                processes.append(process)
+    return processes
 
 
 def kill_the_worker(run, home):
-    """Of a run that has only one, so that there is no doubt which has the task."""
+    """Kill the worker of a run that has only one, and wait until its task is queued again."""
 
     def deaths():
         return run.read_log().count("go back in the queue")
@@ -101,6 +106,7 @@ def assert_as_undisturbed(run, undisturbed):
 
 
 def attempts(run):
+    """Return the attempts in a run's provenance record."""
     return json.loads((run.folder / "provenance.json").read_text())["attempts"]
 
 
@@ -183,8 +189,8 @@ def test_cancel_stops_a_long_task_and_keeps_the_finished_one(home):
 def test_sigterm_saves_a_run_that_another_host_can_resume(home, tmp_path, undisturbed):
     process, run = foreground("run", "functional-quick", *sets(LONG))
     under_way(run)
-    for one in processes_of(home):  # as Slurm does it
-        one.terminate()
+    for member in processes_of(home):  # as Slurm does it
+        member.terminate()
     assert (process.communicate()[0].strip(), process.returncode) == (run.id, 1)
     assert run.status == "interrupted"
     moved = shutil.copytree(home, tmp_path / "mounted elsewhere")
@@ -243,7 +249,7 @@ def test_a_damaged_file_hides_no_run_and_resume_repairs_it(name, home):
     damaged = shutil.copytree(whole.folder, home / "runs" / "zzz")
     (damaged / name).write_bytes((damaged / name).read_bytes()[:40])
     (home / "runs" / "empty").mkdir()
-    assert {own["id"] for own in json.loads(command("runs", "--json").stdout)} == {
+    assert {listed["id"] for listed in json.loads(command("runs", "--json").stdout)} == {
         whole.id,
         "zzz",
         "empty",

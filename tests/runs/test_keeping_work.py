@@ -28,6 +28,7 @@ def small_run():
 
 
 def queued(preset="generators-quick", changes=SMALL):
+    """Create a queued run that nothing has started."""
     run, claim = Workspace().create(fncore.load_spec(preset, changes), Placement(1))
     claim.release()
     return run
@@ -35,6 +36,7 @@ def queued(preset="generators-quick", changes=SMALL):
 
 @pytest.fixture
 def network():
+    """Write a random network as an edge list, and give its path."""
     matrix = fncore.generate("erdos-renyi", nodes=200, mean_degree=40).to_matrix()
     np.savetxt("net.txt", np.argwhere(matrix), "%d")
     return Path("net.txt")

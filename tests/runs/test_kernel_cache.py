@@ -22,7 +22,10 @@ FACTOR = {}
 
 @intrinsic
 def scale(_, x):
-    return intp(intp), lambda context, builder, kinds, own: builder.mul(own[0], own[0].type(FACTOR))
+    def generate(context, builder, signature, arguments):
+        return builder.mul(arguments[0], arguments[0].type(FACTOR))
+
+    return intp(intp), generate
 """
 OUTER = """
 from fncore.basics.kernel import kernel
@@ -44,7 +47,7 @@ def kernels():
 
 
 def call(before=""):
-    """The answer, and whether it came from the cache."""
+    """Run the outer kernel in a new process; return its answer, and whether it was cached."""
     environment = os.environ | {"NUMBA_CACHE_DIR": str(Path("cache").absolute())}
     words = [sys.executable, "-c", f"{before}import outer"]
     answer, hits = subprocess.check_output(words, env=environment).split()

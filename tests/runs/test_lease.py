@@ -14,6 +14,7 @@ NO_SUCH_PROCESS = {"pid": 2**22 + 1, "started": 0}
 
 @pytest.fixture
 def foreign(tmp_path):
+    """Give a fresh lease that is held on another host."""
     held = lease.acquire(tmp_path)
     held.path.write_text(json.dumps({"host": "another-node"} | NO_SUCH_PROCESS))
     return held

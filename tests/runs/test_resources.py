@@ -80,7 +80,10 @@ def test_tiny_tasks_travel_in_batches_and_each_exactly_once():
     while backlog:
         batches.append(backlog.take(2))
     tasks = [
-        (piece.point, one) for batch in batches for piece in batch for one in piece.realizations
+        (work.point, realization)
+        for batch in batches
+        for work in batch
+        for realization in work.realizations
     ]
-    assert tasks == [(point, one) for point in range(4) for one in range(500)]
+    assert tasks == [(point, realization) for point in range(4) for realization in range(500)]
     assert len(batches) < 20

@@ -18,20 +18,21 @@ STOP_SECONDS = 10
 
 
 def vet(spec: Spec, placement: Placement) -> list[str]:
-    """Refuse a spec that cannot run. Returns the notes that its user should see."""
+    """Raise `InputError` if the spec cannot run there, and else return the notes for its user."""
     check_placement(placement, estimate(spec))  # first, since it needs only a file's header
     notes = [note for point in spec.points for note in spec.study.check(point.settings)]
     return list(dict.fromkeys([*spec.notes, *notes]))
 
 
 def hand_to_runner(workspace: Workspace, claim: lease.Lease) -> None:
+    """Release a queued run's lease, and make sure that a detached runner is there to take it."""
     claim.release()
     announce(claim.folder)
     ensure_runner(workspace)
 
 
 def reopen(run: Run, placement: Placement | None = None) -> lease.Lease | None:
-    """Make a run queued again, and return its lease; None if it is complete or being worked on."""
+    """Queue a run again, and return its lease; None if it is complete or being worked on."""
     if _is_complete(run):
         return None
     spec = run.spec
@@ -46,8 +47,8 @@ def reopen(run: Run, placement: Placement | None = None) -> lease.Lease | None:
         if placement:
             changes["placement"] = dataclasses.asdict(placement)
         if not before.ticket.created:  # it was damaged
-            made = provenance.created(run.folder) or (run.folder / SPEC).stat().st_mtime
-            changes |= {"name": spec.name, "created": made}
+            created = provenance.created(run.folder) or (run.folder / SPEC).stat().st_mtime
+            changes |= {"name": spec.name, "created": created}
         _change_ticket(run, **changes)
         (run.folder / CANCEL).unlink(missing_ok=True)
         state = State("queued", before.state.done, spec.tasks, seconds=before.state.seconds)
@@ -81,6 +82,7 @@ def cancel(run: Run) -> None:
 
 
 def wait_until_stopped(run: Run) -> bool:
+    """Wait until no process works on the run. Returns False if `STOP_SECONDS` pass first."""
     deadline = time.monotonic() + STOP_SECONDS
     while lease.is_held(run.folder):
         if time.monotonic() > deadline:
@@ -90,29 +92,32 @@ def wait_until_stopped(run: Run) -> bool:
 
 
 def delete(run: Run) -> trash.Deleted:
+    """Move a run to the trash, unless it is running."""
     if run.status == "running":
         raise InputError(f"Run {run.id} is running: cancel it first.")
     return trash.put(run.folder)
 
 
 def rename(run: Run, name: str) -> None:
+    """Give a run a new name, which also replaces its title."""
     if not name.strip():
         raise InputError("A run needs a name.")
     _change_ticket(run, name=name.strip(), title="")
 
 
-def move(workspace: Workspace, run: Run, places: int) -> None:
-    """Swap a queued run with the one `places` later in the queue."""
+def move(workspace: Workspace, run: Run, offset: int) -> None:
+    """Swap a queued run with the one `offset` later in the queue, or earlier if it is negative."""
     queue = workspace.queued()
     ids = [listing.id for listing in queue]
     if run.id not in ids:
         raise InputError("Only a queued run can be moved.")
-    here = ids.index(run.id)
-    there = min(max(here + places, 0), len(queue) - 1)
-    for listing, other in ((queue[here], queue[there]), (queue[there], queue[here])):
+    index = ids.index(run.id)
+    other_index = min(max(index + offset, 0), len(queue) - 1)
+    for listing, other in ((queue[index], queue[other_index]), (queue[other_index], queue[index])):
         _change_ticket(Run(workspace.runs / listing.id), position=other.ticket.position)
 
 
 def _change_ticket(run: Run, **changes: Any) -> None:
+    """Rewrite some fields of a run's ticket, and tell open apps."""
     write_record(dataclasses.replace(run.listing.ticket, **changes), run.folder)
     announce(run.folder)

@@ -11,7 +11,7 @@ from typing import Any
 
 from fncore.basics.errors import InputError, explain
 from fncore.basics.wording import count, listed
-from fncore.runs.execution.backlog import MOST_TRIES, Backlog
+from fncore.runs.execution.backlog import MAX_TRIES, Backlog
 from fncore.runs.execution.pieces import Joiner
 from fncore.runs.execution.placement import open_pool
 from fncore.runs.execution.pool import Pool
@@ -27,20 +27,23 @@ from fncore.studies.interface.report import Report
 POLL_SECONDS = 0.1
 WRITE_SECONDS = 0.25  # between writes of the state, while only its numbers change
 RESERVE = ".reserve"  # space set aside, so that a full disk can be recorded as the cause
+RESERVE_BYTES = 32_768
 DEAD_WORKER = (
-    f"A worker died {MOST_TRIES} times on the same task. The usual cause is that the system "
+    f"A worker died {MAX_TRIES} times on the same task. The usual cause is that the system "
     "killed it for lack of memory: try fewer workers or a smaller spec."
 )
 UNREADABLE = "Some finished tasks could not be read back from the disk ({}). Nothing was deleted."
 
 
 class _StopError(Exception):
+    """Raised to end an attempt early, and leave the run in `status`."""
+
     def __init__(self, status: Status, error: str = "") -> None:
         self.status, self.error = status, error
 
 
 def recomputing(report: Report) -> str:
-    """What to tell whoever resumes a run with outdated tasks; empty if it has none."""
+    """Return the message for whoever resumes a run with outdated tasks; empty if it has none."""
     tasks, reasons = int(report.outdated.tasks.sum()), " ".join(report.outdated.reasons)
     if not tasks:
         return ""
@@ -48,6 +51,8 @@ def recomputing(report: Report) -> str:
 
 
 class Attempt:
+    """One try at computing a run's remaining tasks, by the process that holds its lease."""
+
     def __init__(
         self,
         run: Run,
@@ -55,7 +60,7 @@ class Attempt:
         on_progress: Callable[[State], None] = lambda state: None,
         should_stop: Callable[[], Status | None] = lambda: None,
     ) -> None:
-        """`should_stop` is polled; it returns the status in which to leave the run."""
+        """`should_stop` is polled, and returns the status in which to leave the run, or None."""
         self._run, self._lease = run, lease
         self._on_progress, self._should_stop = on_progress, should_stop
         self._store = Store(run.folder)
@@ -86,12 +91,13 @@ class Attempt:
         return self._state
 
     def _work(self) -> None:
+        """Check the inputs, compute the missing and outdated tasks, and merge the results."""
         self._update(status="running", stage="starting", error="", seconds_left=-1.0, begun=0.0)
         announce(self._run.folder)
-        (self._run.folder / RESERVE).write_bytes(bytes(32_768))
+        (self._run.folder / RESERVE).write_bytes(bytes(RESERVE_BYTES))
         provenance.record_attempt(self._run.folder)
         spec, finished = self._run.spec, self._store.load()
-        for copy in inputs.require_whole(spec, self._run.folder):
+        for copy in inputs.verify_inputs(spec, self._run.folder):
             self._run.log(f"{copy} had changed, and was copied again from its original.")
         for name in self._store.damaged:
             self._run.log(f"{name} is damaged, so its tasks will run again.")
@@ -116,16 +122,18 @@ class Attempt:
             raise _StopError("failed", UNREADABLE.format(listed(self._store.damaged, most=3)))
 
     def _compile(self, pool: Pool) -> None:
+        """Compile the kernels of each network model once, before the workers all need them."""
         spec = self._run.spec
         by_model = {point.swept.get("network.model"): point.settings for point in spec.points}
         future = pool.compile(spec.study.name, list(by_model.values()))
         while not future.done():
-            self._follow(pool, "compiling")
+            self._poll_pool(pool, "compiling")
             self._wait([future])
         if error := future.exception():  # the real tasks will show whether it matters
             self._run.log(f"Compiling ahead failed: {error!r}")
 
     def _drain(self, pool: Pool, backlog: Backlog, joiner: Joiner) -> None:
+        """Keep the pool supplied with batches until no task is left."""
         running: dict[Future[Outcome], list[Slice]] = {}
         while backlog or running:
             slots = max(1, pool.slots)
@@ -133,17 +141,19 @@ class Attempt:
             while backlog and len(running) < slots + math.ceil(slots / 4):
                 batch = backlog.take(slots)
                 running[pool.submit(self._run.spec.study.name, batch)] = batch
-            self._follow(pool, "computing", seconds_left=backlog.seconds_left(slots))
+            self._poll_pool(pool, "computing", seconds_left=backlog.seconds_left(slots))
             for future in self._wait(list(running)):
                 self._collect(future, running.pop(future), backlog, joiner)
 
-    def _follow(self, pool: Pool, stage: str, **changes: Any) -> None:
+    def _poll_pool(self, pool: Pool, stage: str, **changes: Any) -> None:
+        """Let the pool catch up with its workers, and record the stage and the workers."""
         pool.tend()
         self._update(stage=stage if pool.slots else "waiting", workers=pool.describe(), **changes)
 
     def _collect(
         self, future: Future[Outcome], batch: list[Slice], backlog: Backlog, joiner: Joiner
     ) -> None:
+        """Take in a finished batch, or queue it again if its worker died."""
         try:
             outcome = future.result()
         except BrokenExecutor as error:
@@ -152,12 +162,14 @@ class Attempt:
                 raise _StopError("failed", DEAD_WORKER) from None
             return
         backlog.finish(batch, outcome.seconds)
-        for one in (outcome, *filter(None, map(joiner.add, outcome.pieces))):
-            self._record(one, backlog)
+        joined_tasks = filter(None, map(joiner.add, outcome.pieces))
+        for finished in (outcome, *joined_tasks):
+            self._record(finished, backlog)
         if outcome.pieces:
             self._update(begun=joiner.tasks_begun)
 
     def _record(self, outcome: Outcome, backlog: Backlog) -> None:
+        """Save an outcome's finished tasks, and log its failures and abandon their points."""
         if finished := len(outcome.arrays["point"]):
             self._store.save_part(outcome.arrays)
             self._update(done=self._state.done + finished)
@@ -168,7 +180,7 @@ class Attempt:
             self._run.log(f"{task} failed.\n{failure.details}")
 
     def _wait(self, futures: list[Future[Any]]) -> set[Future[Any]]:
-        """The futures that end within one poll. Stops the attempt if it has been told to."""
+        """Return the futures that end within one poll. Raises `_StopError` if told to stop."""
         if (self._run.folder / CANCEL).exists():
             raise _StopError("cancelled")
         if status := self._should_stop():
@@ -178,16 +190,18 @@ class Attempt:
         return wait(futures, POLL_SECONDS, FIRST_COMPLETED).done
 
     def _update(self, **changes: Any) -> None:
+        """Change the state, and write it if the stage is new or `WRITE_SECONDS` have passed."""
         clock = time.monotonic()
         self._state = dataclasses.replace(self._state, seconds=clock - self._started, **changes)
         self._on_progress(self._state)
-        written, when = self._written
-        moved_on = (written.status, written.stage) != (self._state.status, self._state.stage)
-        if moved_on or clock - when > WRITE_SECONDS:
+        written, written_at = self._written
+        is_new_stage = (written.status, written.stage) != (self._state.status, self._state.stage)
+        if is_new_stage or clock - written_at > WRITE_SECONDS:
             write_record(self._state, self._run.folder)
             self._written = self._state, clock
 
     def _end(self, status: Status, error: str = "") -> None:
+        """Merge what was saved and record the final status, as far as the disk allows."""
         self._state = dataclasses.replace(self._state, status=status, error=error)
         if not self._lease.is_newest():  # the folder is someone else's now, or is gone
             return

@@ -29,24 +29,31 @@ WORKER_ENVIRONMENT = {
 
 
 def start_module(name: str, *arguments: str, **options: Any) -> "subprocess.Popen[bytes]":
-    """`python -m name` with this process's import path, whatever folder it starts in."""
+    """Start `python -m name` with this process's import path, whatever folder it starts in."""
     path = {"PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)}
     command = [sys.executable, "-P", "-m", name, *arguments]
     return subprocess.Popen(command, env=os.environ | WORKER_ENVIRONMENT | path, **options)
 
 
 class Helper:
-    """Takes one call at a time. Its process starts when needed, and again after it has died."""
+    """A child process that runs one function call at a time.
+
+    The process starts when it is first needed, and again after it has died.
+    """
 
     def __init__(self, quiet: bool = False) -> None:
+        """Start nothing yet. With `quiet`, the process's standard error is discarded."""
         self._errors = subprocess.DEVNULL if quiet else None
         self._process: subprocess.Popen[bytes] | None = None
         self._closed = False
-        self._starting = threading.Lock()
+        self._process_lock = threading.Lock()
 
     def call(self, function: Callable[..., T], *arguments: Any) -> T:
-        """Returns or raises what `function` does; raises `BrokenExecutor` if the process dies."""
-        process = self._running()
+        """Call `function` in the child process, and return or raise what it does.
+
+        Raises `BrokenExecutor` if the process dies.
+        """
+        process = self._live_process()
         assert process.stdin and process.stdout
         try:
             process.stdin.write(pickle.dumps((function, arguments)))
@@ -59,14 +66,15 @@ class Helper:
         return result
 
     def close(self) -> None:
-        """Stop at once, even in the middle of a call."""
-        with self._starting:
+        """Kill the process at once, even in the middle of a call, and take no more calls."""
+        with self._process_lock:
             self._closed = True
             if self._process:
                 _stop(self._process)
 
-    def _running(self) -> "subprocess.Popen[bytes]":
-        with self._starting:
+    def _live_process(self) -> "subprocess.Popen[bytes]":
+        """Return the live child process, starting one if there is none."""
+        with self._process_lock:
             if self._closed:
                 raise BrokenExecutor("It has been closed.")
             if self._process is None or self._process.poll() is not None:
@@ -78,6 +86,7 @@ class Helper:
 
 
 def _stop(process: "subprocess.Popen[bytes]") -> int:
+    """Kill a process, and return its exit status."""
     process.kill()
     assert process.stdin
     with contextlib.suppress(OSError):  # with a request that was never read
@@ -86,12 +95,14 @@ def _stop(process: "subprocess.Popen[bytes]") -> int:
 
 
 def _cause(status: int) -> str:
+    """Describe an exit status in a sentence."""
     if status < 0:
         return f"It got signal {-status} ({signal.strsignal(-status)})."
     return f"It ended with status {status}."
 
 
 def _serve(parent: int) -> None:
+    """Answer pickled calls from standard input until it closes. This is the child's main loop."""
     # The terminal sends these to the whole group, and the parent decides what they mean.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGHUP, signal.SIG_IGN)
@@ -104,13 +115,13 @@ def _serve(parent: int) -> None:
         try:
             answer = pickle.dumps((function(*arguments), None))
         except Exception as error:
-            answer = pickle.dumps((None, _portable(error)))
+            answer = pickle.dumps((None, _picklable(error)))
         answers.write(answer)
         answers.flush()
 
 
-def _portable(error: Exception) -> Exception:
-    """Some libraries' errors cannot be rebuilt from a pickle."""
+def _picklable(error: Exception) -> Exception:
+    """Return the error, or a `RuntimeError` in its place if it cannot be rebuilt from a pickle."""
     try:
         return pickle.loads(pickle.dumps(error))
     except Exception:
@@ -118,6 +129,7 @@ def _portable(error: Exception) -> Exception:
 
 
 def _exit_with(parent: int) -> None:
+    """Wait until the process with the PID `parent` has died, and then end this one."""
     while os.getppid() == parent:
         time.sleep(0.25)
     os._exit(1)

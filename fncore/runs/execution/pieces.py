@@ -8,20 +8,23 @@ from fncore.specs.spec import Spec
 
 
 class Joiner:
-    """Pieces are held in memory, so a task that is stopped part of the way starts again."""
+    """Collects the pieces of tasks, and joins each task when its last piece arrives.
+
+    Pieces are held in memory, so a task that is stopped part of the way starts again.
+    """
 
     def __init__(self, spec: Spec, pieces: list[int]) -> None:
-        """`pieces` is how many a task has, at each point."""
+        """Start with no pieces. `pieces` is the number in one task, for each point of the sweep."""
         self._spec, self._counts = spec, pieces
         self._held: dict[tuple[int, int], dict[int, Arrays]] = defaultdict(dict)
 
     @property
     def tasks_begun(self) -> float:
-        """What the held pieces add up to."""
-        return sum(len(own) / self._counts[point] for (point, _), own in self._held.items())
+        """The pieces of unfinished tasks, counted in tasks: half of a task's pieces is 0.5."""
+        return sum(len(pieces) / self._counts[point] for (point, _), pieces in self._held.items())
 
     def add(self, piece: Piece) -> Outcome | None:
-        """The task's outcome, if this was its last piece."""
+        """Hold a piece, and return its task's outcome if this was the last one, or else None."""
         task, count = (piece.point, piece.realization), self._counts[piece.point]
         self._held[task][piece.index] = piece.arrays
         if len(self._held[task]) < count:

@@ -16,17 +16,17 @@ TLS_FILES = ("tls_ca", "tls_cert", "tls_key")
 
 
 def anchored(placement: Placement) -> Placement:
-    """With absolute paths, since the runner works in another folder."""
-    given = {name: getattr(placement, name) for name in ("scheduler", *TLS_FILES)}
-    files = {name: Path(value).expanduser() for name, value in given.items() if value}
-    found: dict[str, Any] = {
+    """Return the placement with absolute file paths, since the runner works in another folder."""
+    values = {name: getattr(placement, name) for name in ("scheduler", *TLS_FILES)}
+    files = {name: Path(value).expanduser() for name, value in values.items() if value}
+    absolute_paths: dict[str, Any] = {
         name: str(path.absolute()) for name, path in files.items() if path.exists()
     }
-    return dataclasses.replace(placement, **found)
+    return dataclasses.replace(placement, **absolute_paths)
 
 
 def check_placement(placement: Placement, needs: Estimate) -> None:
-    """Refuse what can be seen to be impossible without starting or calling anything."""
+    """Raise `InputError` if the placement is plainly impossible, without contacting anything."""
     if sum(map(bool, (placement.workers, placement.cluster, placement.scheduler))) > 1:
         raise InputError("Give only one of --workers, --cluster and --scheduler.")
     for file in filter(None, (getattr(placement, name) for name in TLS_FILES)):
@@ -40,6 +40,7 @@ def check_placement(placement: Placement, needs: Estimate) -> None:
 
 
 def _check_cluster(placement: Placement, needs: Estimate) -> None:
+    """Raise `InputError` if Dask, the TLS files, the profile or its batch system will not do."""
     from fncore.runs.execution.cluster import dask_pool, jobs
     from fncore.runs.execution.cluster.profiles import load_profile
 
@@ -56,12 +57,13 @@ def _check_cluster(placement: Placement, needs: Estimate) -> None:
 
 
 def open_pool(placement: Placement, needs: Estimate, run: Run) -> Pool:
+    """Open the pool of local processes or of Dask workers that the placement asks for."""
     check_placement(placement, needs)  # again, since a resumed run may be on another machine
     if not placement.is_local:
         from fncore.runs.execution.cluster.dask_pool import DaskPool
 
         return DaskPool(placement, needs, run)
     workers = needs.workers(placement.workers)
-    if workers < min(placement.workers or usable_cores(), needs.most_workers):
+    if workers < min(placement.workers or usable_cores(), needs.max_workers):
         run.log(f"Memory allows only {workers} at a time, at {size(needs.worker_bytes)} a worker.")
     return LocalPool(workers)

@@ -14,27 +14,33 @@ T = TypeVar("T")
 
 
 class Pool(Protocol):
-    """A future whose worker died raises `BrokenExecutor`, and the pool goes on working."""
+    """The workers of a run, whether local or on a cluster.
+
+    A future whose worker died raises `BrokenExecutor`, and the pool goes on working.
+    """
 
     @property
     def slots(self) -> int:
         """How many batches can be under way; 0 while no worker is there."""
 
     def tend(self) -> None:
-        """Called often, to keep up with workers that come and go."""
+        """Catch up with workers that have come or gone. It is called often."""
 
-    def describe(self) -> str: ...
+    def describe(self) -> str:
+        """Describe the workers for the user, as in "2 workers"."""
 
-    def compile(self, study: str, settings: Sequence[Settings]) -> Future[None]: ...
+    def compile(self, study: str, settings: Sequence[Settings]) -> Future[None]:
+        """Compile the study's kernels for these settings, ahead of the real tasks."""
 
-    def submit(self, study: str, batch: Sequence[Slice]) -> Future[Outcome]: ...
+    def submit(self, study: str, batch: Sequence[Slice]) -> Future[Outcome]:
+        """Send a batch of the study's tasks to a worker."""
 
     def close(self) -> None:
         """Stop all work at once."""
 
 
 class LocalPool:
-    """A worker's death costs only the batch that it was on."""
+    """A `Pool` of local processes. A worker's death costs only the batch that it was on."""
 
     def __init__(self, workers: int) -> None:
         self.slots = workers
@@ -45,27 +51,31 @@ class LocalPool:
         self._threads = ThreadPoolExecutor(workers)
 
     def tend(self) -> None:
-        pass
+        """Do nothing, since a local worker that died restarts at its next call."""
 
     def describe(self) -> str:
+        """Describe the workers for the user, as in "2 workers"."""
         return count(self.slots, "worker")
 
     def compile(self, study: str, settings: Sequence[Settings]) -> Future[None]:
-        """One worker compiles, while the others import what they will need."""
+        """Have one worker compile the kernels, while the others import what they will need."""
         compiling = self._threads.submit(self._call, compile_kernels, study, settings)
         for _ in range(self.slots - 1):
             self._threads.submit(self._call, compile_kernels, study, [])
         return compiling
 
     def submit(self, study: str, batch: Sequence[Slice]) -> Future[Outcome]:
+        """Send a batch of the study's tasks to the next idle worker."""
         return self._threads.submit(self._call, run_batch, study, batch)
 
     def close(self) -> None:
+        """Kill the workers, and drop the batches that have not started."""
         for helper in self._helpers:
             helper.close()
         self._threads.shutdown(cancel_futures=True)
 
     def _call(self, function: Callable[..., T], *arguments: Any) -> T:
+        """Call `function` in an idle worker, waiting for one if need be."""
         helper = self._idle.get()
         try:
             return helper.call(function, *arguments)

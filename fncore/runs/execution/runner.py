@@ -18,7 +18,7 @@ from fncore.runs.storage.workspace import Workspace
 
 LOG = "runner.log"
 NICENESS = 10
-LOOK_SECONDS = 1  # between looks at the queue, while a run is under way
+POLL_SECONDS = 1  # between looks at the queue, while a run is under way
 
 
 def ensure_runner(workspace: Workspace) -> None:
@@ -41,7 +41,10 @@ def ensure_runner(workspace: Workspace) -> None:
 
 @contextlib.contextmanager
 def stopping_on(statuses: dict[signal.Signals, Status]) -> Iterator[Callable[[], Status | None]]:
-    """Turn signals into a request to stop, so that a run saves what it has."""
+    """Turn signals into a request to stop, so that a run saves what it has.
+
+    Yields a function that returns the status for the first signal received, or None before any.
+    """
     received: list[Status] = []
 
     def receive(number: int, frame: object) -> None:
@@ -58,43 +61,48 @@ def stopping_on(statuses: dict[signal.Signals, Status]) -> Iterator[Callable[[],
 
 
 def drain(workspace: Workspace, should_stop: Callable[[], Status | None]) -> None:
-    """One run at a time in each place, so that waiting for a cluster holds up nothing else."""
+    """Execute queued runs until none is left, or `should_stop` returns a status.
+
+    Each target (this machine, a cluster or a scheduler) has one run at a time, so that waiting for
+    a cluster holds up nothing else.
+    """
     stuck: set[str] = set()  # runs that we cannot write to must not hold up the rest
     busy: set[tuple[str, str]] = set()
-    has_news = threading.Event()
+    run_ended = threading.Event()
 
     def startable() -> dict[tuple[str, str], Run]:
-        found: dict[tuple[str, str], Run] = {}
+        """Return the first queued run for each target that is not busy."""
+        next_runs: dict[tuple[str, str], Run] = {}
         for listing in [] if should_stop() else workspace.queued():
-            folder, where = workspace.runs / listing.id, listing.ticket.placement
-            place = str(where.get("cluster")), str(where.get("scheduler"))
-            is_open = place not in found and place not in busy and listing.id not in stuck
-            if is_open and not lease.is_held(folder):
-                found[place] = Run(folder)
-        return found
+            folder, placement = workspace.runs / listing.id, listing.ticket.placement
+            target = str(placement.get("cluster")), str(placement.get("scheduler"))
+            can_start = target not in next_runs and target not in busy and listing.id not in stuck
+            if can_start and not lease.is_held(folder):
+                next_runs[target] = Run(folder)
+        return next_runs
 
-    def work(place: tuple[str, str], run: Run) -> None:
+    def work(target: tuple[str, str], run: Run) -> None:
         stuck.add(run.id)  # until it is known to have left the queue
         try:
             if _attempt(run, should_stop):
                 stuck.discard(run.id)
         finally:
-            busy.remove(place)
-            has_news.set()
+            busy.remove(target)
+            run_ended.set()
 
     # Look again after letting go: whoever queued a run just then saw us alive, and started nobody.
-    while startable() and (own := lease.acquire(workspace.home)):
-        with own.held():
+    while startable() and (runner_lease := lease.acquire(workspace.home)):
+        with runner_lease.held():
             while (ready := startable()) or busy:
-                for place, run in ready.items():
-                    busy.add(place)
-                    threading.Thread(target=work, args=(place, run)).start()
-                has_news.wait(LOOK_SECONDS)
-                has_news.clear()
+                for target, run in ready.items():
+                    busy.add(target)
+                    threading.Thread(target=work, args=(target, run)).start()
+                run_ended.wait(POLL_SECONDS)
+                run_ended.clear()
 
 
 def _attempt(run: Run, should_stop: Callable[[], Status | None]) -> bool:
-    """False if the run could not be moved out of the queue."""
+    """Execute a queued run unless another process has it. Returns False if it is stuck queued."""
     try:
         claim = lease.acquire(run.folder)
     except OSError as error:
@@ -112,7 +120,7 @@ def _attempt(run: Run, should_stop: Callable[[], Status | None]) -> bool:
 
 
 def _yield_to_interactive_work() -> None:
-    """So that the app and the shell stay quick while every core works."""
+    """Lower our priority, so that the app and the shell stay quick while every core works."""
     os.nice(NICENESS)
     with contextlib.suppress(OSError):  # where Linux shares CPU by session, only this one counts
         Path("/proc/self/autogroup").write_text(str(NICENESS))

@@ -31,6 +31,8 @@ class Slice:
 
 @dataclass(frozen=True)
 class Piece:
+    """The arrays of one piece of a task that is computed in several."""
+
     point: int
     realization: int
     index: int
@@ -39,6 +41,8 @@ class Piece:
 
 @dataclass(frozen=True)
 class Failure:
+    """A task that raised an error: the cause for the user, and the traceback in `details`."""
+
     point: int
     realization: int
     cause: str
@@ -47,6 +51,8 @@ class Failure:
 
 @dataclass(frozen=True)
 class Outcome:
+    """What a worker returns for a batch, with the seconds that the batch took."""
+
     arrays: Arrays  # of the tasks that succeeded
     failures: list[Failure]
     seconds: float
@@ -56,12 +62,13 @@ class Outcome:
 def compile_kernels(study_name: str, settings: Sequence[Settings]) -> None:
     """Run instant tasks, so that the other workers find the kernels in the cache."""
     study = find_study(study_name)
-    for one in settings:
-        study.warm_up(one)
+    for point_settings in settings:
+        study.warm_up(point_settings)
     gc.freeze()  # or each collection would walk through all that Numba has loaded
 
 
 def run_batch(study_name: str, batch: Sequence[Slice]) -> Outcome:
+    """Compute a batch of a study's tasks. A task's error is returned as a `Failure`, not raised."""
     study = find_study(study_name)
     # More BLAS threads would fight other workers for cores, and could change the last digits.
     with threadpool_limits(1):
@@ -69,6 +76,7 @@ def run_batch(study_name: str, batch: Sequence[Slice]) -> Outcome:
 
 
 def join_pieces(study: Study[Any], task: Slice, pieces: Sequence[Arrays]) -> Outcome:
+    """Join the arrays of all the pieces of one task, in order, into that task's outcome."""
     assert study.pieces
     join = study.pieces.join
     return _outcome(study, [task], lambda whole: join(whole, pieces))
@@ -77,28 +85,29 @@ def join_pieces(study: Study[Any], task: Slice, pieces: Sequence[Arrays]) -> Out
 def _outcome(
     study: Study[Any], batch: Sequence[Slice], compute: Callable[[Task[Any]], Arrays]
 ) -> Outcome:
+    """Apply `compute` to each task of a batch, or run its piece. A failure ends its slice."""
     start, revision = time.perf_counter(), {REVISION: np.array(len(study.corrections), float)}
     parts: list[Arrays] = []
     pieces: list[Piece] = []
     failures: list[Failure] = []
-    for own in batch:
-        for realization in own.realizations:
-            task = Task(own.settings, realization, keeps_example(own.point, realization))
+    for work in batch:
+        for realization in work.realizations:
+            task = Task(work.settings, realization, keeps_example(work.point, realization))
             try:
-                if study.pieces and own.piece is not None:
-                    arrays = study.pieces.run(task, own.piece)
-                    pieces.append(Piece(own.point, realization, own.piece, arrays))
+                if study.pieces and work.piece is not None:
+                    arrays = study.pieces.run(task, work.piece)
+                    pieces.append(Piece(work.point, realization, work.piece, arrays))
                 else:
-                    parts.append(_as_part(compute(task) | revision, own.point, realization))
+                    parts.append(_as_part(compute(task) | revision, work.point, realization))
             except Exception as error:
                 details = traceback.format_exc()
-                failures.append(Failure(own.point, realization, explain(error), details))
+                failures.append(Failure(work.point, realization, explain(error), details))
                 break
     return Outcome(merge(parts), failures, time.perf_counter() - start, pieces)
 
 
 def _as_part(arrays: Arrays, point: int, realization: int) -> Arrays:
-    """One task's arrays as the store holds them: a row each, and examples under their point."""
+    """Lay out one task's arrays as the store does: one row each, and examples under their point."""
     part = {"point": np.array([point], np.int64), "realization": np.array([realization], np.int64)}
     for name, values in arrays.items():
         if name.startswith(EXAMPLE):

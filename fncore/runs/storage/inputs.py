@@ -18,37 +18,44 @@ CHUNK_BYTES = 2**22
 
 
 def keep_inputs(spec: Spec, folder: Path) -> Document:
-    """Copy them into a new run, and start its record. Returns a spec that reads the copies."""
+    """Copy a spec's input files into a new run's folder, and start the run's provenance record.
+
+    Files that are read in place are only hashed. Returns the spec with its paths naming the copies.
+    """
     inputs = [
         {"path": str(source), "copy": copy, "sha256": _copy(source, folder / copy)}
         for copy, source in _copies(spec).items()
     ]
     hashed = [
         {"path": str(path), "sha256": _sha256(path) or "", "stamp": _stamp(path)}
-        for path in _in_place(spec)
+        for path in _files_read_in_place(spec)
     ]
     provenance.start(folder, inputs, hashed)
     return reading_copies(spec)
 
 
 def reading_copies(spec: Spec) -> Document:
-    """The spec as a run stores it."""
+    """Return the spec as a run stores it, with each input path replaced by that of its copy."""
     numbered = enumerate(input_files(spec), start=1)
-    copies = {str(path): _copy_of(path, path, number) for number, path in numbered}
+    copies = {str(path): _copy_path(path, path, number) for number, path in numbered}
     return map_paths(spec.document, lambda path: copies.get(path, path))
 
 
 def has_same_inputs(spec: Spec, folder: Path) -> bool:
-    now = {copy: _sha256(path) for copy, path in _copies(spec).items()}
-    now |= {str(path): _sha256(path) or "" for path in _in_place(spec)}
-    return provenance.input_hashes(folder) == now
+    """Return whether the spec's input files now have the hashes that the run in `folder` stored."""
+    current_hashes = {copy: _sha256(path) for copy, path in _copies(spec).items()}
+    current_hashes |= {str(path): _sha256(path) or "" for path in _files_read_in_place(spec)}
+    return provenance.input_hashes(folder) == current_hashes
 
 
-def require_whole(spec: Spec, folder: Path) -> list[str]:
-    """Check each copy, and mend it if its original is unchanged. Returns those that were mended."""
+def verify_inputs(spec: Spec, folder: Path) -> list[str]:
+    """Check a run's input files against their stored hashes, and raise `InputError` if one differs.
+
+    A damaged copy is made again if its original is unchanged. Returns the copies that were mended.
+    """
     records, mended = provenance.inputs_of(folder), []
     hashed = provenance.hashed_of(folder)
-    if (not records and input_files(spec)) or (not hashed and _in_place(spec)):
+    if (not records and input_files(spec)) or (not hashed and _files_read_in_place(spec)):
         raise InputError(
             f"{provenance.FILE} is damaged, so the run's input files cannot be checked. To start "
             f"again from them as they are: fn-tui run {folder / 'spec.toml'}"
@@ -76,7 +83,7 @@ def require_whole(spec: Spec, folder: Path) -> list[str]:
 
 
 def input_files(spec: Spec) -> dict[Path, list[Path]]:
-    """Each file that the spec names, and those beside it that are read with it."""
+    """Map each file that a run copies to its companions: the files that are read with it."""
     files: dict[Path, list[Path]] = {}
     for section in _sections(spec):
         for path in section.copied():
@@ -85,44 +92,54 @@ def input_files(spec: Spec) -> dict[Path, list[Path]]:
 
 
 def _sections(spec: Spec) -> Iterable[Section]:
-    return {id(v): v for p in spec.points for _, v in p.settings if isinstance(v, Section)}.values()
+    """Return the distinct settings tables of all the points of a sweep."""
+    values = (value for point in spec.points for _, value in point.settings)
+    return {id(value): value for value in values if isinstance(value, Section)}.values()
 
 
-def _in_place(spec: Spec) -> list[Path]:
+def _files_read_in_place(spec: Spec) -> list[Path]:
+    """Return the input files that are read where they lie, and not copied."""
     named = (path for section in _sections(spec) for path in section.read_in_place())
     return list(dict.fromkeys(file for path in named for file in _files_of(path)))
 
 
 def _files_of(source: Path) -> list[Path]:
-    """Some recorders write a folder of files."""
+    """Return the file itself, or all the files under a folder, as some recorders write."""
     inside = sorted(source.rglob("*")) if source.is_dir() else [source]
     return [file for file in inside if not file.is_dir()]
 
 
 def _stamp(path: Path) -> str:
-    """While it stays the same, the file need not be read again."""
+    """Return a file's size and change time. While they hold, it need not be hashed again."""
     status = path.stat() if path.exists() else None
     return f"{status.st_size} {status.st_ctime_ns}" if status else ""
 
 
 def _copies(spec: Spec) -> dict[str, Path]:
-    """Each file that is read, by the path of its copy in a run."""
+    """Map the path of each copy within a run's folder to its original file."""
     return {
-        _copy_of(file, path, number): file
+        _copy_path(file, path, number): file
         for number, (path, companions) in enumerate(input_files(spec).items(), start=1)
         for source in (path, *companions)
         for file in _files_of(source)
     }
 
 
-def _copy_of(file: Path, named: Path, number: int) -> str:
-    """A spec is UTF-8, so the copy's name must be too. A companion from above is put beside it."""
-    folder = named.parent if file.is_relative_to(named.parent) else file.parent
+def _copy_path(file: Path, named_in_spec: Path, number: int) -> str:
+    """Return the path, within a run's folder, of the copy of input `number` or of its companion.
+
+    A spec is UTF-8, so the copy's name must be too. A companion from a folder above is put beside
+    the file that the spec names.
+    """
+    folder = named_in_spec.parent if file.is_relative_to(named_in_spec.parent) else file.parent
     return f"{INPUTS}/{number}/{as_unicode(file.relative_to(folder).as_posix())}"
 
 
 def _copy(source: Path, target: Path) -> str:
-    """Returns the SHA-256 of what was read. `shutil` would blame a full disk on the source."""
+    """Copy a file, and return the SHA-256 of what was read.
+
+    `shutil` is not used, because it would blame a full disk on the source.
+    """
     digest = hashlib.sha256()
     target.parent.mkdir(parents=True, exist_ok=True)
     with source.open("rb") as original, replacing(target) as copy:
@@ -140,6 +157,7 @@ def _next_chunk(descriptor: int, source: Path) -> bytes:
 
 
 def _sha256(path: Path) -> str | None:
+    """Return a file's SHA-256, or None if it is missing or may not be read."""
     if not path.is_file() or not os.access(path, os.R_OK):
         return None
     with path.open("rb") as file:

@@ -12,23 +12,25 @@ from fncore.basics.version import __version__
 
 FILE = "provenance.json"
 LIBRARIES = ("numpy", "scipy", "numba", "brian2", "networkx")
-_DAMAGE = (OSError, ValueError, KeyError, TypeError)
+_DAMAGE_ERRORS = (OSError, ValueError, KeyError, TypeError)
 
 
 def now() -> str:
+    """Return the present time in UTC, as ISO 8601 text to the second."""
     return datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
 
 
 def start(folder: Path, inputs: list[dict[str, str]], hashed: list[dict[str, str]]) -> None:
+    """Write a new run's record, with its copied `inputs` and the `hashed` ones read in place."""
     in_place = {"hashed": hashed} if hashed else {}
     write_json(folder / FILE, {"created": now(), "inputs": inputs, **in_place, "attempts": []})
 
 
 def created(folder: Path) -> float | None:
-    """When the run was made, rounded down to a second; None if the record is damaged."""
+    """Return a run's Unix time of creation, floored to a second; None if the record is damaged."""
     try:
         return datetime.datetime.fromisoformat(_read(folder)["created"]).timestamp()
-    except _DAMAGE:
+    except _DAMAGE_ERRORS:
         return None
 
 
@@ -37,7 +39,7 @@ def _read(folder: Path) -> Any:
 
 
 def record_attempt(folder: Path, **facts: Any) -> None:
-    """Add an attempt, or complete the last one if `facts` has `ended`."""
+    """Add an attempt to the record, or complete the last one if `facts` has `ended`."""
     try:
         record = _read(folder)
         attempts = list(record["attempts"])
@@ -50,39 +52,40 @@ def record_attempt(folder: Path, **facts: Any) -> None:
 
         versions = {"fn-tui": __version__, "python": platform.python_version()}
         versions |= {library: metadata.version(library) for library in LIBRARIES}
-        here = {"host": socket.gethostname(), "platform": platform.platform()}
-        attempts.append({"started": now(), **here, "versions": versions, **facts})
+        machine = {"host": socket.gethostname(), "platform": platform.platform()}
+        attempts.append({"started": now(), **machine, "versions": versions, **facts})
     write_json(folder / FILE, record | {"attempts": attempts})
 
 
 def inputs_of(folder: Path) -> list[dict[str, str]]:
-    """Each input's original `path`, its `copy` in the run, and its `sha256`."""
+    """Return the original `path`, the `copy` in the run and the `sha256` of each copied input."""
     return _entries(folder, "inputs", "copy")
 
 
 def hashed_of(folder: Path) -> list[dict[str, str]]:
-    """The `path`, `sha256` and `stamp` of each input that was not copied."""
+    """Return the `path`, `sha256` and `stamp` of each input that was not copied."""
     return _entries(folder, "hashed", "stamp")
 
 
-def _entries(folder: Path, kind: str, third: str) -> list[dict[str, str]]:
+def _entries(folder: Path, kind: str, extra_field: str) -> list[dict[str, str]]:
+    """Return the `path`, `sha256` and one more field of each entry of a list; none if damaged."""
     try:
-        keys = "path", "sha256", third
-        return [{key: str(entry[key]) for key in keys} for entry in _read(folder)[kind]]
-    except _DAMAGE:
+        fields = "path", "sha256", extra_field
+        return [{field: str(entry[field]) for field in fields} for entry in _read(folder)[kind]]
+    except _DAMAGE_ERRORS:
         return []
 
 
 def input_hashes(folder: Path) -> dict[str, str]:
-    """The SHA-256 of each input file: by its path in the run, or else by where it lies."""
+    """Return each input file's SHA-256, by its path in the run or, if not copied, its own path."""
     copied = {entry["copy"]: entry["sha256"] for entry in inputs_of(folder)}
     return copied | {entry["path"]: entry["sha256"] for entry in hashed_of(folder)}
 
 
 def versions_used(folder: Path) -> list[dict[str, str]]:
-    """The different sets of versions that have worked on a run."""
+    """Return the distinct sets of software versions that have worked on a run, oldest first."""
     try:
-        used = [dict(one["versions"]) for one in _read(folder)["attempts"]]
-    except _DAMAGE:
+        used = [dict(attempt["versions"]) for attempt in _read(folder)["attempts"]]
+    except _DAMAGE_ERRORS:
         return []
     return [versions for index, versions in enumerate(used) if versions not in used[:index]]

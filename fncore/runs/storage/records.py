@@ -28,34 +28,36 @@ class Placement:
 
     @property
     def is_local(self) -> bool:
+        """Whether the tasks run on this machine, and not on a cluster."""
         return not (self.cluster or self.scheduler)
 
 
 @dataclass(frozen=True)
 class Ticket:
-    """What was asked for. Anyone may rewrite it, to rename or reorder the run."""
+    """A run's name, queue position and placement. Any process may rewrite it."""
 
     name: str = ""
     study: str = ""
     created: float = 0.0
-    position: float = 0.0  # the lowest goes first
+    position: float = 0.0  # in the queue, where the lowest goes first
     spec_sha256: str = ""
     placement: dict[str, Any] = field(default_factory=dict)
     title: str = ""  # what people are shown, if it says more than the name
 
     @property
     def shown_name(self) -> str:
+        """The name that lists show: the title if there is one, and else the name."""
         return self.title or self.name
 
     @property
     def date(self) -> str:
-        """In local time; empty if the ticket is damaged."""
+        """The local date and time of the run's creation; empty if the ticket is damaged."""
         return wording.date(self.created) if self.created else ""
 
 
 @dataclass(frozen=True)
 class State:
-    """How far the run has come. Only the holder of its lease writes it."""
+    """A run's status and progress. Only the holder of its lease writes it."""
 
     status: Status = "queued"
     done: int = 0
@@ -65,13 +67,13 @@ class State:
     seconds: float = 0.0  # over all attempts
     seconds_left: float = -1.0  # negative until there is something to go by
     error: str = ""
-    begun: float = 0.0  # what the finished pieces of unfinished tasks add up to
+    begun: float = 0.0  # the finished pieces of unfinished tasks, counted in tasks
 
     @property
     def progress(self) -> str:
-        """For example "3/20"; or "37 %" while a long task is under way."""
-        share = 100 * (self.done + self.begun) / max(self.total, 1)
-        return f"{share:.0f} %" if self.begun else f"{self.done}/{self.total}"
+        """The progress as text, such as "3/20"; or "37 %" while a long task is under way."""
+        percent = 100 * (self.done + self.begun) / max(self.total, 1)
+        return f"{percent:.0f} %" if self.begun else f"{self.done}/{self.total}"
 
     def __post_init__(self) -> None:
         if self.status not in get_args(Status):
@@ -80,23 +82,25 @@ class State:
 
 Record = TypeVar("Record", Ticket, State)
 FILES = {Ticket: "ticket.json", State: "state.json"}
-_BLANKS = {kind: vars(kind()) for kind in (Ticket, State)}
+_DEFAULTS = {kind: vars(kind()) for kind in (Ticket, State)}
 
 
 def read_record(kind: type[Record], folder: Path) -> Record:
-    """Raises `OSError` or `ValueError` if the file is damaged."""
+    """Read a run's `Ticket` or `State`. Raises `OSError` or `ValueError` if the file is damaged."""
     with open(f"{folder}/{FILES[kind]}", "rb", buffering=0) as file:  # noqa: PTH123 (twice as fast)
-        content, blank = json.loads(file.read()), _BLANKS[kind]
+        content, defaults = json.loads(file.read()), _DEFAULTS[kind]
     if not isinstance(content, dict) or not content:
         raise ValueError("not a JSON object with keys")
-    known = {name: content[name] for name in blank if name in content}
+    known = {name: content[name] for name in defaults if name in content}
     for name, value in known.items():
-        if not isinstance(value, float | int if type(blank[name]) is float else type(blank[name])):
+        expected = type(defaults[name])
+        if not isinstance(value, float | int if expected is float else expected):
             raise ValueError(f"{name} has the wrong type")
     return kind(**known)
 
 
 def write_record(record: Record, folder: Path) -> None:
+    """Write a `Ticket` or `State` to its file in a run's folder, atomically."""
     write_json(folder / FILES[type(record)], dataclasses.asdict(record))
 
 

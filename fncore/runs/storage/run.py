@@ -37,33 +37,40 @@ class Listing:
 
 
 def read_listing(folder: Path) -> Listing:
-    """Never fails: a damaged run is listed as failed, with the cause."""
-    ticket, kind = Ticket(name="(damaged)"), FILES[Ticket]
+    """Read a run's ticket and state. It never fails: a damaged run is listed as failed, with why.
+
+    A run that is recorded as running, but whose lease nobody holds, is listed as interrupted.
+    """
+    ticket, file_name = Ticket(name="(damaged)"), FILES[Ticket]
     try:
-        ticket, kind = read_record(Ticket, folder), FILES[State]
+        ticket, file_name = read_record(Ticket, folder), FILES[State]
         state = read_record(State, folder)
         if state.status == "running" and not lease.is_held(folder):
             state = read_record(State, folder)  # it may have ended as we looked
             if state.status == "running" and not lease.is_held(folder):
                 state = dataclasses.replace(state, status="interrupted")
         if state.status == "done":
-            ended = os.stat(f"{folder}/{kind}").st_mtime_ns  # noqa: PTH116 (twice as fast)
-            if not looks_whole(folder / RESULTS, ended):
-                state = dataclasses.replace(state, status="failed", done=0, error=_lost(folder))
+            ended_ns = os.stat(f"{folder}/{file_name}").st_mtime_ns  # noqa: PTH116 (twice as fast)
+            if not looks_whole(folder / RESULTS, ended_ns):
+                state = dataclasses.replace(
+                    state, status="failed", done=0, error=_lost_results_message(folder)
+                )
     except (OSError, ValueError) as error:
         cause = error.strerror if isinstance(error, OSError) else error
-        state = State("failed", error=f"{kind} is damaged ({cause}). Resume the run to repair it.")
+        state = State(
+            "failed", error=f"{file_name} is damaged ({cause}). Resume the run to repair it."
+        )
     return Listing(folder.name, ticket, state)
 
 
-def _lost(folder: Path) -> str:
+def _lost_results_message(folder: Path) -> str:
     return f"{RESULTS} is damaged or missing. `fn-tui resume {folder.name}` computes it again."
 
 
 def fingerprint(document: Document) -> str:
-    """A hash of a stored spec that survives new comments, line endings or a new name."""
-    meaning = {key: value for key, value in document.items() if key not in ("name", "description")}
-    return hashlib.sha256(json.dumps(meaning, sort_keys=True, default=str).encode()).hexdigest()
+    """Return a hash of a stored spec that survives new comments, line endings or a new name."""
+    content = {key: value for key, value in document.items() if key not in ("name", "description")}
+    return hashlib.sha256(json.dumps(content, sort_keys=True, default=str).encode()).hexdigest()
 
 
 class Run:
@@ -78,35 +85,41 @@ class Run:
         self.folder = folder
         self._store = Store(folder)
         self._report: Report | None = None
-        self._reading = threading.Lock()
+        self._report_lock = threading.Lock()
 
     @property
     def id(self) -> str:
+        """The run's short id, which is also the name of its folder."""
         return self.folder.name
 
     @property
     def listing(self) -> Listing:
+        """The run's ticket and state, read afresh from the disk."""
         return read_listing(self.folder)
 
     @property
     def name(self) -> str:
+        """The run's name: that of its spec, unless it has been renamed."""
         return self.listing.ticket.name
 
     @property
     def title(self) -> str:
+        """The name that lists and reports show, which may say more than `name`."""
         return self.listing.ticket.shown_name
 
     @property
     def stored_spec_text(self) -> str:
-        """With input files named from within the run's folder."""
+        """The text of the run's `spec.toml`, whose input paths start from the run's folder."""
         return read_text(self.folder / SPEC)[0]
 
     @property
     def status(self) -> Status:
+        """One of "queued", "running", "done", "failed", "cancelled" and "interrupted"."""
         return self.listing.state.status
 
     @functools.cached_property
     def spec(self) -> Spec:
+        """The run's spec. Raises `InputError` if its file was edited after the run was made."""
         path, expected = self.folder / SPEC, self.listing.ticket.spec_sha256
         if expected and fingerprint(read_document(path)) != expected:
             raise InputError(
@@ -116,7 +129,7 @@ class Run:
         return build_spec(load_document(path))
 
     def arrays(self) -> Arrays:
-        """The arrays of `results.npz`, or of as many tasks as have finished.
+        """Return the arrays of `results.npz`, or those of as many tasks as have finished.
 
         >>> arrays = fncore.run("generators-quick", workers=1).arrays()
         >>> arrays["values"].shape, str(arrays["labels/measure"][0])
@@ -124,12 +137,14 @@ class Run:
         """
         state, arrays = self.listing.state, self._store.load()
         is_unreadable = RESULTS in self._store.damaged or not len(arrays["point"])
-        if is_unreadable and (state.status == "done" or state.error == _lost(self.folder)):
-            raise InputError(_lost(self.folder))
+        if is_unreadable and (
+            state.status == "done" or state.error == _lost_results_message(self.folder)
+        ):
+            raise InputError(_lost_results_message(self.folder))
         return arrays
 
     def table(self, name: str | None = None) -> Table:
-        """One of the study's tables; by default, its first.
+        """Return the study's table called `name`; by default, its first.
 
         >>> fncore.run("generators-quick", workers=1).table("summary").columns[:5]
         ['network.model', 'network.nodes', 'measure', 'n', 'mean']
@@ -137,17 +152,20 @@ class Run:
         return self.report().table(name)
 
     def report(self) -> Report:
-        with self._reading:  # the app reads from several threads
+        """Return the finished tasks' tables, charts and findings, cached until more finish."""
+        with self._report_lock:  # the app reads from several threads
             arrays, spec = self.arrays(), self.spec
             if self._report is None or self._report.results.arrays is not arrays:
                 self._report = spec.report(arrays)
             return self._report
 
     def log(self, message: str) -> None:
+        """Append a time-stamped message to the run's log. A failure to write is ignored."""
         with contextlib.suppress(OSError), (self.folder / LOG).open("a", encoding="utf-8") as file:
             file.write(f"{now()} {printable(message)}\n")
 
     def read_log(self) -> str:
+        """Return the text of the run's log, or a sentence that says why it cannot be read."""
         try:
             return (self.folder / LOG).read_text(encoding="utf-8", errors="replace")
         except OSError as error:

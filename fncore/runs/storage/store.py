@@ -25,28 +25,40 @@ PARTS = "parts"
 IDENTIFIERS = ("point", "realization")
 READ_TRIES = 3  # network file systems fail now and then
 END_RECORD_BYTES = 22  # of a zip file
-_DAMAGE = (ValueError, EOFError, KeyError, zipfile.BadZipFile, zlib.error, NotImplementedError)
+END_RECORD_SIGNATURE = b"PK\x05\x06"
+_DAMAGE_ERRORS = (
+    ValueError,
+    EOFError,
+    KeyError,
+    zipfile.BadZipFile,
+    zlib.error,
+    NotImplementedError,
+)
 
 
 def merge(parts: Sequence[Arrays]) -> Arrays:
     """Join parts in order of point and realization, keeping one row for each task."""
     if not parts:
         return {name: np.empty(0, np.int64) for name in IDENTIFIERS}
-    shared = {name: values for part in parts for name, values in part.items()}
-    point, realization = (np.concatenate([p[name] for p in parts]) for name in IDENTIFIERS)
-    _, rows = np.unique(point << 32 | realization, return_index=True)
-    for name in [name for name in shared if "/" not in name]:
-        nothing = [0] * (shared[name].ndim - 1)
+    merged = {name: values for part in parts for name, values in part.items()}
+    point, realization = (np.concatenate([part[name] for part in parts]) for name in IDENTIFIERS)
+    task_ids = point << 32 | realization
+    _, rows = np.unique(task_ids, return_index=True)
+    for name in [name for name in merged if "/" not in name]:
+        empty_shape = [0] * (merged[name].ndim - 1)
         pieces = [
-            part[name] if name in part else np.full((len(part["point"]), *nothing), np.nan)
+            part[name] if name in part else np.full((len(part["point"]), *empty_shape), np.nan)
             for part in parts
         ]
-        shared[name] = concatenate_padded(pieces)[rows]
-    return dict(sorted(shared.items()))
+        merged[name] = concatenate_padded(pieces)[rows]
+    return dict(sorted(merged.items()))
 
 
 class Store:
-    """Reads each file once, so that watching a live run costs only its new parts."""
+    """The reader and writer of one run's arrays.
+
+    It reads each file once, so that watching a live run costs only its new parts.
+    """
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
@@ -56,18 +68,24 @@ class Store:
         self.damaged: list[str] = []
 
     def load(self) -> Arrays:
-        """Every finished task. A damaged file is listed in `damaged`, and its tasks are missing."""
+        """Return the arrays of every finished task.
+
+        A damaged file is listed in `damaged`, and its tasks are missing.
+        """
         if (version := _version(self._folder / RESULTS)) != self._results_version:
             # Tasks may have been taken out of it, so what was read before no longer counts.
             self._arrays, self._seen, self._results_version = merge([]), set(), version
             self.damaged = []
         # Parts first: one that vanishes meanwhile is then found in the results.
         paths = [*sorted((self._folder / PARTS).glob("*.npz")), self._folder / RESULTS]
-        if new := [part for path in paths if (part := self._read_if_new(path))]:
-            self._arrays = merge([self._arrays, *new] if len(self._arrays["point"]) else new)
+        if new_parts := [part for path in paths if (part := self._read_if_new(path))]:
+            self._arrays = merge(
+                [self._arrays, *new_parts] if len(self._arrays["point"]) else new_parts
+            )
         return self._arrays
 
     def save_part(self, arrays: Arrays) -> None:
+        """Save the arrays of a batch of finished tasks as a new part."""
         (self._folder / PARTS).mkdir(exist_ok=True)
         with replacing(self._folder / PARTS / f"{secrets.token_hex(8)}.npz") as file:
             np.savez(file, allow_pickle=False, **arrays)
@@ -88,7 +106,10 @@ class Store:
             parts.rmdir()
 
     def set_aside(self, tasks: Array, spec: Spec) -> str:
-        """Take the flagged rows of `load` out of the run. Returns the file that keeps them."""
+        """Move some tasks out of the run into a file of their own, and return its name.
+
+        `tasks` is a Boolean mask over the rows that `load` returns.
+        """
         self.consolidate(spec)
         arrays = self.load()
         if len(arrays["point"]) != len(tasks):
@@ -99,6 +120,7 @@ class Store:
         return name
 
     def _read_if_new(self, path: Path) -> Arrays | None:
+        """Return a file's arrays; None if it was read before, is absent or is damaged."""
         self.damaged = [name for name in self.damaged if name != path.name]
         for _ in range(READ_TRIES):
             try:
@@ -109,7 +131,7 @@ class Store:
                     arrays = {name: archive[name] for name in (*IDENTIFIERS, *archive)}
             except FileNotFoundError:
                 return None
-            except (OSError, *_DAMAGE):
+            except (OSError, *_DAMAGE_ERRORS):
                 continue
             self._seen.add(version)
             return arrays
@@ -118,12 +140,16 @@ class Store:
 
 
 def looks_whole(results: Path, written_by: int) -> bool:
-    """Quick enough for lists: every byte is checked only if it changed after `written_by` ns."""
+    """Return whether `results.npz` seems intact, quickly enough for lists of runs.
+
+    Only the zip file's end record is checked, unless the file changed after the time `written_by`,
+    in ns. Then every checksum is.
+    """
     try:
         with open(results, "rb", buffering=0) as file:  # noqa: PTH123 (twice as fast)
             status = os.fstat(file.fileno())
-            ending = os.pread(file.fileno(), 4, max(0, status.st_size - END_RECORD_BYTES))
-        if ending != b"PK\x05\x06":
+            signature = os.pread(file.fileno(), 4, max(0, status.st_size - END_RECORD_BYTES))
+        if signature != END_RECORD_SIGNATURE:
             return False
         return status.st_mtime_ns <= written_by or _passes_checksums(results, status.st_mtime_ns)
     except OSError:
@@ -132,15 +158,19 @@ def looks_whole(results: Path, written_by: int) -> bool:
 
 @functools.lru_cache(maxsize=4096)
 def _passes_checksums(path: Path, version: int) -> bool:
-    """A failed read is raised, so that it is not cached: on a network drive, it may pass."""
+    """Return whether a zip file's checksums hold. `version` serves only as a cache key.
+
+    A failed read is raised, so that it is not cached: on a network drive, it may be temporary.
+    """
     try:
         with zipfile.ZipFile(path) as archive:
             return archive.testzip() is None
-    except _DAMAGE:
+    except _DAMAGE_ERRORS:
         return False
 
 
 def _version(path: Path) -> tuple[int, int] | None:
+    """Return a file's modification time and size, or None if they cannot be read."""
     try:
         status = path.stat()
     except OSError:
@@ -154,7 +184,7 @@ def _save(path: Path, arrays: Arrays) -> None:
 
 
 def _select(arrays: Arrays, tasks: Array) -> Arrays:
-    """The flagged rows, and the examples that came from them."""
+    """Return the rows of the tasks flagged in a mask, and the examples that came from them."""
     other_examples = arrays["point"][~tasks & (arrays["realization"] == 0)]
     prefixes = tuple(f"{EXAMPLE}{point}/" for point in other_examples)
     return {
@@ -165,7 +195,7 @@ def _select(arrays: Arrays, tasks: Array) -> Arrays:
 
 
 def _labels(spec: Spec) -> Arrays:
-    """What lets `results.npz` be read without fn-tui."""
+    """Return the axis labels and swept values that let `results.npz` be read without fn-tui."""
     axes = {**spec.study.labels, **spec.study.spec_labels(spec.points[0].settings)}
     labels = {f"labels/{axis}": np.array(names) for axis, names in axes.items()}
     for key in spec.points[0].swept:

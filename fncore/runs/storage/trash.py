@@ -19,16 +19,20 @@ KEPT_DAYS = 7
 
 @dataclass(frozen=True)
 class Deleted:
+    """A run in the trash: its hidden folder, its id, and the Unix time of its deletion."""
+
     folder: Path
     id: str
     when: float
 
     @property
     def title(self) -> str:
+        """The name under which the run was listed."""
         return read_listing(self.folder).ticket.shown_name
 
 
 def put(folder: Path) -> Deleted:
+    """Move a run's folder to the trash, and erase the runs that have expired there."""
     purge(folder.parent)
     now = time.time()
     hidden = folder.rename(folder.with_name(f".deleted-{now:.6f}-{folder.name}"))
@@ -36,38 +40,41 @@ def put(folder: Path) -> Deleted:
 
 
 def contents(runs: Path) -> list[Deleted]:
-    """In the order of their deletion."""
-    named = (
-        re.fullmatch(r"\.deleted-(\d+\.\d+)-(.+)", path.name) for path in runs.glob(".deleted-*")
-    )
-    found = [Deleted(runs / own[0], own[2], float(own[1])) for own in named if own]
-    return sorted(found, key=lambda one: one.when)
+    """List the deleted runs in a folder of runs, in the order of their deletion."""
+    pattern = r"\.deleted-(?P<when>\d+\.\d+)-(?P<id>.+)"
+    matches = (re.fullmatch(pattern, path.name) for path in runs.glob(".deleted-*"))
+    deleted = [
+        Deleted(runs / match[0], match["id"], float(match["when"])) for match in matches if match
+    ]
+    return sorted(deleted, key=lambda run: run.when)
 
 
 def find(runs: Path, reference: str) -> Deleted:
-    """By id, the start of one, or name; "last" is the one that was deleted last."""
+    """Find a deleted run by its id, the start of its id, or its name; "last" is the latest."""
     deleted = contents(runs)
     if reference == "last":
         matches = deleted[-1:]
     else:
-        matches = [one for one in deleted if reference and one.id.startswith(reference)]
-        matches = matches or [one for one in deleted if one.title == reference]
+        matches = [run for run in deleted if reference and run.id.startswith(reference)]
+        matches = matches or [run for run in deleted if run.title == reference]
     if not matches:
         raise InputError(f"No deleted run matches {reference!r}. `fn-tui restore` lists them.")
     if len(matches) > 1:
-        ids = ", ".join(one.id for one in matches[:8])
+        ids = ", ".join(run.id for run in matches[:8])
         raise InputError(f"{reference!r} matches several deleted runs: {ids}.")
     return matches[0]
 
 
 def restore(deleted: Deleted) -> None:
-    place = deleted.folder.with_name(deleted.id)
-    if place.exists():
+    """Bring a deleted run back under its old id."""
+    destination = deleted.folder.with_name(deleted.id)
+    if destination.exists():
         raise InputError(f"There is another run with the id {deleted.id}.")
-    announce(deleted.folder.rename(place))
+    announce(deleted.folder.rename(destination))
 
 
 def erase(deleted: Deleted) -> None:
+    """Remove a deleted run from the disk for good."""
     # Renamed first, so that half a run can never be restored.
     doomed = deleted.folder.rename(deleted.folder.with_name(f".erased{deleted.folder.name}"))
     if doomed.is_symlink():
@@ -77,6 +84,7 @@ def erase(deleted: Deleted) -> None:
 
 
 def purge(runs: Path) -> None:
+    """Erase the runs that were deleted more than `KEPT_DAYS` ago."""
     for deleted in contents(runs):
         if time.time() - deleted.when > KEPT_DAYS * 86_400:
             with contextlib.suppress(OSError):  # someone else may be purging too

@@ -30,31 +30,41 @@ from fncore.specs.spec import Spec
 
 
 class Workspace:
+    """The user's home for fn-tui, whose `runs` folder holds one folder for each run."""
+
     def __init__(self, home: str | os.PathLike[str] | None = None) -> None:
         self.home = home_folder(home)
         self.runs = self.home / "runs"
 
     def ids(self) -> list[str]:
+        """Return the ids of all the runs, in no particular order."""
         try:
             with os.scandir(self.runs) as entries:
-                return [e.name for e in entries if not e.name.startswith(".") and e.is_dir()]
+                return [
+                    entry.name
+                    for entry in entries
+                    if not entry.name.startswith(".") and entry.is_dir()
+                ]
         except FileNotFoundError:
             return []
 
     def listings(self) -> list[Listing]:
-        """Oldest first."""
+        """Return the listings of all the runs, oldest first."""
         listings = (read_listing(self.runs / name) for name in self.ids())
         return sorted(listings, key=lambda listing: (listing.ticket.created, listing.id))
 
     def queued(self) -> list[Listing]:
-        """In the order in which they will run."""
+        """Return the listings of the queued runs, in the order in which they will run."""
         ids = [id_ for id_, state in self._records(State).items() if state.status == "queued"]
         listings = (read_listing(self.runs / id_) for id_ in ids)
         waiting = [listing for listing in listings if listing.state.status == "queued"]
-        return sorted(waiting, key=lambda one: (one.ticket.position, one.ticket.created, one.id))
+        return sorted(waiting, key=lambda run: (run.ticket.position, run.ticket.created, run.id))
 
     def _records(self, kind: type[Record]) -> dict[str, Record]:
-        """Those that can be read, by id. A whole listing would check results and watch leases."""
+        """Return every readable `Ticket` or `State`, by run id.
+
+        This is cheaper than whole listings, which check results and watch leases.
+        """
         records = {}
         for id_ in self.ids():
             with contextlib.suppress(OSError, ValueError):
@@ -62,7 +72,7 @@ class Workspace:
         return records
 
     def find(self, reference: str) -> Run:
-        """The run with this id or name, the one whose id starts so, or with "last" the newest."""
+        """Find a run by its id, the start of its id, or its name; "last" is the newest run."""
         ids = self.ids()
         if reference == "last":
             matches = self._newest()
@@ -78,7 +88,10 @@ class Workspace:
         return Run(self.runs / matches[0])
 
     def _newest(self) -> list[str]:
-        """Its id, if there is any run. A damaged ticket must not make another run the newest."""
+        """Return the id of the newest run in a list, which is empty if there are no runs.
+
+        A damaged ticket must not make another run the newest, so any doubt raises `InputError`.
+        """
         spans = {}  # the earliest and the latest time at which each can have been made
         for listing in self.listings():
             folder = self.runs / listing.id
@@ -91,7 +104,9 @@ class Workspace:
         if not spans:
             return []
         newest = max(reversed(spans), key=lambda id_: spans[id_][0])
-        if rivals := [id_ for id_ in spans if id_ != newest and spans[id_][1] > spans[newest][0]]:
+        earliest, _ = spans[newest]
+        rivals = [id_ for id_, (_, latest) in spans.items() if id_ != newest and latest > earliest]
+        if rivals:
             raise InputError(
                 f"'last' could be {listed([newest, *rivals], 'or', most=4)}, since a run's "
                 "ticket.json is damaged. Name the run by its id."
@@ -99,31 +114,32 @@ class Workspace:
         return [newest]
 
     def _named(self, name: str) -> list[str]:
+        """Return the ids of the runs with this title, or failing that, with this name."""
         listings = self.listings()
         shown = [listing.id for listing in listings if listing.ticket.shown_name == name]
         return shown or [listing.id for listing in listings if listing.ticket.name == name]
 
     def reference_to(self, run: Run) -> str:
-        """Its name if that finds it, and else its id."""
+        """Return what a user can type to mean this run: its name if that finds it, else its id."""
         with contextlib.suppress(InputError):
             if run.title != "last" and self.find(run.title).id == run.id:
                 return run.title
         return run.id
 
     def same_as(self, spec: Spec) -> Listing | None:
-        """The newest run that has computed this spec, or is going to."""
+        """Return the newest done, running or queued run with the same spec and input files."""
         wanted = fingerprint(inputs.reading_copies(spec))
         for listing in reversed(self.listings()):
-            is_sound = listing.state.status in (*ACTIVE, "done")
-            is_alike = is_sound and listing.ticket.spec_sha256 == wanted
-            if is_alike and inputs.has_same_inputs(spec, self.runs / listing.id):
+            is_usable = listing.state.status in (*ACTIVE, "done")
+            has_same_spec = is_usable and listing.ticket.spec_sha256 == wanted
+            if has_same_spec and inputs.has_same_inputs(spec, self.runs / listing.id):
                 return listing
         return None
 
     def create(
         self, spec: Spec, placement: Placement, notes: Sequence[str] = ()
     ) -> tuple[Run, lease.Lease]:
-        """A new queued run, and its lease: nobody else can start it until that is released.
+        """Create a queued run, and return it with its lease, which keeps others from starting it.
 
         The folder appears whole or not at all. `notes` start its log.
         """
@@ -135,10 +151,17 @@ class Workspace:
             document = inputs.keep_inputs(spec, draft)
             (draft / SPEC).write_text(to_toml(document), encoding="utf-8")
             # Later than every other run, even one from a host whose clock is ahead.
-            others = (ticket.created + 1e-3 for ticket in self._records(Ticket).values())
-            created, where = max([time.time(), *others]), dataclasses.asdict(placement)
-            digest, study = fingerprint(document), spec.study.name
-            ticket = Ticket(spec.name, study, created, created, digest, where, spec.title)
+            after_others = (ticket.created + 1e-3 for ticket in self._records(Ticket).values())
+            created = max([time.time(), *after_others])
+            ticket = Ticket(
+                name=spec.name,
+                study=spec.study.name,
+                created=created,
+                position=created,
+                spec_sha256=fingerprint(document),
+                placement=dataclasses.asdict(placement),
+                title=spec.title,
+            )
             write_record(ticket, draft)
             write_record(State(total=spec.tasks), draft)
             for line in ["Created.", *notes]:
@@ -155,6 +178,7 @@ class Workspace:
         return Run(folder), dataclasses.replace(claim, folder=folder)
 
     def _unused_folder(self) -> Path:
+        """Return the folder for a new random run id of six characters."""
         while True:
             # The letter keeps a spreadsheet from reading an id such as 12e345 as a number.
             folder = self.runs / (secrets.choice("abcdf") + secrets.token_hex(3)[1:])

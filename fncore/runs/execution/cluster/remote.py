@@ -15,15 +15,15 @@ from fncore.runs.execution.worker import compile_kernels, run_batch
 from fncore.studies.interface.task import Settings
 
 Files = dict[str, bytes]  # by path within the run's folder
-_UNPACKING = threading.Lock()
-_FOLDERS: dict[str, Path] = {}  # by run
+_UNPACK_LOCK = threading.Lock()
+_FOLDERS: dict[str, Path] = {}  # where input files were unpacked, by the run's token
 
 
-# It runs even where fncore is absent or different, and answers with the worker's name, what it
-# has, and the pickled result if that is what we have. It travels as text: a function would go as
-# bytecode, which crashes another version of Python. The request stays pickled until it has passed,
-# which also spares the scheduler from needing fncore.
-_GATE = """
+# This script runs even where fncore is absent or different. It answers with the worker's name, its
+# versions, and the pickled result if those match ours. It travels as text: a function would go as
+# bytecode, which crashes another version of Python. The request stays pickled until the versions
+# have been checked, which also spares the scheduler from needing fncore.
+_VERSION_CHECK = """
 import sys, distributed
 try:
     import fncore
@@ -41,18 +41,26 @@ if has == wanted and request:
     answer = str(name), has, serve(request, files, scratch)
 """
 PYTHON = "Python {}.{}".format(*sys.version_info[:2])
-OURS = f"fncore {__version__} on {PYTHON}"
+OUR_VERSIONS = f"fncore {__version__} on {PYTHON}"
 
 
-def through_the_gate(request: bytes | None, files: Any = None) -> tuple[Any, ...]:
-    """A function and its arguments, for Dask to call on a worker."""
-    names = {"source": _GATE, "wanted": OURS, "request": request, "files": files}
+def version_checked_call(request: bytes | None, files: Any = None) -> tuple[Any, ...]:
+    """Return a function and its arguments, for Dask to serve `request` on a matching worker.
+
+    The call gives the worker's name, its versions, and the pickled result, which is None if the
+    versions are not ours or there is no request.
+    """
+    names = {"source": _VERSION_CHECK, "wanted": OUR_VERSIONS, "request": request, "files": files}
     return eval, "exec(source, globals()) or answer", names
 
 
 def serve(request: bytes, files: Files, scratch: str) -> bytes:
+    """Carry out a pickled "compile", "run" or "clean" request, and return the pickled result.
+
+    The run's input `files` are unpacked once, under the worker's `scratch` folder.
+    """
     # From the run's own client, over the cluster's connection: as trusted as any Dask task.
-    action, token, origin, study, work = pickle.loads(request)
+    action, token, run_folder, study, work = pickle.loads(request)
     if action == "clean":
         if token in _FOLDERS:
             shutil.rmtree(_FOLDERS.pop(token), ignore_errors=True)
@@ -61,14 +69,17 @@ def serve(request: bytes, files: Files, scratch: str) -> bytes:
     _unpack(files, folder)
     _use_one_blas_thread()
     if action == "compile":
-        compile_kernels(study, [_relocated(settings, origin, folder) for settings in work])
+        compile_kernels(study, [_relocated(settings, run_folder, folder) for settings in work])
         return pickle.dumps(None)
-    batch = [dataclasses.replace(s, settings=_relocated(s.settings, origin, folder)) for s in work]
+    batch = [
+        dataclasses.replace(tasks, settings=_relocated(tasks.settings, run_folder, folder))
+        for tasks in work
+    ]
     return pickle.dumps(run_batch(study, batch))
 
 
 def _use_one_blas_thread() -> None:
-    """For good: in a worker with several threads, one batch must not lift another's limit."""
+    """Limit BLAS to one thread for good, so that one batch cannot lift another thread's limit."""
     import scipy.linalg  # noqa: F401  (it has a BLAS of its own, which must be loaded to be limited)
     from threadpoolctl import threadpool_limits
 
@@ -76,7 +87,8 @@ def _use_one_blas_thread() -> None:
 
 
 def _unpack(files: Files, folder: Path) -> None:
-    with _UNPACKING:
+    """Write the input files into `folder`, unless an earlier request has done so."""
+    with _UNPACK_LOCK:
         if files and not folder.exists():
             draft = Path(tempfile.mkdtemp(dir=folder.parent))
             for name, content in files.items():
@@ -85,10 +97,18 @@ def _unpack(files: Files, folder: Path) -> None:
             draft.rename(folder)
 
 
-def _relocated(settings: Settings, origin: Path, folder: Path) -> Settings:
+def _relocated(settings: Settings, run_folder: Path, folder: Path) -> Settings:
+    """Return the settings with the paths of input files moved from `run_folder` to `folder`."""
+
     def moved(section: Section) -> Section:
         copied = section.copied()
-        paths = {k: folder / v.relative_to(origin) for k, v in section if v in copied}
+        paths = {
+            name: folder / value.relative_to(run_folder)
+            for name, value in section
+            if value in copied
+        }
         return section.model_copy(update=paths) if paths else section
 
-    return settings.model_copy(update={k: moved(v) for k, v in settings if isinstance(v, Section)})
+    return settings.model_copy(
+        update={name: moved(value) for name, value in settings if isinstance(value, Section)}
+    )

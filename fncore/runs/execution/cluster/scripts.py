@@ -24,12 +24,16 @@ WORKER_OPTIONS = (
     '--tls-ca-file "$scratch/key" --tls-cert "$scratch/key" --tls-key "$scratch/key" '
     "--nthreads 1 --memory-limit 0 --no-dashboard --dashboard-address 127.0.0.1:0"
 )
-TRY_SECONDS = 5  # for each of the scheduler's addresses
+CONNECT_SECONDS = 5  # for each of the scheduler's addresses
 
 
 @contextlib.contextmanager
 def key_for_jobs(profile: Profile, security: Any) -> Iterator[str]:
-    """Shell lines that put the key in "$scratch/key". Whoever has it can run code as the user."""
+    """Yield the shell lines with which a job puts the run's TLS key in "$scratch/key".
+
+    Whoever has the key can run code as the user. So it is in the script only if the batch system
+    keeps scripts private, and is otherwise in a private file that lasts as long as the block.
+    """
     pem = f"{security.tls_worker_cert.strip()}\n{security.tls_worker_key.strip()}\n"
     if SYSTEMS[profile.system].keeps_scripts_private:
         yield f"set +xv\ncat > \"$scratch/key\" <<'END'\n{pem}END"
@@ -48,13 +52,14 @@ def key_for_jobs(profile: Profile, security: Any) -> Iterator[str]:
 
 
 def job_script(profile: Profile, workers: int, address: str, name: str, key_lines: str) -> str:
+    """Return the script of a job called `name`, whose workers join the scheduler at `address`."""
     system = SYSTEMS[profile.system]
     module, _, class_name = system.job_class.partition(".")
     with handlers_left_alone():
         library = import_extra(f"dask_jobqueue.{module}", "cluster", "A cluster")
     environment = WORKER_ENVIRONMENT | {"DASK_DISTRIBUTED__WORKER__HTTP__ROUTES": "[]"}
     prologue = [
-        *_logging(profile, name),
+        *_logging_lines(profile, name),
         *profile.prologue,
         "umask 077",
         "scratch=$(mktemp -d) || exit 1",
@@ -64,7 +69,7 @@ def job_script(profile: Profile, workers: int, address: str, name: str, key_line
     ]
     if not profile.host and not profile.interface:
         port = address.rpartition(":")[2]
-        prologue.append(_finding_the_scheduler(port))
+        prologue.append(_scheduler_search_line(port))
         address = f'"tls://$host:{port}"'
     job = getattr(library, class_name)(
         address,
@@ -88,8 +93,11 @@ def job_script(profile: Profile, workers: int, address: str, name: str, key_line
     return str(job.job_script()).replace(KEY_GOES_HERE, key_lines)
 
 
-def _logging(profile: Profile, name: str) -> list[str]:
-    """By the script itself, since a batch system needs its folder to be there already."""
+def _logging_lines(profile: Profile, name: str) -> list[str]:
+    """Return the shell lines that send a job's output to the profile's log folder, if it has one.
+
+    The script does this itself, since a batch system needs the folder to be there already.
+    """
     if not profile.log_folder:
         return []
     folder = shlex.quote(profile.log_folder)
@@ -97,9 +105,10 @@ def _logging(profile: Profile, name: str) -> list[str]:
 
 
 def _directives(profile: Profile) -> list[str]:
+    """Return the options for the batch system beyond those that dask-jobqueue writes."""
     directives = ["-o /dev/null", "-e /dev/null", *profile.directives]
     if profile.system == "sge":
-        # It ignores the #! line, and dask-jobqueue asks it for neither cores nor memory.
+        # SGE ignores the #! line, and dask-jobqueue asks it for neither cores nor memory.
         memory = math.ceil(1000 * profile.memory_gb / profile.cores)
         directives += ["-S /bin/bash", f"-l h_vmem={memory}M"]
         if profile.cores > 1 and not any(line.startswith("-pe ") for line in directives):
@@ -108,6 +117,7 @@ def _directives(profile: Profile) -> list[str]:
 
 
 def _wall_time(profile: Profile) -> str:
+    """Return the profile's time limit in the format that its batch system reads."""
     if (seconds := profile.wall_seconds) is None:
         return profile.wall_time
     if profile.system == "lsf":  # it takes hours and minutes
@@ -115,22 +125,27 @@ def _wall_time(profile: Profile) -> str:
     return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
 
 
-def _finding_the_scheduler(port: str) -> str:
-    """A login node has several addresses, and only a node can tell which of them it reaches."""
-    hosts = " ".join(map(shlex.quote, own_addresses()))
-    knock = f'timeout {TRY_SECONDS} bash -c \': < "/dev/tcp/$0/{port}"\' "$host" 2> /dev/null'
-    return f"for host in {hosts}; do {knock} && break; done"
+def _scheduler_search_line(port: str) -> str:
+    """Return a shell loop that sets $host to the first of our addresses that accepts on `port`.
+
+    A login node has several addresses, and only a compute node can tell which of them it reaches.
+    """
+    hosts = " ".join(map(shlex.quote, host_addresses()))
+    try_to_connect = (
+        f'timeout {CONNECT_SECONDS} bash -c \': < "/dev/tcp/$0/{port}"\' "$host" 2> /dev/null'
+    )
+    return f"for host in {hosts}; do {try_to_connect} && break; done"
 
 
-def own_addresses() -> list[str]:
-    """Those of private networks first, then our name, and last those that face the internet."""
-    found = [
-        ipaddress.ip_address(one.address)
+def host_addresses() -> list[str]:
+    """List this machine's private IPv4 addresses, then its host name, then its public addresses."""
+    addresses = [
+        ipaddress.ip_address(entry.address)
         for interface in psutil.net_if_addrs().values()
-        for one in interface
-        if one.family == socket.AF_INET
+        for entry in interface
+        if entry.family == socket.AF_INET
     ]
-    usable = [one for one in found if not one.is_loopback and not one.is_link_local]
-    private = [str(one) for one in usable if one.is_private]
-    public = [str(one) for one in usable if not one.is_private]
+    usable = [ip for ip in addresses if not ip.is_loopback and not ip.is_link_local]
+    private = [str(ip) for ip in usable if ip.is_private]
+    public = [str(ip) for ip in usable if not ip.is_private]
     return [*private, socket.gethostname(), *public]

@@ -6,9 +6,9 @@ import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-ANSWER_SECONDS = 60
+TIMEOUT_SECONDS = 60
 # Refusals that say "not now", where others say "never".
-PASSING = (
+TEMPORARY_REFUSALS = (
     r"MaxSubmit|MaxJobs|number of jobs|too many jobs|jobs are allowed|job threshold|"
     r"per-user limit|try again|temporar|timed out|unable to contact|not responding"
 )
@@ -18,12 +18,15 @@ class RefusedError(Exception):
     """A job was not accepted. The message is the batch system's own."""
 
     @property
-    def will_pass(self) -> bool:
-        return bool(re.search(PASSING, str(self), re.IGNORECASE))
+    def is_temporary(self) -> bool:
+        """Whether the refusal is temporary, such as a limit on the number of jobs."""
+        return bool(re.search(TEMPORARY_REFUSALS, str(self), re.IGNORECASE))
 
 
 @dataclass(frozen=True)
 class System:
+    """The commands of one batch system, and how to read their answers."""
+
     job_class: str  # dask-jobqueue's
     account_key: str
     submit_command: str
@@ -33,27 +36,28 @@ class System:
     keeps_scripts_private: bool
 
     def submit(self, script: str) -> str:
-        """Returns the job's id."""
+        """Submit a job script and return the job's id, or raise `RefusedError`."""
         if self.submit_command == "bsub":  # it reads directives only from its input
-            answer = _ask([self.submit_command], script)
+            answer = _run_command([self.submit_command], script)
         else:
             with tempfile.NamedTemporaryFile("w", suffix=".sh") as file:  # which only we can read
                 file.write(script)
                 file.flush()
-                answer = _ask([self.submit_command, file.name])
+                answer = _run_command([self.submit_command, file.name])
         number = re.search(r"(?im)(?:job <?|^\s*)(\d+)", answer.stdout)
         if answer.returncode or not number:
             raise RefusedError(" ".join(f"{answer.stderr} {answer.stdout}".split()))
         return number[1]
 
     def has_ended(self, job_id: str) -> bool:
-        """Only if the system says so. One that fails to answer has said nothing."""
-        answer = _ask([*self.query.split(), job_id])
-        said = f"{answer.stdout}{answer.stderr}".strip()
-        return bool(re.search(self.ended, said)) or (not said and not answer.returncode)
+        """Return whether the batch system says that a job is over; False if it fails to answer."""
+        answer = _run_command([*self.query.split(), job_id])
+        output = f"{answer.stdout}{answer.stderr}".strip()
+        return bool(re.search(self.ended, output)) or (not output and not answer.returncode)
 
     def cancel(self, job_ids: Sequence[str]) -> None:
-        _ask([self.cancel_command, *job_ids])
+        """Cancel these jobs, whether running or pending."""
+        _run_command([self.cancel_command, *job_ids])
 
 
 SYSTEMS = {
@@ -96,15 +100,18 @@ SYSTEMS = {
 }
 
 
-def _ask(command: list[str], text: str = "") -> "subprocess.CompletedProcess[str]":
+def _run_command(
+    command: list[str], standard_input: str = ""
+) -> "subprocess.CompletedProcess[str]":
+    """Run a batch system's command. A timeout or a failure to start gives exit status 1."""
     try:
         return subprocess.run(
             command,
-            input=text,
+            input=standard_input,
             capture_output=True,
             text=True,
             errors="replace",
-            timeout=ANSWER_SECONDS,
+            timeout=TIMEOUT_SECONDS,
             check=False,
         )
     except subprocess.TimeoutExpired:
