@@ -12,16 +12,16 @@ from fncore.basics.charts import Chart, Heatmap, Panels, VerdictMap
 from fncore.basics.errors import InputError
 from fncore.runs.reporting.export import write_file
 from fncore.runs.reporting.figure_parts import (
-    MOST_WRITTEN_COLUMNS,
+    MAX_COLUMNS_WITH_TEXT,
     draw_heatmap,
     draw_plot,
     draw_verdicts,
-    literal,
+    escape_mathtext,
 )
 
 FORMATS = ("png", "svg", "pdf")
-MOST_PIXELS = 2e8
-TITLE_LETTERS_AN_INCH, CAPTION_LETTERS_AN_INCH = 11.5, 16
+MAX_PIXELS = 2e8
+TITLE_CHARS_PER_INCH, CAPTION_CHARS_PER_INCH = 11.5, 16
 STYLE = {
     "font.size": 9,
     "axes.titlesize": 9,
@@ -33,31 +33,36 @@ STYLE = {
 
 @dataclass(frozen=True)
 class Look:
+    """The size and resolution of a figure."""
+
     inches: tuple[float, float] | None = None  # by default, what suits the chart
     dpi: int = 200
 
 
 def write_figure(chart: Chart, path: Path, look: Look | None = None) -> None:
-    kind = path.suffix.lower().lstrip(".")
-    if kind not in FORMATS:
+    """Write a chart to a PNG, SVG or PDF file, as the path's suffix says."""
+    file_format = path.suffix.lower().lstrip(".")
+    if file_format not in FORMATS:
         raise InputError(f"A chart's file name ends in .png, .svg or .pdf, not {path.name!r}.")
-    write_file(path, render(chart, kind, look or Look()))
+    write_file(path, render(chart, file_format, look or Look()))
 
 
-def render(chart: Chart, kind: str, look: Look) -> bytes:
+def render(chart: Chart, file_format: str, look: Look) -> bytes:
+    """Return the bytes of a chart in the format "png", "svg" or "pdf"."""
     import matplotlib
 
     content = io.BytesIO()
     with matplotlib.rc_context(STYLE):  # type: ignore[arg-type]
-        make_figure(chart, look).savefig(content, format=kind, dpi=look.dpi)
+        make_figure(chart, look).savefig(content, format=file_format, dpi=look.dpi)
     return content.getvalue()
 
 
 def make_figure(chart: Chart, look: Look) -> Any:
+    """Return a Matplotlib figure of any kind of chart, with its title and caption."""
     from matplotlib.figure import Figure
 
     width, height = look.inches or _natural_size(chart)
-    if width * height * look.dpi**2 > MOST_PIXELS:
+    if width * height * look.dpi**2 > MAX_PIXELS:
         raise InputError("That figure would have over 200 million pixels: lower --size or --dpi.")
     figure = Figure(figsize=(width, height), layout="constrained")
     if isinstance(chart, Panels):
@@ -72,15 +77,16 @@ def make_figure(chart: Chart, look: Look) -> Any:
         if any(series.label for series in chart.series):
             axes.legend(frameon=False, fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
     if chart.title:
-        lines = textwrap.fill(chart.title, int(TITLE_LETTERS_AN_INCH * width))
-        figure.suptitle(literal(lines), fontsize=10, fontweight="bold")
+        lines = textwrap.fill(chart.title, int(TITLE_CHARS_PER_INCH * width))
+        figure.suptitle(escape_mathtext(lines), fontsize=10, fontweight="bold")
     if chart.caption:
-        lines = textwrap.fill(chart.caption, int(CAPTION_LETTERS_AN_INCH * width))
-        figure.supxlabel(literal(lines), fontsize=8)
+        lines = textwrap.fill(chart.caption, int(CAPTION_CHARS_PER_INCH * width))
+        figure.supxlabel(escape_mathtext(lines), fontsize=8)
     return figure
 
 
 def _natural_size(chart: Chart) -> tuple[float, float]:
+    """Return the (width, height) in inches that suits a chart."""
     if isinstance(chart, Panels):
         rows = math.ceil(len(chart.plots) / chart.columns)
         if rows == 1 and chart.columns == 2:
@@ -88,14 +94,15 @@ def _natural_size(chart: Chart) -> tuple[float, float]:
         return max(4.5, 1.2 + 2.3 * chart.columns), 1 + 2 * rows
     if isinstance(chart, VerdictMap):
         columns = sum(max(len(group.columns), 2) for group in chart.groups)
-        each = 0.62 if columns <= MOST_WRITTEN_COLUMNS else 0.3
-        return min(max(6, 2.9 + each * columns), 18), 1.9 + 0.18 * len(chart.rows)
+        inches_per_column = 0.62 if columns <= MAX_COLUMNS_WITH_TEXT else 0.3
+        return min(max(6, 2.9 + inches_per_column * columns), 18), 1.9 + 0.18 * len(chart.rows)
     if isinstance(chart, Heatmap):
         return (7, 6) if len(chart.rows) > 12 else (7, 4.6)
     return (6, 5.4) if chart.spatial else (7.4, 4.4)
 
 
 def _draw_panels(figure: Any, chart: Panels) -> None:
+    """Draw a grid of lettered plots, with one legend and with axis labels only at its edges."""
     rows = math.ceil(len(chart.plots) / chart.columns)
     grid = figure.subplots(rows, chart.columns, sharey="row", squeeze=False)
     for index, (axes, plot) in enumerate(zip(grid.flat, chart.plots, strict=False)):
@@ -104,5 +111,5 @@ def _draw_panels(figure: Any, chart: Panels) -> None:
         y_label = textwrap.fill(plot.y_label, 26) if column == 0 else ""
         draw_plot(axes, dataclasses.replace(plot, x_label=x_label, y_label=y_label))
         name = textwrap.fill(plot.title, 28) if row == 0 else ""
-        axes.set_title(literal(f"({chr(ord('a') + index)}) {name}"), loc="left")
+        axes.set_title(escape_mathtext(f"({chr(ord('a') + index)}) {name}"), loc="left")
     grid[0, -1].legend(frameon=False, fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))

@@ -30,6 +30,7 @@ class Html(str):
 
 
 def tag(name: str, *children: object, **attributes: str) -> Html:
+    """Build an HTML element, escaping every child that is not `Html`. Write `class_` for class."""
     pairs = "".join(f' {key.rstrip("_")}="{escape(value)}"' for key, value in attributes.items())
     inner = "".join(
         child if isinstance(child, Html) else escape(printable(str(child))) for child in children
@@ -38,6 +39,7 @@ def tag(name: str, *children: object, **attributes: str) -> Html:
 
 
 def html_report(runs: Sequence[Run]) -> str:
+    """Return a self-contained HTML page on each run and, for several, on how they differ."""
     runs = list({run.id: run for run in runs}.values())
     for run in runs:
         if not run.report().results.done:
@@ -59,6 +61,7 @@ def html_report(runs: Sequence[Run]) -> str:
 
 
 def _run_section(run: Run) -> Iterator[Html]:
+    """Yield one run's heading, findings, figures, claims and methods."""
     report, listing = run.report(), run.listing
     tasks = report.partial or count(report.results.done, "task")
     facts = [f"Run {run.id}", f"{report.study.name} study", tasks, duration(listing.state.seconds)]
@@ -82,7 +85,7 @@ def _run_section(run: Run) -> Iterator[Html]:
 
 
 def _charts(report: Report) -> Iterator[Chart]:
-    """The main one, and then each view once; of the paper's figures, all."""
+    """Yield the main chart, then one chart of each other view, and all of the paper's figures."""
     views = sorted(report.views.values(), key=lambda view: view is not report.main_view)
     for view in views:
         for figure in view.choices.get("figure", [None]):
@@ -90,11 +93,13 @@ def _charts(report: Report) -> Iterator[Chart]:
 
 
 def _figure(chart: Chart) -> Html:
+    """Return a chart as a figure element with its PNG embedded."""
     picture = base64.b64encode(render(chart, "png", Look(dpi=DPI))).decode()
     return tag("figure", tag("img", src=f"data:image/png;base64,{picture}", alt=chart.title))
 
 
 def _methods(run: Run, report: Report) -> Iterator[Html]:
+    """Yield a run's methods paragraph, spec, citations, software versions and input hashes."""
     spec, values = run.spec, Values(run.spec.points)
     repeats = count(spec.header.realizations, "realization")
     closing = f"Each setting had {repeats}, from the random seed {values['seed']}."
@@ -115,6 +120,7 @@ def _methods(run: Run, report: Report) -> Iterator[Html]:
 
 
 def _differences(runs: Sequence[Run]) -> Iterator[Html]:
+    """Yield a table of the keys in which the runs differ, and a chart that compares them."""
     yield tag("h1", "How the runs differ")
     if len({run.spec.study.name for run in runs}) > 1:
         yield tag("p", "They are of different studies.")
@@ -127,11 +133,14 @@ def _differences(runs: Sequence[Run]) -> Iterator[Html]:
 
 
 def _claims(claims: Table) -> Html:
+    """Return the table of the paper's claims with their verdicts, in words."""
     worded = from_rows([{"verdict": row["verdict"], **claim_details(row)} for row in claims])
     return _table(worded, dict.fromkeys(["paper", *worded.columns]))
 
 
 def _table(table: Table, columns: Iterable[str]) -> Html:
+    """Return these columns of a table as HTML. A verdict's cell gets a class to colour it."""
+
     def cell(column: str, value: object) -> Html:
         kind = {"class_": str(value).replace(" ", "-")} if column == "verdict" else {}
         return tag("td", "" if value is None else value, **kind)

@@ -7,25 +7,27 @@ from typing import Any
 from fncore.basics.errors import InputError
 from fncore.basics.table import Cell, Table, rows_of
 
-MOST_ROWS = 2**20 - 1  # Excel's limit, less the header
+MAX_ROWS = 2**20 - 1  # Excel's limit, less the header
 
 
 def workbook(table: Table) -> bytes:
-    """Numbers are numbers, an undefined value is an empty cell, and text is never a formula."""
+    """Return the bytes of an .xlsx file that holds the table.
+
+    Numbers stay numbers, an undefined value is an empty cell, and text is never a formula.
+    """
     import openpyxl
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
-    if len(table) > MOST_ROWS:
-        raise InputError(f"A sheet holds {MOST_ROWS:,} rows, not {len(table):,}: export as CSV.")
+    if len(table) > MAX_ROWS:
+        raise InputError(f"A sheet holds {MAX_ROWS:,} rows, not {len(table):,}: export as CSV.")
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("table")
     sheet.freeze_panes = "A2"
     for number, name in enumerate(table.columns, start=1):
-        sheet.column_dimensions[openpyxl.utils.get_column_letter(number)].width = max(
-            12, len(name) + 2
-        )
+        letter = openpyxl.utils.get_column_letter(number)
+        sheet.column_dimensions[letter].width = max(12, len(name) + 2)
 
-    def stored(value: Cell) -> Any:
+    def sheet_cell(value: Cell) -> Any:
         if isinstance(value, float) and math.isinf(value):
             value = str(value)
         if not isinstance(value, str):
@@ -35,7 +37,7 @@ def workbook(table: Table) -> bytes:
         return cell
 
     for row in (table.columns, *rows_of(table)):
-        sheet.append([stored(value) for value in row])
+        sheet.append([sheet_cell(value) for value in row])
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
