@@ -18,6 +18,7 @@ from tests.tui.driving import Tmux
 
 @pytest.fixture
 def start():
+    """Give a function that opens the app in a new tmux server, which is stopped afterwards."""
     started = []
 
     def open_app(**options):

@@ -15,7 +15,7 @@ from tui.app.screens.browser import Browser
 from tui.app.screens.runs import RunsScreen
 from tui.app.widgets.chrome import described, key_name
 
-PLACES: dict[str, type[DOMNode]] = {
+SECTIONS: dict[str, type[DOMNode]] = {
     "Runs screen": RunsScreen,
     "Presets": PresetList,
     "Parameters": FieldList,
@@ -27,10 +27,11 @@ PLACES: dict[str, type[DOMNode]] = {
 
 
 def help_page(app: App[Any]) -> Text:
+    """Return the help text: every key that has a tooltip, grouped by where it works."""
     page = Text("Arrows, or h j k l, move. Runs go on after you quit.\n")
-    for title, kind in {"Everywhere": type(app), **PLACES}.items():
+    for title, node_class in {"Everywhere": type(app), **SECTIONS}.items():
         page.append(f"\n{title}\n", "bold cyan")
-        for binding in described(kind):
+        for binding in described(node_class):
             page.append(f"{key_name(app, binding):>10}  ", "bold")
             page.append(f"{binding.tooltip}\n")
     return page

@@ -15,7 +15,10 @@ from tui.drawing.alphabet import to_ascii
 
 
 def exit_with_terminal() -> None:
-    """Textual would spin on a dead terminal. The app owns no run, so it can stop at once."""
+    """Make the process exit when its terminal goes away.
+
+    Textual would spin on a dead terminal. The app owns no run, so it can stop at once.
+    """
     signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
     def watch() -> None:
@@ -27,13 +30,16 @@ def exit_with_terminal() -> None:
 
 
 def draw_on_the_terminal() -> None:
-    """Textual draws on standard error, which the user may have sent to a file."""
+    """Make Textual draw on standard output if standard error, its default, is redirected."""
     if not os.isatty(2):
         sys.__stderr__ = sys.__stdout__  # type: ignore[misc]
 
 
 class AsciiFilter(LineFilter):
+    """A Textual filter that replaces everything drawn with ASCII."""
+
     def apply(self, segments: list[Segment], background: Color) -> list[Segment]:
+        """Return a line's segments with ASCII stand-ins for other characters."""
         return [
             segment if segment.text.isascii() else segment._replace(text=_same_width(segment.text))
             for segment in segments
@@ -41,4 +47,5 @@ class AsciiFilter(LineFilter):
 
 
 def _same_width(text: str) -> str:
+    """Convert text to ASCII that takes the same number of terminal cells."""
     return "".join(to_ascii(char) * cell_len(char) for char in text)

@@ -28,6 +28,8 @@ POLL_SECONDS = 0.5
 
 
 class Workbench(App[None]):
+    """The Textual app: the Runs, Results and Compare screens over one workspace."""
+
     TITLE = "fn-tui"
     CSS_PATH = "workbench.tcss"
     DEFAULT_MODE = "runs"
@@ -52,14 +54,16 @@ class Workbench(App[None]):
         self._ascii = [AsciiFilter()] if ascii_only() else []
 
     def _make_screen(self, name: str) -> Screen[None]:
-        """Each screen is imported when it is first opened, which keeps the start short."""
+        """Import and build a screen when it is first opened, which keeps the start short."""
         module = importlib.import_module(f"tui.app.screens.{name}")
         return getattr(module, f"{name.title()}Screen")(self.session)
 
     def on_mount(self) -> None:
+        """Start polling the workspace."""
         self.set_interval(POLL_SECONDS, self.session.poll)
 
     def on_ready(self) -> None:
+        """Turn garbage collection back on, now that the first screen is up."""
         gc.enable()
 
     def _runs_changed(self) -> None:
@@ -72,6 +76,7 @@ class Workbench(App[None]):
             self.screen.complain(cause)
 
     def action_open(self, mode: str) -> None:
+        """Switch to another screen, unless a dialog is open."""
         if isinstance(self.screen, MainScreen):
             self.switch_mode(mode)
 
@@ -80,6 +85,8 @@ class Workbench(App[None]):
         self.theme = themes.textual_name(name)
 
     def action_pick_theme(self) -> None:
+        """Ask for a colour theme, use it and remember it."""
+
         def adopt(name: str | None) -> None:
             if name:
                 self._use_theme(name)
@@ -91,13 +98,18 @@ class Workbench(App[None]):
         self.push_screen(Picker(question, themes.theme_names()), adopt)
 
     def action_help(self) -> None:
+        """Open the page that lists the keys."""
         from tui.app.help import help_page  # it imports every screen
 
         self.push_screen(Reader("Keys", help_page(self)))
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
-        """Every described key of the screen and of the widgets in view."""
-        nodes: list[Widget | App[Any]] = [screen, *(w for w in screen.query("*") if w.region), self]
+        """Fill the command palette with the described keys of the screen and visible widgets."""
+        nodes: list[Widget | App[Any]] = [
+            screen,
+            *(widget for widget in screen.query("*") if widget.region),
+            self,
+        ]
         for node in nodes:
             for binding in described(type(node)):
                 if binding.action != "command_palette":
@@ -105,23 +117,26 @@ class Workbench(App[None]):
                     yield SystemCommand(_title(binding), f"Key: {key_name(self, binding)}", act)
 
     def clear_selection(self) -> None:
+        """Clear the text selection, unless there is no screen yet."""
         # From Python 3.12 Textual mounts a mode's widgets before their screen is on the stack, and
         # a mounting Input calls this.
         if self.screen_stack:
             super().clear_selection()
 
     def get_line_filters(self) -> Sequence[LineFilter]:
+        """Add the ASCII filter to Textual's, on a terminal that needs it."""
         return [*super().get_line_filters(), *self._ascii]
 
 
 def _title(binding: Binding) -> str:
-    """With the word that the footer uses, since that is what people will search for."""
+    """Return a binding's title in the palette, with the key bar's word, which people search for."""
     if binding.description.lower() in binding.tooltip.lower():
         return binding.tooltip
     return f"{binding.tooltip} ({binding.description})"
 
 
 def run_app() -> None:
+    """Run the app on the default workspace, and exit with its status."""
     exit_with_terminal()
     draw_on_the_terminal()
     sys.setswitchinterval(0.0005)  # keys get the interpreter back quickly from background work

@@ -20,12 +20,15 @@ T = TypeVar("T")
 
 
 def text_input(value: str = "", placeholder: str = "") -> Input:
+    """Return a compact text box whose cursor does not blink."""
     box = Input(value, placeholder, compact=True, classes="typing")
     box.cursor_blink = False  # an idle app sends nothing
     return box
 
 
 class Dialog(ModalScreen[T | None]):
+    """A framed box over the screen, with a question, some widgets and a hint about its keys."""
+
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss", show=False)]
     hint = "enter accepts · esc cancels"
 
@@ -34,12 +37,15 @@ class Dialog(ModalScreen[T | None]):
         self._question, self._widgets = Static(Text(printable(question), "bold")), widgets
 
     def compose(self) -> ComposeResult:
+        """Compose the box, with the hint on its lower border."""
         box = Vertical(self._question, *self._widgets, classes="dialog")
         box.border_subtitle = self.hint
         yield box
 
 
 class Confirm(Dialog[bool]):
+    """A question that is answered with y (True) or n (False)."""
+
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("y", "dismiss(True)", show=False),
         Binding("n", "dismiss(False)", show=False),
@@ -48,14 +54,19 @@ class Confirm(Dialog[bool]):
 
 
 class Prompt(Dialog[str]):
+    """A question that is answered with a line of text. An empty line gives None."""
+
     def __init__(self, question: str, value: str = "") -> None:
         super().__init__(question, text_input(value))
 
     def on_input_submitted(self, event: Input.Submitted) -> None:
+        """Close the dialog with the trimmed text."""
         self.dismiss(event.value.strip() or None)
 
 
 class Reader(Dialog[None]):
+    """A scrolling page of text to read, which opens at its end if `from_end`."""
+
     BINDINGS: ClassVar[list[BindingType]] = [Binding("q,question_mark", "dismiss", show=False)]
     hint = "↑ ↓ scroll · esc closes"
 
@@ -64,11 +75,14 @@ class Reader(Dialog[None]):
         super().__init__(title, self._page)
 
     def on_mount(self) -> None:
+        """Scroll to the end, if the page is to open there."""
         if self._from_end:
             self._page.scroll_end(animate=False)
 
 
 class _Options(LineList[str], can_focus=False):
+    """The list in a picker: each option, a star if it is marked, and its detail."""
+
     when_empty = "Nothing matches."
 
     def __init__(self, details: Mapping[str, str]) -> None:
@@ -78,6 +92,7 @@ class _Options(LineList[str], can_focus=False):
         self._margin = 2 + max(map(len, details), default=0)
 
     def draw_item(self, item: str, width: int) -> Text:
+        """Draw an option, and its detail in a dim column beside it."""
         name = f"{'*' if item in self.marked else ' '}{item}"
         if item not in self.details:
             return fitted(name, width)
@@ -86,7 +101,7 @@ class _Options(LineList[str], can_focus=False):
 
 
 class Picker(Dialog[str]):
-    """One of a list, narrowed by typing."""
+    """A dialog for choosing one option from a list, which typing narrows."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("down", "move(1)", show=False),
@@ -102,59 +117,68 @@ class Picker(Dialog[str]):
         typed: str = "",
         details: Mapping[str, str] | None = None,
     ) -> None:
-        """An option's detail is shown beside it, and is searched too."""
+        """Start with `typed` in the box. An option's detail is shown and searched with it."""
         self._all, self._options = options, _Options(details or {})
         self._start: str | None = None
-        self._typed = text_input(typed, "type to narrow")
-        super().__init__(question, self._typed, self._options)
+        self._input = text_input(typed, "type to narrow")
+        super().__init__(question, self._input, self._options)
 
     def matching(self, typed: str) -> Iterable[str]:
-        """Those that hold every word: first by their names, and then by their details."""
+        """List the options that hold every typed word, matches by name before those by detail."""
         words, details = typed.lower().split(), self._options.details
 
-        def holds(text: str) -> bool:
+        def has_every_word(text: str) -> bool:
             return all(word in text.lower() for word in words)
 
-        found = [option for option in self._all if holds(f"{option} {details.get(option, '')}")]
-        return sorted(found, key=lambda option: (option != typed, not holds(option)))
+        matches = [
+            option for option in self._all if has_every_word(f"{option} {details.get(option, '')}")
+        ]
+        return sorted(matches, key=lambda option: (option != typed, not has_every_word(option)))
 
     def on_mount(self) -> None:
+        """Fill the list."""
         self._narrow()
 
     def on_input_changed(self) -> None:
+        """Narrow the list to what has been typed."""
         self._narrow()
 
     def _narrow(self) -> None:
-        found = list(self.matching(self._typed.value))
-        start = self._start if self._start in found and not self._typed.value else None
-        self._options.set_items(found, found.index(start) if start else 0)
+        """Show the matching options. With nothing typed, the cursor is on the starting option."""
+        matches = list(self.matching(self._input.value))
+        start = self._start if self._start in matches and not self._input.value else None
+        self._options.set_items(matches, matches.index(start) if start else 0)
 
     def action_move(self, lines: int) -> None:
+        """Move the list's cursor, while the text box keeps the focus."""
         self._options.action_move(lines)
 
     def on_click(self, event: events.Click) -> None:
+        """Accept the option that was clicked."""
         if event.widget is self._options:
             self.on_input_submitted()
 
     def on_input_submitted(self) -> None:
+        """Accept the option under the cursor."""
         if self._options.current is not None:
             self.accept(self._options.current)
 
     def accept(self, option: str) -> None:
+        """Close the dialog with the chosen option."""
         self.dismiss(option)
 
 
 def pick_place(
     app: App[Any],
     question: str,
-    places: Mapping[str, int],
-    go: Callable[[int], None],
+    indices: Mapping[str, int],
+    go_to: Callable[[int], None],
     details: Mapping[str, str] | None = None,
 ) -> None:
-    """Ask for one of the names in `places`, and go to its place unless the user cancels."""
+    """Ask for one of the names in `indices`, and call `go_to` with its index unless cancelled."""
 
     def adopt(name: str | None) -> None:
         if name:
-            go(places[name])
+            go_to(indices[name])
 
-    app.push_screen(Picker(question, list(places), details=details), adopt)
+    app.push_screen(Picker(question, list(indices), details=details), adopt)

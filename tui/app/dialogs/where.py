@@ -11,7 +11,7 @@ from fncore.runs.execution.placement import anchored
 from fncore.runs.storage.records import Placement
 from tui.app.dialogs.questions import Picker, Prompt
 
-HERE, FEWER, ATTACH = (
+LOCAL, LOCAL_WITH_WORKERS, ATTACH = (
     "this machine",
     "this machine, with a set number of workers",
     "a running Dask cluster",
@@ -19,13 +19,16 @@ HERE, FEWER, ATTACH = (
 
 
 async def ask_placement(app: App[Any]) -> Placement | None:
+    """Ask whether runs go to this machine, a batch system or a Dask cluster; None if cancelled."""
     profiles = {f"cluster {name}": name for name in profile_names()}
     answer = await app.push_screen_wait(
-        Picker("Where should runs go?", [HERE, FEWER, *profiles, ATTACH])
+        Picker("Where should runs go?", [LOCAL, LOCAL_WITH_WORKERS, *profiles, ATTACH])
     )
     if answer in profiles:
         return Placement(cluster=profiles[answer])
-    if answer == FEWER and (workers := await app.push_screen_wait(Prompt("How many workers?"))):
+    if answer == LOCAL_WITH_WORKERS and (
+        workers := await app.push_screen_wait(Prompt("How many workers?"))
+    ):
         if not workers.isdecimal() or not int(workers):
             raise InputError(f"Workers must be a whole number of at least 1, not {workers!r}.")
         return Placement(int(workers))
@@ -37,4 +40,4 @@ async def ask_placement(app: App[Any]) -> Placement | None:
             raise InputError(
                 "Give an address and at most three files, with quotes closed."
             ) from None
-    return Placement() if answer == HERE else None
+    return Placement() if answer == LOCAL else None

@@ -13,10 +13,12 @@ from tui.app.widgets.chrome import show_text
 from tui.drawing import draw
 from tui.drawing.overview import draw_findings
 
-LEAST_HEIGHT = 14
+MIN_CHART_HEIGHT = 14
 
 
 class ChartView(VerticalScroll):
+    """A widget that draws a chart as text, in the background, at the widget's size."""
+
     def __init__(self, can_focus: bool = True) -> None:
         super().__init__(can_focus=can_focus)
         self.chart: Chart | None = None
@@ -25,18 +27,19 @@ class ChartView(VerticalScroll):
         self._painter = Latest(self)
 
     def compose(self) -> ComposeResult:
+        """Compose the canvas that holds the drawn text."""
         yield self._canvas
 
     def show(self, chart: Chart | None, findings: Table | None = None) -> None:
-        """With `findings`, they stand above the chart."""
+        """Draw a chart under its `findings`, if any. None clears the widget."""
         self.chart, self._findings, (width, height) = chart, findings, self.size
 
         def paint() -> Text:
             if not chart or not width:
                 return Text()
             lines = [*draw_findings(findings, width - 1), Text()] if findings else []
-            room = max(height - len(lines), min(height, LEAST_HEIGHT))
-            picture = draw(chart, width - 1, room, scrolls=self.can_focus)
+            chart_height = max(height - len(lines), min(height, MIN_CHART_HEIGHT))
+            picture = draw(chart, width - 1, chart_height, scrolls=self.can_focus)
             return Text("\n", no_wrap=True, overflow="crop").join([*lines, picture])
 
         self._painter.submit(
@@ -46,7 +49,9 @@ class ChartView(VerticalScroll):
         )
 
     def on_mount(self) -> None:
+        """Arrange to draw again when the theme changes."""
         self.app.theme_changed_signal.subscribe(self, lambda theme: self.on_resize())
 
     def on_resize(self) -> None:
+        """Draw the chart again at the new size."""
         self.show(self.chart, self._findings)

@@ -19,6 +19,8 @@ from tui.drawing.text import time_left
 
 
 class Live(Vertical):
+    """The pane that follows the highlighted run."""
+
     def __init__(self) -> None:
         super().__init__()
         self.border_title = "Live"
@@ -29,12 +31,15 @@ class Live(Vertical):
         self._shown: tuple[str, int, str] | None = None
 
     def compose(self) -> ComposeResult:
+        """Compose the status line, the chart and the line of diagnostics."""
         yield from (self._status, self._chart, self._readings)
 
     def on_unmount(self) -> None:
+        """Stop the process that reads runs for this pane."""
         self._glancer.close()
 
     def show(self, listing: Listing | None, folder: Path | None) -> None:
+        """Show a run's status, and load its chart again if its progress or status has changed."""
         show_text(self._status, _status(listing) if listing else Text())
         shown = (listing.id, listing.state.done, listing.state.status) if listing else None
         if shown != self._shown:
@@ -46,8 +51,9 @@ class Live(Vertical):
                 folder or "",
             )
 
-    def _show_report(self, found: Glance) -> None:
-        diagnostics, chart = found
+    def _show_report(self, glance: Glance) -> None:
+        """Show the chart, with the first warning or else the readings under it."""
+        diagnostics, chart = glance
         remarks = [count(len(diagnostics.notes), "note")] if diagnostics.notes else []
         text = Text(" · ".join([*diagnostics.readings, *remarks]), "dim")
         if diagnostics.warnings:
@@ -61,6 +67,7 @@ class Live(Vertical):
 
 
 def _status(listing: Listing) -> Text:
+    """Return a run's stage or status, its progress and time, and its error if it has one."""
     state = listing.state
     word = (state.stage if state.status == "running" else "") or state.status
     parts = [state.progress]
@@ -68,7 +75,6 @@ def _status(listing: Listing) -> Text:
         parts = [f"{progress_bar(state, 8)} {parts[0]}", time_left(state), state.workers]
     elif state.seconds:
         parts.append(duration(state.seconds))
-    text = Text.assemble(
-        (word, f"bold {LOOKS[state.status][1]}"), " ", " · ".join(filter(None, parts))
-    )
+    color = LOOKS[state.status][1]
+    text = Text.assemble((word, f"bold {color}"), " ", " · ".join(filter(None, parts)))
     return text + Text(f"\n{printable(state.error)}", "red") if state.error else text

@@ -14,6 +14,8 @@ from tui.drawing.trim import fitted
 
 
 class PresetList(LineList[Preset | str]):
+    """The list of presets. An item that is a string is a study's heading."""
+
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "screen.edit", "edit", show=False, tooltip="Edit the preset's parameters"),
         Binding("slash", "search", "search", tooltip="Search the presets"),
@@ -24,6 +26,7 @@ class PresetList(LineList[Preset | str]):
         self._on_highlight = on_highlight
 
     def show(self, presets: list[Preset], name: str | None = None) -> None:
+        """List the presets under their studies, with the cursor on the one called `name`."""
         items: list[Preset | str] = []
         for study, group in itertools.groupby(presets, lambda preset: preset.study):
             items += [study, *group]
@@ -32,18 +35,24 @@ class PresetList(LineList[Preset | str]):
         self.highlighted()
 
     def action_search(self) -> None:
-        places = {p.name: place for place, p in enumerate(self.items) if isinstance(p, Preset)}
-        details = {p.name: p.description for p in self.items if isinstance(p, Preset)}
-        pick_place(self.app, "Which preset?", places, self.move_to, details)
+        """Ask for a preset by its name or description, and move the cursor to it."""
+        indices = {
+            item.name: index for index, item in enumerate(self.items) if isinstance(item, Preset)
+        }
+        details = {item.name: item.description for item in self.items if isinstance(item, Preset)}
+        pick_place(self.app, "Which preset?", indices, self.move_to, details)
 
     def selectable(self, item: Preset | str) -> bool:
+        """Let the cursor rest on presets, and skip headings."""
         return isinstance(item, Preset)
 
     def highlighted(self) -> None:
+        """Pass the preset under the cursor to `on_highlight`."""
         if isinstance(self.current, Preset):
             self._on_highlight(self.current)
 
     def draw_item(self, item: Preset | str, width: int) -> Text:
+        """Draw a study's heading, or a preset's short name and description."""
         if isinstance(item, str):
             return fitted(item, width, "bold cyan")
         name = f"{item.name} (yours)" if item.own else item.name.removeprefix(f"{item.study}-")

@@ -16,12 +16,12 @@ from tui.app.widgets.line_list import LineList
 from tui.drawing.text import blank_for, cell_text, reading_order
 from tui.drawing.trim import fitted
 
-WIDEST = 32
+MAX_COLUMN_WIDTH = 32
 SAMPLED_ROWS = 500
-PINNED_SHARE = 0.65  # of the width, at most
-COUNTERS = ("seed", "realization", "sensors", "epoch", "size", "degree", "with_matching")
-EXPLAINED_CELLS = ("measure", "estimator", "score", "quantity", "outcome", "predictor")
-MARKS = {
+MAX_PINNED_FRACTION = 0.65  # of the width
+COUNTER_COLUMNS = ("seed", "realization", "sensors", "epoch", "size", "degree", "with_matching")
+TERM_COLUMNS = ("measure", "estimator", "score", "quantity", "outcome", "predictor")
+VERDICT_MARKS = {
     "equivalent": ("✓", "green"),
     "reproduced": ("✓", "green"),
     "biased": ("✗", "red"),
@@ -33,40 +33,49 @@ MARKS = {
 
 @dataclass(frozen=True)
 class Column:
+    """How one column of a table is laid out on the screen."""
+
     name: str
     heading: list[str]  # on two lines
     width: int
-    blank: str
+    blank: str  # what an undefined cell shows
     numeric: bool
 
     @property
-    def names_rows(self) -> bool:
+    def identifies_rows(self) -> bool:
+        """Whether the column identifies a row, as a label, a swept key or a counter does."""
         is_label = not self.numeric and self.name not in ("verdict", "finding", "note")
-        return is_label or "." in self.name or self.name in COUNTERS
+        return is_label or "." in self.name or self.name in COUNTER_COLUMNS
 
     def show(self, cell: Cell) -> tuple[str, str]:
-        """The text of a cell, and its style."""
-        if self.name == "verdict" and cell in MARKS:
-            sign, style = MARKS[str(cell)]
+        """Return the text of a cell, and its style."""
+        if self.name == "verdict" and cell in VERDICT_MARKS:
+            sign, style = VERDICT_MARKS[str(cell)]
             return f"{sign} {cell}", style
         return cell_text(cell, self.blank), "dim" if cell is None else ""
 
 
 def lay_out(table: Table) -> list[Column]:
+    """Work out each column's heading, width and alignment, from a sample of the rows."""
     columns = []
     for name in reading_order(table):
-        # An odd step, so as not to fall in with the table's own period.
+        # Sample the rows at an odd step, so as not to fall in with a period in the table.
         cells = table[name][:: len(table) // SAMPLED_ROWS * 2 + 1]
-        blank, heading = blank_for(name, cells), ["", *re.split(r"[._](?=[^._]*$)", name)][-2:]
+        blank = blank_for(name, cells)
+        # The heading breaks at the name's last dot or underscore, or else has an empty first line.
+        heading = ["", *re.split(r"[._](?=[^._]*$)", name)][-2:]
         numeric = not any(isinstance(cell, str) for cell in cells)
         column = Column(name, heading, 0, blank, numeric)
         widest = max(map(len, [*heading, *(column.show(cell)[0] for cell in cells)]))
-        columns.append(Column(name, heading, min(WIDEST, widest), blank, numeric))
+        columns.append(Column(name, heading, min(MAX_COLUMN_WIDTH, widest), blank, numeric))
     return columns
 
 
 class TableView(LineList[int]):
-    """Its items are row numbers. The columns that name a row stay while the others scroll."""
+    """A scrolling table whose items are row numbers.
+
+    The columns that identify a row stay pinned while the others scroll sideways.
+    """
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("right,l", "column(1)", show=False),
@@ -79,21 +88,23 @@ class TableView(LineList[int]):
     striped = True
 
     class Moved(Message):
-        pass
+        """Posted when the cursor has moved to another row or column."""
 
     def __init__(self) -> None:
         super().__init__()
         self.table = Table({})
         self.columns: list[Column] = []
         self._drawn: list[Column] = []
-        self.sort: tuple[str, bool] | None = None
+        self.sort: tuple[str, bool] | None = None  # a column, and whether it is descending
         self._column = self._scrolled = 0  # how many columns have gone behind the pinned ones
 
     @property
     def column(self) -> Column | None:
+        """The column under the cursor, or None if there are no columns."""
         return self.columns[self._column] if self.columns else None
 
     def show(self, table: Table, columns: list[Column], rows: list[int]) -> None:
+        """Show these `rows` of a table, in that order. Another kind of table resets the cursor."""
         if table.columns[:2] != self.table.columns[:2] or len(columns) <= self._column:
             self._column = self._scrolled = self.cursor = 0
         self.table, self.columns = table, columns
@@ -101,55 +112,66 @@ class TableView(LineList[int]):
         self.highlighted()
 
     def shown(self) -> Table:
-        """The table as filtered and sorted."""
+        """Return the table as it is filtered and sorted."""
         cells = {name: self.table[name] for name in self.table.columns}
-        return Table({name: [own[row] for row in self.items] for name, own in cells.items()})
+        return Table({name: [column[row] for row in self.items] for name, column in cells.items()})
 
     def highlighted(self) -> None:
+        """Tell the screen that the cursor has moved."""
         self.post_message(self.Moved())
 
     @property
-    def _room(self) -> int:
+    def _usable_width(self) -> int:
+        """The width left for columns beside the cursor's mark."""
         return self.scrollable_content_region.width - 1
 
     def _pinned(self, width: int) -> list[Column]:
-        """If they do not all fit, the last ones, which change from row to row."""
-        pinned = list(itertools.takewhile(lambda column: column.names_rows, self.columns))
-        while _width_of(pinned) > PINNED_SHARE * width:
+        """Return the leading columns that identify a row, and so do not scroll.
+
+        If they do not all fit, the last ones are kept, since those change from row to row.
+        """
+        pinned = list(itertools.takewhile(lambda column: column.identifies_rows, self.columns))
+        while _width_of(pinned) > MAX_PINNED_FRACTION * width:
             del pinned[0]
         return pinned
 
     def _in_view(self, width: int) -> list[Column]:
+        """Return the columns that have not scrolled off to the left."""
         pinned = self._pinned(width)
         hidden = [column for column in self.columns if column not in pinned][: self._scrolled]
         return [column for column in self.columns if column not in hidden]
 
     def action_column(self, step: int) -> None:
+        """Move the cursor `step` columns to the right, and scroll to keep it in view."""
         self._column = max(0, min(self._column + step, len(self.columns) - 1))
-        pinned = self._pinned(self._room)
+        pinned = self._pinned(self._usable_width)
         scrolling = [column for column in self.columns if column not in pinned]
         if self.column in scrolling:
-            place, room = scrolling.index(self.column), self._room - _width_of(pinned)
-            self._scrolled = min(self._scrolled, place)
+            index, free_width = scrolling.index(self.column), self._usable_width - _width_of(pinned)
+            self._scrolled = min(self._scrolled, index)
             while (
-                self._scrolled < place and _width_of(scrolling[self._scrolled : place + 1]) > room
+                self._scrolled < index
+                and _width_of(scrolling[self._scrolled : index + 1]) > free_width
             ):
                 self._scrolled += 1
         self.refresh()
         self.highlighted()
 
     async def on_click(self, event: events.Click) -> None:  # type: ignore[override]
+        """Move the cursor to the clicked column, and sort by it if the click was on its heading."""
         if offset := event.get_content_offset(self):
-            visible = self._visible(self._room)
+            visible = self._visible(self._usable_width)
             ends = itertools.accumulate(column.width + 1 for column in visible)
-            hits = (own for own, end in zip(visible, ends, strict=True) if offset.x <= end)
+            hits = (
+                candidate for candidate, end in zip(visible, ends, strict=True) if offset.x <= end
+            )
             if column := next(hits, None):
                 self.action_column(self.columns.index(column) - self._column)
                 if offset.y < self.heading_lines:
                     await self.run_action("screen.sort")
 
     def _visible(self, width: int) -> list[Column]:
-        """A number that is cut off would read as another, so only whole ones show."""
+        """Return the columns that fit. A cut-off number would mislead, so only whole ones show."""
         visible: list[Column] = []
         for column in self._in_view(width):
             if width <= 0 or (column.numeric and column.width > width and visible):
@@ -159,9 +181,11 @@ class TableView(LineList[int]):
         return visible
 
     def before_drawing(self, width: int) -> None:
+        """Choose the columns to draw in this frame."""
         self._drawn = self._visible(width)
 
     def draw_heading(self, line: int, width: int) -> Text:
+        """Draw one of the two lines of headings, with an arrow beside the sorted column."""
         text = Text()
         for column in self._drawn:
             style = "bold reverse" if column is self.column else "bold"
@@ -171,6 +195,7 @@ class TableView(LineList[int]):
         return text
 
     def draw_item(self, item: int, width: int) -> Text:
+        """Draw the visible cells of the row with the number `item`."""
         text = Text()
         for column in self._drawn:
             shown, style = column.show(self.table[column.name][item])
@@ -179,19 +204,21 @@ class TableView(LineList[int]):
         return text
 
     def detail(self, glossary: Glossary) -> Text:
-        """The cell under the cursor in full, what it means, and any text that is cut short."""
+        """Return the cursor's cell in full, its definition, and the row's text that is cut off."""
         if self.current is None or self.column is None:
             return Text()
         row = {column.name: self.table[column.name][self.current] for column in self.columns}
         cell, term = row[self.column.name], glossary(self.column.name)
-        full = repr(cell) if isinstance(cell, float) else cell_text(cell, self.column.blank)
-        line = Text.assemble((f"{term.axis if term else self.column.name}: ", "bold"), full)
+        full_value = repr(cell) if isinstance(cell, float) else cell_text(cell, self.column.blank)
+        line = Text.assemble((f"{term.axis if term else self.column.name}: ", "bold"), full_value)
         lines = [line + Text(f"  {term.definition}", "dim") if term else line]
-        about = (
-            self.column.name if self.column.name in (*EXPLAINED_CELLS, "first", "second") else ""
+        term_column = (
+            self.column.name if self.column.name in (*TERM_COLUMNS, "first", "second") else ""
         )
-        named = row.get(about) or next((row[name] for name in EXPLAINED_CELLS if name in row), None)
-        if meaning := glossary(str(named)):
+        term_name = row.get(term_column) or next(
+            (row[name] for name in TERM_COLUMNS if name in row), None
+        )
+        if meaning := glossary(str(term_name)):
             lines.append(Text.assemble((f"{meaning.name}: ", "bold"), (meaning.definition, "dim")))
         for column in self.columns:
             text = row[column.name]

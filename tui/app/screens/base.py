@@ -21,6 +21,8 @@ from tui.app.widgets.chrome import KeyBar, TopBar
 
 
 class MainScreen(Screen[None]):
+    """The base of the Runs, Results and Compare screens."""
+
     mode: ClassVar[str]
 
     def __init__(self, session: Session) -> None:
@@ -28,44 +30,52 @@ class MainScreen(Screen[None]):
         self.session = session
 
     def compose(self) -> ComposeResult:
+        """Compose the top bar, the screen's body, the message line and the key bar."""
         yield TopBar(self.mode)
         yield from self.compose_body()
         yield Static(id="message")
         yield KeyBar()
 
     def compose_body(self) -> ComposeResult:
+        """Yield the widgets that go between the top bar and the message line."""
         raise NotImplementedError
 
     def runs_changed(self) -> None:
-        """Called on the screen in view when the list of runs has changed."""
+        """Bring the screen up to date. It is called on the screen in view when any run changes."""
 
     def on_screen_resume(self) -> None:
+        """Catch up with what changed while another screen was in view."""
         self.runs_changed()
 
     def say(self, message: str, style: str = "green") -> None:
-        """The message stays until the next key, so that a path can be read and copied."""
+        """Show a message until the next key, so that a path in it can be read and copied."""
         line = self.query_one("#message", Static)
         line.update(Text(printable(message), style))
         line.display = True
 
     def complain(self, cause: str) -> None:
+        """Show an error on the message line."""
         self.say(f"✗ {cause}", "red")
 
     def on_key(self, event: events.Key) -> None:
+        """Hide the message line."""
         self.query_one("#message").display = False
 
     @contextlib.contextmanager
     def reporting(self) -> Iterator[None]:
+        """Catch an `InputError` or `OSError` in the block, and show it on the message line."""
         try:
             yield
         except (InputError, OSError) as error:
             self.complain(explain(error))
 
     async def may_write(self, path: Path) -> bool:
+        """Return True if `path` is new, or the user agrees to overwrite it."""
         question = Confirm(f"{path} exists. Overwrite it?")
         return not path.exists() or bool(await self.app.push_screen_wait(question))
 
     async def save(self, question: str, suggestion: str, write: Callable[[Path], None]) -> None:
+        """Ask for a file name, call `write` with it on another thread, and report how it went."""
         answer = await self.app.push_screen_wait(Prompt(question, suggestion))
         if answer is None:
             return

@@ -18,14 +18,18 @@ REMARKS = (
 
 
 class CompareScreen(Browser):
+    """The screen that compares the marked runs with the one that was marked first."""
+
     mode = "compare"
 
     def runs_changed(self) -> None:
+        """Load the comparison of the runs that are marked now."""
         runs = self.session.marked
         self.load(functools.partial(_content, runs), tuple(runs))
 
 
 def _content(runs: list[Run]) -> Content:
+    """Build the heading, tables and charts that compare runs with the first of them."""
     if len(runs) < 2:
         return Content(
             Text("Mark two or more runs with space, in the queue on screen 1.", "yellow")
@@ -38,8 +42,6 @@ def _content(runs: list[Run]) -> Content:
     if notes := comparison.notes():
         heading.append(f"\nRead {count(len(notes), 'warning')} with i: {notes[0]}", "yellow")
     tables = {"values": comparison.values, "parameters": comparison.parameters}
-    stem, remarks = (
-        "-".join(run.id for run in runs[:3]),
-        "\n\n".join([*notes, REMARKS]),
-    )
+    stem = "-".join(run.id for run in runs[:3])
+    remarks = "\n\n".join([*notes, REMARKS])
     return Content(heading, stem, tables, comparison.views(), Text(remarks), runs[0].report().term)

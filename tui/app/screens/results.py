@@ -11,14 +11,18 @@ from tui.drawing.text import one_line
 
 
 class ResultsScreen(Browser):
+    """The screen that shows the highlighted run's findings, charts and tables."""
+
     mode = "results"
 
     def runs_changed(self) -> None:
+        """Load the results of the run that is highlighted now."""
         run = self.session.current
         self.load(functools.partial(_content, run), run or "")
 
 
 def _content(run: Run | None) -> Content:
+    """Build a run's heading, tables, charts and notes."""
     if run is None:
         return Content(Text("There is no run yet. Press 1, then r, to start one.", "yellow"))
     report, listing = run.report(), run.listing

@@ -34,15 +34,15 @@ class Latest:
         otherwise: Callable[[str], Any],
         subject: object = None,
     ) -> None:
-        """Call `then`, or `otherwise` with the cause, on the app's thread.
+        """Run `work` in the background, and then call back on the app's thread.
 
-        A result is dropped if a later job is about another subject. Without a `subject`, every
-        job is about a new one.
+        `then` gets the result, or `otherwise` gets the cause of an error. A result is dropped if a
+        later job is about another subject. Without a `subject`, every job is about a new one.
         """
-        own = self._subject = object() if subject is None else subject
+        job_subject = self._subject = object() if subject is None else subject
 
         def deliver(callback: Callable[[Any], Any], value: Any) -> None:
-            if self._subject == own and self._owner.is_attached:
+            if self._subject == job_subject and self._owner.is_attached:
                 callback(value)
 
         def job() -> None:
@@ -60,6 +60,7 @@ class Latest:
                 threading.Thread(target=self._drain, daemon=True).start()
 
     def _drain(self) -> None:
+        """Run the waiting job, again and again until none is waiting."""
         while True:
             time.sleep(self._pause)
             with self._lock:

@@ -17,12 +17,19 @@ from fncore.specs.spec import map_paths, refuse_unknown_keys
 
 
 class Editor:
+    """Opens specs in the user's text editor, and remembers an edit that was refused."""
+
     def __init__(self) -> None:
         self._refused: tuple[Document, str] | None = None  # kept, so that a typo loses nothing
 
     def edit(self, app: App[Any], document: Document) -> Document:
-        again = self._refused and self._refused[0] == document
-        text = _run_editor(app, self._refused[1] if self._refused and again else to_toml(document))
+        """Let the user edit a spec as TOML, and return it with absolute paths.
+
+        An invalid edit raises `InputError`, and the next edit of the same spec starts from that
+        text.
+        """
+        refused_document, refused_text = self._refused or (None, "")
+        text = _run_editor(app, refused_text if refused_document == document else to_toml(document))
         try:
             edited = parse_document(text, "The spec")
             refuse_unknown_keys(edited)
@@ -34,6 +41,7 @@ class Editor:
 
 
 def _run_editor(app: App[Any], text: str) -> str:
+    """Suspend the app, open `text` in $VISUAL, $EDITOR or vi, and return what was saved."""
     command = os.environ.get("VISUAL") or os.environ.get("EDITOR") or "vi"
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "spec.toml")

@@ -20,12 +20,13 @@ NICENESS = 5
 
 
 class Glancer:
-    """For one thread at a time."""
+    """Reads a run's diagnostics and first chart in a helper process, for one thread at a time."""
 
     def __init__(self) -> None:
         self._helper = Helper(quiet=True)
 
     def look(self, folder: Path | None) -> Glance:
+        """Return the diagnostics and first chart of the run in `folder`; empty ones for no run."""
         if folder is None:
             return Diagnostics(), None
         try:
@@ -34,10 +35,12 @@ class Glancer:
             raise InputError("The process that reads the run for this pane has died.") from None
 
     def close(self) -> None:
+        """Stop the helper process."""
         self._helper.close()
 
 
 def _glance(folder: Path) -> Glance:
+    """Work out a run's diagnostics and first chart. This runs in the helper process."""
     _yield_to_the_app()
     report = _open_run(folder).report()
     view = next(iter(report.views.values()), None)
@@ -51,9 +54,10 @@ _open_run = functools.lru_cache(maxsize=1)(Run)  # so that a live run costs only
 
 @functools.cache
 def _yield_to_the_app() -> None:
+    """Lower the helper process's priority, once."""
     os.nice(NICENESS)
 
 
 def _newest(view: View) -> dict[str, str]:
-    """Points finish in order, so the last is the one that is filling in."""
+    """Choose a view's last point. Points finish in order, so that one is still filling in."""
     return {"point": view.choices["point"][-1]} if "point" in view.choices else {}

@@ -12,6 +12,8 @@ from tui.app.state.watcher import Watcher
 
 
 class Session:
+    """The app's shared state: the runs' listings, the highlighted run and the marked runs."""
+
     def __init__(
         self,
         workspace: Workspace,
@@ -19,7 +21,7 @@ class Session:
         on_change: Callable[[], None],
         on_problem: Callable[[str], None],
     ) -> None:
-        """Both callbacks are called on the thread of `owner`."""
+        """Read the list of runs. Both callbacks are called on the thread of `owner`."""
         self.workspace = workspace
         self.listings: list[Listing] = []
         self.current: Run | None = None
@@ -30,6 +32,7 @@ class Session:
             self.listings = self._watcher.poll()  # now, so that the first screen is drawn once
 
     def poll(self) -> None:
+        """Read the runs again in the background, if any may have changed."""
         if self._watcher.is_due():
             self._poller.submit(self._watcher.poll, self._adopt, self._on_problem, subject="runs")
 
@@ -39,7 +42,7 @@ class Session:
             self._on_change()
 
     def choose(self, current: str | None, marked: Sequence[str]) -> None:
-        """A run that stays chosen keeps what it has loaded."""
+        """Set the highlighted and marked runs by id. One that stays keeps what it has loaded."""
         loaded = {run.id: run for run in (self.current, *self.marked) if run}
 
         def run(run_id: str) -> Run:

@@ -19,6 +19,8 @@ T = TypeVar("T")
 
 
 class LineList(ScrollView, Generic[T], can_focus=True, inherit_bindings=False):
+    """A scrolling list with a cursor. A subclass says how to draw an item."""
+
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("down,j", "move(1)", show=False),
         Binding("up,k", "move(-1)", show=False),
@@ -42,19 +44,22 @@ class LineList(ScrollView, Generic[T], can_focus=True, inherit_bindings=False):
         self._cursor_style: Style | None = None
 
     def draw_item(self, item: T, width: int) -> Text:
+        """Return the line for one item, to fit in `width` cells."""
         raise NotImplementedError
 
     def before_drawing(self, width: int) -> None:
-        """Called once a frame, for what is the same on every line."""
+        """Prepare what is the same on every line. It is called once a frame."""
 
     def draw_heading(self, line: int, width: int) -> Text:
+        """Return one of the `heading_lines` that stay above the items."""
         return Text()
 
     def selectable(self, item: T) -> bool:
+        """Return whether the cursor may rest on this item."""
         return True
 
     def highlighted(self) -> None:
-        """Called when the user has moved the cursor.
+        """React to the user's having moved the cursor.
 
         Whatever the next key depends on must happen here and not by message: over a slow link keys
         arrive together, and the second would act on the line that the first had left.
@@ -62,40 +67,48 @@ class LineList(ScrollView, Generic[T], can_focus=True, inherit_bindings=False):
 
     @property
     def current(self) -> T | None:
+        """The item under the cursor, or None if the list is empty."""
         return self.items[self.cursor] if self.items else None
 
     def set_items(self, items: list[T], cursor: int | None = None) -> None:
+        """Replace the items, and put the cursor at `cursor` or leave it where it is."""
         self.items = items
         self.virtual_size = Size(0, len(items) + self.heading_lines)
-        self._place(self.cursor if cursor is None else cursor, 1)
+        self._place_cursor(self.cursor if cursor is None else cursor, 1)
         self.refresh()
 
     def action_move(self, lines: int) -> None:
+        """Move the cursor down by `lines`, or up if that is negative."""
         before = self.cursor
-        self._place(before + lines, 1 if lines > 0 else -1)
+        self._place_cursor(before + lines, 1 if lines > 0 else -1)
         if self.cursor != before:
             for index in (before, self.cursor):
                 self.refresh_line(index + self.heading_lines)
             self.highlighted()
 
     def move_to(self, index: int) -> None:
+        """Move the cursor to the item at `index`."""
         self.action_move(index - self.cursor)
 
     def action_page(self, direction: int) -> None:
+        """Move the cursor a page down (1) or up (-1)."""
         self.action_move(direction * max(1, self.size.height - self.heading_lines - 1))
 
     def on_click(self, event: events.Click) -> None:
+        """Move the cursor to the clicked line."""
         if (offset := event.get_content_offset(self)) and offset.y >= self.heading_lines:
             self.action_move(self.scroll_offset.y + offset.y - self.heading_lines - self.cursor)
 
     def on_resize(self) -> None:
-        self._place(self.cursor, 1)
+        """Keep the cursor in view."""
+        self._place_cursor(self.cursor, 1)
 
-    def _place(self, index: int, direction: int) -> None:
+    def _place_cursor(self, index: int, direction: int) -> None:
+        """Move and scroll to the first selectable item from `index`, trying `direction` first."""
         index = max(0, min(index, len(self.items) - 1))
         ahead, behind = (
-            range(index, len(self.items)) if way > 0 else range(index, -1, -1)
-            for way in (direction, -direction)
+            range(index, len(self.items)) if step > 0 else range(index, -1, -1)
+            for step in (direction, -direction)
         )
         nearby = (i for part in (ahead, behind) for i in part if self.items)
         self.cursor = next((i for i in nearby if self.selectable(self.items[i])), 0)
@@ -105,6 +118,7 @@ class LineList(ScrollView, Generic[T], can_focus=True, inherit_bindings=False):
         self.scroll_to(y=top, animate=False, immediate=True, force=True)
 
     def render_lines(self, crop: Region) -> list[Strip]:
+        """Draw a frame, after looking up the width and styles that all its lines share."""
         # Both are slow to work out, so once a frame, not once a line.
         self._width, self._base_style = self.scrollable_content_region.width, self.rich_style
         self.before_drawing(self._width - 1)
@@ -116,6 +130,7 @@ class LineList(ScrollView, Generic[T], can_focus=True, inherit_bindings=False):
         return super().render_lines(crop)
 
     def render_line(self, y: int) -> Strip:
+        """Draw the heading or item that is `y` lines from the top of the widget."""
         width, style = self._width, self._base_style
         index = self.scroll_offset.y + y - self.heading_lines
         if not self.items:

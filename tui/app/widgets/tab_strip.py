@@ -12,7 +12,7 @@ HEADINGS = {"table": "tables ", "chart": "charts "}
 
 
 class TabStrip(Static):
-    """A click calls the screen's `jump` action with the tab's place."""
+    """A row of chart tabs and a row of table tabs. A click runs the screen's `jump(index)`."""
 
     def __init__(self) -> None:
         super().__init__(id="tabs")
@@ -21,25 +21,31 @@ class TabStrip(Static):
         self._active: Tab | None = None
 
     def show(self, tabs: Sequence[Tab], active: Tab) -> None:
+        """Show these tabs, with `active` marked."""
         is_new = tabs != self._tabs
         self._tabs, self._active = tabs, active
         self.refresh(layout=is_new)
 
     def render(self) -> Text:
+        """Draw the row of charts and the row of tables."""
         numbered = list(enumerate(self._tabs))
-        rows = [
-            [(n, t) for n, t in numbered if (t[0] == "table") == wanted] for wanted in (False, True)
-        ]
-        rows = sorted(filter(None, rows))
+        charts = [(index, (kind, name)) for index, (kind, name) in numbered if kind != "table"]
+        tables = [(index, (kind, name)) for index, (kind, name) in numbered if kind == "table"]
+        rows = sorted(filter(None, (charts, tables)))  # the row with the first tab goes on top
         return Text("\n", no_wrap=True, overflow="crop").join(map(self._row, rows))
 
     def _row(self, row: list[tuple[int, Tab]]) -> Text:
-        heading = Text(HEADINGS.get(row[-1][1][0], ""), "dim")
-        parts = [tab(own[1], own == self._active, f"screen.jump({n})") for n, own in row]
-        active = next((place for place, (_, own) in enumerate(row) if own == self._active), 0)
-        room = (self.size.width or 200) - len(heading) - 2
+        """Draw the (index, tab) pairs that fit around the active tab, with arrows for the rest."""
+        _, (row_kind, _) = row[-1]
+        heading = Text(HEADINGS.get(row_kind, ""), "dim")
+        parts = [
+            tab(name, (kind, name) == self._active, f"screen.jump({index})")
+            for index, (kind, name) in row
+        ]
+        active = next((column for column, (_, entry) in enumerate(row) if entry == self._active), 0)
+        free_width = (self.size.width or 200) - len(heading) - 2
         first, last = 0, len(parts)
-        while sum(map(len, parts[first:last])) > room and last - first > 1:
+        while sum(map(len, parts[first:last])) > free_width and last - first > 1:
             if last > active + 1:
                 last -= 1
             else:
