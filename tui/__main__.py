@@ -6,6 +6,7 @@ import sys
 
 
 def main() -> None:
+    """Open the app if there are no arguments and a terminal, and else run the command line."""
     os.environ.setdefault("TEXTUAL_FPS", "120")  # a key can take two frames to show in full
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # finding them reads every package
     gc.disable()  # importing makes no garbage, and looking for some takes a fifth of the start

@@ -20,10 +20,10 @@ from fncore.runs.reporting.export import write_table
 from tui.cli import reading
 from tui.cli.options import Force, Home, Json, Output, Seed, confirm_overwrite
 from tui.cli.output import print_table, say, wrapped
-from tui.cli.progress import showing_share
+from tui.cli.progress import showing_fraction_done
 from tui.drawing.text import cell_text
 
-Report = Callable[[float], None]
+ReportProgress = Callable[[float], None]
 
 
 def measure(
@@ -69,7 +69,7 @@ def measure(
         confirm_overwrite(output, force)
     reasons: dict[str, str] = {}
 
-    def table_of(graph: Graph, report: Report) -> Table:
+    def table_of(graph: Graph, report: ReportProgress) -> Table:
         if per_node:
             return describe.by_node(graph, seed)
         family = nulls if swp else None
@@ -79,17 +79,18 @@ def measure(
         return from_rows([values])
 
     tables = _measure_each(context, files, table_of)
-    named = stack(Table({"file": name, **columns_of(own)}) for name, own in tables)
+    all_files = stack(Table({"file": name, **columns_of(table)}) for name, table in tables)
+    _, first_table = tables[0]
     is_one_row = len(files) == 1 and not per_node
     if output:
-        write_table(named, output)
-        say(f"Wrote {count(len(named), 'row')} to {output}")
+        write_table(all_files, output)
+        say(f"Wrote {count(len(all_files), 'row')} to {output}")
     elif as_csv:
-        print(named.to_csv(), end="")
+        print(all_files.to_csv(), end="")
     elif as_json:
-        print(json.dumps(next(iter(tables[0][1])) if is_one_row else list(named), indent=1))
+        print(json.dumps(next(iter(first_table)) if is_one_row else list(all_files), indent=1))
     elif per_node:
-        print_table(tables[0][1] if len(files) == 1 else named)
+        print_table(first_table if len(files) == 1 else all_files)
     else:
         _print_in_columns(tables, reasons)
     if output or as_csv or as_json:
@@ -100,37 +101,43 @@ def measure(
 
 
 def _measure_each(
-    context: typer.Context, files: list[Path], table_of: Callable[[Graph, Report], Table]
+    context: typer.Context, files: list[Path], table_of: Callable[[Graph, ReportProgress], Table]
 ) -> list[tuple[str, Table]]:
-    """Of several files, one that cannot be measured is named and does not stop the rest."""
+    """Read and measure each file, with progress, and return each file's name and table.
+
+    Of several files, one that cannot be measured is named and does not stop the rest.
+    """
     tables = []
-    with showing_share("measuring") as report:
+    with showing_fraction_done("measuring") as report:
         for done, path in enumerate(files):
 
-            def of_all(share: float, done: int = done) -> None:
-                report((done + share) / len(files))
+            def report_file_progress(fraction: float, done: int = done) -> None:
+                report((done + fraction) / len(files))
 
             try:
                 graph = reading.read_network(context, path)
-                tables.append((as_name(str(path)), table_of(graph, of_all)))
+                tables.append((as_name(str(path)), table_of(graph, report_file_progress)))
             except InputError as error:
                 if len(files) == 1:
                     raise
                 say(wrapped(f"Left out {path}: {error}"))
-            of_all(1)
+            report_file_progress(1)
     if not tables:
         raise InputError(f"None of the {len(files)} files could be measured.")
     return tables
 
 
 def _print_in_columns(tables: list[tuple[str, Table]], reasons: dict[str, str]) -> None:
+    """Print a row for each measure and a column for each file, with why any value is undefined."""
+
     def shown(value: Any) -> str:
         return f"{value:.6g}" if isinstance(value, float) else cell_text(value)
 
-    names = tables[0][1].columns
+    _, first_table = tables[0]
+    names = first_table.columns
     columns = {
-        file if len(tables) > 1 else "value": [shown(own[name][0]) for name in names]
-        for file, own in tables
+        file if len(tables) > 1 else "value": [shown(table[name][0]) for name in names]
+        for file, table in tables
     }
     notes = {"note": [reasons.get(name) for name in names]} if reasons else {}
     print_table(Table({"measure": names, **columns, **notes}))

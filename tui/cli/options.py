@@ -40,7 +40,7 @@ Force = Annotated[bool, typer.Option("--force", "-f", help="Overwrite without as
 
 
 def pairs(assignments: list[str] | None, flag: str) -> dict[str, str]:
-    """KEY=VALUE arguments as a dict."""
+    """Parse the KEY=VALUE arguments of `flag` into a dict."""
     split = [assignment.partition("=") for assignment in assignments or []]
     for key, equals, _ in split:
         if not equals:
@@ -49,6 +49,7 @@ def pairs(assignments: list[str] | None, flag: str) -> dict[str, str]:
 
 
 def confirm_overwrite(path: Path, force: bool) -> None:
+    """Raise `InputError` if the file exists, unless `force` is set or the user agrees."""
     if force or not path.is_file():
         return
     if not (sys.stdin.isatty() and typer.confirm(f"Overwrite {path}?", err=True)):

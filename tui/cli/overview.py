@@ -14,12 +14,13 @@ from tui.drawing.overview import draw_findings
 from tui.drawing.text import one_line
 from tui.drawing.trim import fitted
 
-MOST_LINES, MOST_COLUMNS = 39, 80  # the id makes 40
-LEAST_PICTURE, MOST_PICTURE = 9, 20
+MAX_LINES, MAX_COLUMNS = 39, 80  # the run's id, printed afterwards, makes 40 lines
+MIN_CHART_HEIGHT, MAX_CHART_HEIGHT = 9, 20
 
 
 def print_overview(workspace: Workspace, run: Run, next_steps: bool = True) -> None:
-    width = max(40, min(MOST_COLUMNS, shutil.get_terminal_size().columns))
+    """Print a run's findings, its main chart if that fits, and optionally what to type next."""
+    width = max(40, min(MAX_COLUMNS, shutil.get_terminal_size().columns))
     report, state = run.report(), run.listing.state
     tasks = report.partial or count(state.total, "task")
     status = "" if state.status == "done" else f" · {state.status}"
@@ -32,17 +33,18 @@ def print_overview(workspace: Workspace, run: Run, next_steps: bool = True) -> N
         below.append(Text(report.claims_line))
     if next_steps:
         below += _next_steps(workspace, run, width)
-    room = min(MOST_PICTURE, MOST_LINES - len(above) - len(below) - 1)
-    if report.main_view and room >= LEAST_PICTURE:
-        picture = draw(report.main_view.chart(), width, room, scrolls=False)
-        above += [Text(), *picture.split("\n")[:room]]
+    chart_height = min(MAX_CHART_HEIGHT, MAX_LINES - len(above) - len(below) - 1)
+    if report.main_view and chart_height >= MIN_CHART_HEIGHT:
+        picture = draw(report.main_view.chart(), width, chart_height, scrolls=False)
+        above += [Text(), *picture.split("\n")[:chart_height]]
     console = Console(width=width, highlight=False)
-    for line in [*above[: MOST_LINES - len(below)], *below]:
+    for line in [*above[: MAX_LINES - len(below)], *below]:
         line.rstrip()
         console.print(in_alphabet(line), no_wrap=True, crop=True)
 
 
 def _next_steps(workspace: Workspace, run: Run, width: int) -> list[Text]:
+    """Return the commands that show, report and export a run, by name if that fits and is safe."""
     steps = {
         "fn-tui show {}": "more detail",
         "fn-tui report {} -o report.html": "a page to share",

@@ -65,25 +65,29 @@ def predict(
             )
         laws = prediction.from_run(run.report().results, group)
     graph = reading.read_network(context, path)
-    found = prediction.estimate(graph, nodes, laws, sampling, seed)
+    estimates = prediction.estimate(graph, nodes, laws, sampling, seed)
     table = from_rows(
         [
-            {"measure": MEASURED_AS.get(name, name), **vars(one), "trusted": not one.doubt}
-            for name, one in found.items()
+            {
+                "measure": MEASURED_AS.get(name, name),
+                **vars(estimate),
+                "trusted": not estimate.doubt,
+            }
+            for name, estimate in estimates.items()
         ]
     )
     if as_json:
-        estimates = dict(zip(found, table, strict=True))
-        print(json.dumps({"fraction": graph.nodes / nodes, "fits": fits, **estimates}, indent=1))
+        rows = dict(zip(estimates, table, strict=True))
+        print(json.dumps({"fraction": graph.nodes / nodes, "fits": fits, **rows}, indent=1))
         return
     print_table(Table({name: table[name] for name in table.columns if name != "doubt"}))
-    how = "one field of view" if sampling == "field" else "a random sample"
+    sample_kind = "one field of view" if sampling == "field" else "a random sample"
     print()
     print(
         wrapped(
-            f"The part is {100 * graph.nodes / nodes:.3g} % of the whole, taken as {how}, with "
-            "direction ignored. Low and high come from trying the same correction on windows of "
-            "the part. They cannot show a region that is unlike any in the part."
+            f"The part is {100 * graph.nodes / nodes:.3g} % of the whole, taken as {sample_kind}, "
+            "with direction ignored. Low and high come from trying the same correction on windows "
+            "of the part. They cannot show a region that is unlike any in the part."
         )
     )
     for row in table:

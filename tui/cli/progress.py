@@ -19,6 +19,7 @@ QUIET_SECONDS = 1.5
 
 @contextlib.contextmanager
 def showing_progress() -> Iterator[Callable[[State], None]]:
+    """Show a run's progress during the block, and yield the function that takes each new state."""
     if not sys.stderr.isatty():
         yield _LogLines()
         return
@@ -47,8 +48,11 @@ def showing_progress() -> Iterator[Callable[[State], None]]:
 
 
 @contextlib.contextmanager
-def showing_share(what: str) -> Iterator[Callable[[float], None]]:
-    """For work that is no run. It shows nothing unless the work lasts."""
+def showing_fraction_done(label: str) -> Iterator[Callable[[float], None]]:
+    """Show the progress of work that is not a run, and yield a function of the fraction done.
+
+    Nothing shows unless the work lasts longer than `QUIET_SECONDS`.
+    """
     start = time.monotonic()
     due, is_terminal = start + QUIET_SECONDS, sys.stderr.isatty()
     bar = Progress(
@@ -56,14 +60,16 @@ def showing_share(what: str) -> Iterator[Callable[[float], None]]:
     )
     task = bar.add_task("", total=1)
 
-    def report(share: float) -> None:
+    def report(fraction: float) -> None:
         nonlocal due
-        if (now := time.monotonic()) < due or share >= 1:
+        if (now := time.monotonic()) < due or fraction >= 1:
             return
-        left = f", {duration((now - start) * (1 - share) / share)} left" if share else ""
-        text = f"{what}: {100 * share:.0f} %{left}"
+        remaining = (
+            f", {duration((now - start) * (1 - fraction) / fraction)} left" if fraction else ""
+        )
+        text = f"{label}: {100 * fraction:.0f} %{remaining}"
         if is_terminal:
-            bar.update(task, completed=share, description=text)
+            bar.update(task, completed=fraction, description=text)
             bar.start()
         else:
             due = now + LOG_SECONDS
@@ -77,12 +83,16 @@ def showing_share(what: str) -> Iterator[Callable[[float], None]]:
 
 
 class _LogLines:
+    """Prints a line of progress at each new stage, and every `LOG_SECONDS` within one."""
+
     def __init__(self) -> None:
-        self._stage, self._when = ("", False), 0.0
+        self._stage, self._printed_at = ("", False), 0.0
 
     def __call__(self, state: State) -> None:
         stage = state.stage, state.seconds_left >= 0
-        if state.stage and (stage != self._stage or time.monotonic() - self._when > LOG_SECONDS):
-            self._stage, self._when = stage, time.monotonic()
+        if state.stage and (
+            stage != self._stage or time.monotonic() - self._printed_at > LOG_SECONDS
+        ):
+            self._stage, self._printed_at = stage, time.monotonic()
             with contextlib.suppress(OSError):  # a closed log must not end the run
                 say(f"{state.stage}: {state.progress} {time_left(state)}".strip())

@@ -15,6 +15,7 @@ from tui.cli.output import say, wrapped
 
 
 def _option(key: str, *names: str, metavar: str | None = None) -> Any:
+    """Return a Typer option whose help is that of this key of `NetworkFile`."""
     return typer.Option(*names, metavar=metavar, help=NetworkFile.model_fields[key].description)
 
 
@@ -35,13 +36,18 @@ Coordinates = Annotated[Path | None, _option("coordinates", metavar="FILE")]
 
 
 def given_keys(context: typer.Context) -> dict[str, Any]:
-    """Those of the command's arguments that are such keys, and are not at their defaults."""
-    keys = keys_of(NetworkFile)
-    given = {name: value for name, value in context.params.items() if name in keys}
-    return {k: v for k, v in given.items() if v not in (keys[k].default, None, [], ())}
+    """Return the command's arguments that are `NetworkFile` keys and not at their defaults."""
+    file_keys = keys_of(NetworkFile)
+    arguments = {name: value for name, value in context.params.items() if name in file_keys}
+    return {
+        name: value
+        for name, value in arguments.items()
+        if value not in (file_keys[name].default, None, [], ())
+    }
 
 
 def read_network(context: typer.Context, path: Path) -> Graph:
+    """Read a network file as the command's flags say, and print the notes on how it was read."""
     network: NetworkFile = validated(NetworkFile, given_keys(context) | {"path": path})
     for note in network.check():
         say(wrapped(note))

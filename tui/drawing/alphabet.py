@@ -27,6 +27,7 @@ _TABLE = {ord(char): plain for plain, chars in _STAND_INS.items() for char in ch
 
 
 def ascii_only() -> bool:
+    """Return whether to draw in ASCII: as `FN_TUI_ASCII` says, else if the locale lacks Unicode."""
     if chosen := os.environ.get("FN_TUI_ASCII"):
         return chosen.lower() not in ("0", "false", "no")
     encoding = getattr(sys.__stdout__, "encoding", None) or "utf-8"
@@ -34,4 +35,5 @@ def ascii_only() -> bool:
 
 
 def to_ascii(text: str) -> str:
+    """Replace drawing characters with ASCII stand-ins, and any other non-ASCII one with "?"."""
     return text.translate(_TABLE).encode("ascii", "replace").decode()

@@ -15,7 +15,7 @@ TWO_SIDED = np.array(
 
 
 def has_many_colors() -> bool:
-    """Whether there are 256 or more, and the user has not turned colour off."""
+    """Return whether the terminal has 256 colours or more, and `NO_COLOR` is not set."""
     if os.environ.get("NO_COLOR"):
         return False
     has_millions = os.environ.get("COLORTERM", "").lower() in ("truecolor", "24bit")
@@ -23,12 +23,13 @@ def has_many_colors() -> bool:
 
 
 def full_color() -> bool:
+    """Return whether charts may use any colour, and not only the terminal's 16."""
     return has_many_colors() and os.environ.get(THEME_VARIABLE) != TERMINAL
 
 
-def color_at(share: float, two_sided: bool = False) -> Color:
-    """`share` runs from 0 to 1 along the scale."""
+def color_at(fraction: float, two_sided: bool = False) -> Color:
+    """Return the colour at `fraction`, from 0 to 1, of the sequential or the diverging scale."""
     stops = TWO_SIDED if two_sided else ONE_SIDED
-    places = np.linspace(0, 1, len(stops))
-    red, green, blue = (float(np.interp(share, places, channel)) for channel in stops.T)
+    stop_positions = np.linspace(0, 1, len(stops))
+    red, green, blue = (float(np.interp(fraction, stop_positions, channel)) for channel in stops.T)
     return Color.from_rgb(red, green, blue)

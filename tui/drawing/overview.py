@@ -11,6 +11,7 @@ STYLES = {"good": "bold green", "bad": "bold red", "caveat": "bold yellow"}
 
 
 def draw_findings(findings: Table, width: int) -> list[Text]:
+    """Draw each finding as a wrapped sentence, after a coloured sign for its tone."""
     lines = []
     for finding in findings:
         mark = TONE_SIGNS[finding["tone"]], STYLES.get(finding["tone"], "bold")

@@ -7,10 +7,12 @@ from fncore.runs.storage.records import State
 
 
 def one_line(text: str) -> str:
+    """Return the text on one line, without control characters."""
     return printable(text).replace("\n", " ")
 
 
 def cell_text(cell: Cell, blank: str = UNDEFINED) -> str:
+    """Format a table's cell for people to read. An undefined one reads as `blank`."""
     if cell is None:
         return blank
     if isinstance(cell, bool):
@@ -19,17 +21,21 @@ def cell_text(cell: Cell, blank: str = UNDEFINED) -> str:
 
 
 def blank_for(name: str, cells: list[Cell]) -> str:
-    """A missing number is undefined; missing text, or a key that a model lacks, is just absent."""
+    """Return what a column's missing cells show: "undefined" for numbers, and else nothing.
+
+    Missing text, or a key that a model lacks, is just absent.
+    """
     is_text = name == "note" or "." in name or any(isinstance(cell, str) for cell in cells)
     return "" if is_text else UNDEFINED
 
 
 def time_left(state: State) -> str:
+    """Format a run's remaining time, as in "3 min left"; empty until there is an estimate."""
     return f"{duration(state.seconds_left)} left" if state.seconds_left >= 0 else ""
 
 
 def reading_order(table: Table) -> list[str]:
-    """The columns as people are shown them: a verdict comes straight after what it is about.
+    """Return a table's columns in the order for people, with a verdict straight after its measure.
 
     In a file, new columns go last, so that programs find the old ones where they were.
     """

@@ -12,12 +12,13 @@ _MEASURER = Console(file=io.StringIO())
 
 
 def wrap(text: Text, width: int) -> list[Text]:
+    """Wrap styled text into lines of at most `width` cells."""
     text.plain = one_line(text.plain)
     return list(text.wrap(_MEASURER, width))
 
 
 def fitted(text: str, width: int, style: str = "", right: bool = False) -> Text:
-    """One line of exactly `width` cells."""
+    """Pad or cut text to one line of exactly `width` cells, aligned left or `right`."""
     line = Text(one_line(text), style)
     line.truncate(max(width, 1), overflow="ellipsis")
     line.align("right" if right else "left", width)
@@ -25,7 +26,7 @@ def fitted(text: str, width: int, style: str = "", right: bool = False) -> Text:
 
 
 def flow(entries: Iterable[Text], width: int) -> list[Text]:
-    """As many whole entries on each line as fit."""
+    """Pack entries into lines of at most `width` cells, without splitting any across lines."""
     lines: list[Text] = []
     for entry in entries:
         if lines and lines[-1].cell_len + entry.cell_len + 2 <= width:
