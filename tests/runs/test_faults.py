@@ -58,6 +58,8 @@ def foreground(*arguments):
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
+        # Under nohup the command would inherit an ignored SIGHUP, and rightly keep ignoring it.
+        preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL),
     )
     wait_for(Workspace().ids)
     return process, fncore.open_run()
