@@ -1,4 +1,4 @@
-"""A lead field: what each sensor of a real head gets from each source."""
+"""A lead field (forward model) from a file: the gain from each source to each sensor."""
 
 import functools
 from dataclasses import dataclass
@@ -12,8 +12,8 @@ from fncore.basics.errors import InputError, unknown
 from fncore.basics.files import version_of
 from fncore.basics.text import as_name
 from fncore.basics.wording import count, listed
-from fncore.readers.account import Account, distinct
-from fncore.readers.limits import MOST_BINARY_BYTES, parsing, require_readable
+from fncore.readers.account import Account, unique_name
+from fncore.readers.limits import MAX_BINARY_BYTES, parsing, require_readable
 from fncore.readers.variables import (
     ARRAY_FILES,
     describe_all,
@@ -23,12 +23,14 @@ from fncore.readers.variables import (
     read_variables,
 )
 
-LEAST_SENSORS = 3
+MIN_SENSORS = 3
 FORWARD_FILES = (".fif", ".fif.gz")
 
 
 @dataclass(frozen=True)
 class LeadField:
+    """The gains of a forward model, with the sensors' names, and positions if the file has them."""
+
     gains: Array  # (sensors, sources, 1); or (sensors, sources, 3), for dipoles along x, y and z
     names: list[str]
     account: Account
@@ -37,14 +39,18 @@ class LeadField:
 
 
 def read_lead_field(path: Path, variable: str | None, modality: str, coil: str) -> LeadField:
-    """`modality` and `coil` pick the channels of a file that has several kinds."""
+    """Read a lead field from a NumPy or MATLAB file, or from MNE's forward solution.
+
+    `variable` picks one of several arrays. `modality` and `coil` pick the channels of a file that
+    has several kinds. The result is cached until the file changes.
+    """
     return _read(path, variable, modality, coil, version_of(path))
 
 
 @functools.lru_cache(maxsize=2)
 def _read(path: Path, variable: str | None, modality: str, coil: str, version: object) -> LeadField:
     if path.name.lower().endswith(FORWARD_FILES):
-        require_readable(path, MOST_BINARY_BYTES)
+        require_readable(path, MAX_BINARY_BYTES)
         with parsing(path, "a forward solution"):
             field = _from_mne(path, modality, coil)
     elif path.suffix.lower() in ARRAY_FILES:
@@ -55,8 +61,11 @@ def _read(path: Path, variable: str | None, modality: str, coil: str, version: o
 
 
 def _from_arrays(path: Path, wanted: str | None) -> LeadField:
+    """Find the gains, and any sensor names, among the variables of a NumPy or MATLAB file."""
     variables, account = read_variables(path), Account()
-    tables = [name for name, own in variables.items() if is_numeric(own, 2, 3) and own.size > 1]
+    tables = [
+        name for name, value in variables.items() if is_numeric(value, 2, 3) and value.size > 1
+    ]
     if not tables:
         raise InputError(
             f"{path.name} has no array of sensors × sources. It holds {describe_all(variables)}."
@@ -64,12 +73,13 @@ def _from_arrays(path: Path, wanted: str | None) -> LeadField:
     if wanted and wanted not in tables:
         raise unknown(f"array in {path.name}:", wanted, tables)
     # Arrays of x, y and z often lie beside a lead field.
-    wide = [name for name in tables if min(variables[name].shape[:2]) > 3] or tables
-    if not wanted and len(wide) > 1:
+    likely = [name for name in tables if min(variables[name].shape[:2]) > 3] or tables
+    if not wanted and len(likely) > 1:
         raise InputError(
-            f"{path.name} holds more than one array: {', '.join(wide)}. Choose with head.variable."
+            f"{path.name} holds more than one array: {', '.join(likely)}. "
+            "Choose with head.variable."
         )
-    name = wanted or wide[0]
+    name = wanted or likely[0]
     values = variables[name]
     gains = np.atleast_3d(values.toarray() if hasattr(values, "toarray") else values).astype(float)
     if gains.shape[2] not in (1, 3):
@@ -77,14 +87,15 @@ def _from_arrays(path: Path, wanted: str | None) -> LeadField:
             f"In {path.name}, {name} is {' × '.join(map(str, gains.shape))}. A lead field is "
             "sensors × sources, or sensors × sources × 3 for dipoles along x, y and z."
         )
-    naming = dict(list(names_among(variables, len(gains)).items())[:1])
-    leave_out_others(account, variables, [name, *naming])
-    numbers = [str(row + 1) for row in range(len(gains))]
-    return LeadField(gains, next(iter(naming.values()), numbers), account)
+    name_lists = dict(list(names_among(variables, len(gains)).items())[:1])
+    leave_out_others(account, variables, [name, *name_lists])
+    numbered_names = [str(row + 1) for row in range(len(gains))]
+    return LeadField(gains, next(iter(name_lists.values()), numbered_names), account)
 
 
 def _from_mne(path: Path, modality: str, coil: str) -> LeadField:
-    import mne  # slow, so late
+    """Read an MNE forward solution, keeping the good channels of one kind."""
+    import mne  # imported late, because it is slow
 
     account = Account()
     with mne.use_log_level("error"):
@@ -111,7 +122,10 @@ def _from_mne(path: Path, modality: str, coil: str) -> LeadField:
 
 
 def _kind_to_use(kinds: list[str], modality: str, coil: str, file: str) -> str:
-    """MNE calls planar gradiometers "grad", and both other kinds of coil "mag"."""
+    """Return the MNE channel type that best fits `modality` and `coil`, of those in the file.
+
+    MNE calls planar gradiometers "grad", and both other kinds of coil "mag".
+    """
     preferred = ["grad", "mag"] if coil == "planar-gradiometer" else ["mag", "grad"]
     for kind in preferred if modality == "meg" else ["eeg"]:
         if kind in kinds:
@@ -120,6 +134,7 @@ def _kind_to_use(kinds: list[str], modality: str, coil: str, file: str) -> str:
 
 
 def _without_dead_sensors(field: LeadField, file: str) -> LeadField:
+    """Drop the sensors whose gains are all 0 or all NaN, and refuse any other NaN or infinity."""
     account, names, rows = field.account, list[str](), []
     for row, (name, gains) in enumerate(zip(field.names, field.gains, strict=True)):
         if np.isnan(gains).all():
@@ -133,11 +148,11 @@ def _without_dead_sensors(field: LeadField, file: str) -> LeadField:
                 f"{columns}. Only a row that is all NaN can be left out."
             )
         else:
-            names.append(distinct(name, names))
+            names.append(unique_name(name, names))
             rows.append(row)
-    if len(rows) < LEAST_SENSORS:
+    if len(rows) < MIN_SENSORS:
         raise InputError(
-            f"{file} has {count(len(rows), 'usable row')}, and a network needs {LEAST_SENSORS} "
+            f"{file} has {count(len(rows), 'usable row')}, and a network needs {MIN_SENSORS} "
             f"sensors. {' '.join(account.lines())}".strip()
         )
     sources = count(field.gains.shape[1], "source")

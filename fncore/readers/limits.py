@@ -14,73 +14,87 @@ from typing import IO, Any
 from fncore.basics.errors import InputError
 from fncore.basics.wording import size
 
-MOST_TEXT_BYTES = 200e6
-MOST_BINARY_BYTES = 2e9
-MOST_NODES = 10**7
-MOST_VALUES = 2 * 10**8  # entries of a dense array, or edges of a sparse one
-PACKED: dict[str, tuple[bytes, Callable[[IO[bytes]], Any]]] = {
+MAX_TEXT_BYTES = 200e6
+MAX_BINARY_BYTES = 2e9
+MAX_NODES = 10**7
+MAX_VALUES = 2 * 10**8  # entries of a dense array, or edges of a sparse one
+# By suffix: the pattern of a compressed file's first bytes, and the function that opens it.
+COMPRESSIONS: dict[str, tuple[bytes, Callable[[IO[bytes]], Any]]] = {
     ".gz": (rb"\x1f\x8b", gzip.open),
     ".bz2": (rb"BZh\d1AY&SY", bz2.open),
     ".xz": (rb"\xfd7zXZ\x00", lzma.open),
 }
 
 
-def require_readable(path: Path, most_bytes: float) -> None:
-    """An archive counts by what it unpacks to."""
+def require_readable(path: Path, max_bytes: float) -> None:
+    """Raise unless `path` is a file of 1 to `max_bytes` bytes. An archive counts unpacked."""
     if not path.is_file():
         raise InputError(f"{path} {'is not a file' if path.exists() else 'does not exist'}.")
-    amount = path.stat().st_size
-    if not amount:
+    byte_count = path.stat().st_size
+    if not byte_count:
         raise InputError(f"{path.name} is empty.")
     if zipfile.is_zipfile(path):
         with parsing(path, "an archive"), zipfile.ZipFile(path) as archive:
-            amount = max(amount, sum(member.file_size for member in archive.infolist()))
-    require_bytes(path.name, amount, most_bytes)
+            byte_count = max(byte_count, sum(member.file_size for member in archive.infolist()))
+    require_bytes(path.name, byte_count, max_bytes)
 
 
 def ending(path: Path) -> str:
-    """The suffix that tells a file's format, which comes before that of any compression."""
-    return (path.with_suffix("") if path.suffix.lower() in PACKED else path).suffix.lower()
+    """Return the suffix that tells a file's format, in lower case: ".csv" for edges.CSV.gz."""
+    return (path.with_suffix("") if path.suffix.lower() in COMPRESSIONS else path).suffix.lower()
 
 
 def read_unpacked(path: Path) -> bytes:
-    """The content of a text file, which may be compressed whatever it is called."""
-    require_readable(path, MOST_TEXT_BYTES)
+    """Return the bytes of a text file, decompressed if need be, whatever the file is called."""
+    require_readable(path, MAX_TEXT_BYTES)
     with parsing(path, "text"), path.open("rb") as file:
         return unpacked(file, path.name)
 
 
 def unpacked(file: IO[bytes], name: str) -> bytes:
+    """Return an open file's bytes, decompressing gzip, bzip2 or xz, up to the limit for text."""
     start = file.read(10)
     file.seek(0)
-    opener = next((own for mark, own in PACKED.values() if re.match(mark, start, re.DOTALL)), None)
+    opener = next(
+        (
+            open_packed
+            for magic, open_packed in COMPRESSIONS.values()
+            if re.match(magic, start, re.DOTALL)
+        ),
+        None,
+    )
     source = opener(file) if opener else file
-    chunks, room = [], MOST_TEXT_BYTES
+    chunks, bytes_left = [], MAX_TEXT_BYTES
     while chunk := source.read(2**24 if opener else -1):
         chunks.append(chunk)
-        if (room := room - len(chunk)) < 0:
-            raise InputError(f"{name} unpacks to over {size(MOST_TEXT_BYTES)}, the limit for text.")
+        if (bytes_left := bytes_left - len(chunk)) < 0:
+            raise InputError(f"{name} unpacks to over {size(MAX_TEXT_BYTES)}, the limit for text.")
     return b"".join(chunks)
 
 
-def require_bytes(name: str, amount: float, most_bytes: float) -> None:
-    if amount > most_bytes:
+def require_bytes(name: str, byte_count: float, max_bytes: float) -> None:
+    """Raise if the file called `name` holds more than `max_bytes`."""
+    if byte_count > max_bytes:
         raise InputError(
-            f"{name} holds {size(amount)}, and the limit for its format is {size(most_bytes)}."
+            f"{name} holds {size(byte_count)}, and the limit for its format is {size(max_bytes)}."
         )
 
 
 def require_size(name: str, nodes: int, values: int) -> None:
-    if nodes > MOST_NODES or values > MOST_VALUES:
+    """Raise if an array would have too many rows (`nodes`) or values to load."""
+    if nodes > MAX_NODES or values > MAX_VALUES:
         raise InputError(
-            f"{name} has {nodes:,} rows and {values:,} values. The limits are {MOST_NODES:,} "
-            f"nodes and {MOST_VALUES:,} values."
+            f"{name} has {nodes:,} rows and {values:,} values. The limits are {MAX_NODES:,} "
+            f"nodes and {MAX_VALUES:,} values."
         )
 
 
 @contextlib.contextmanager
 def parsing(path: Path, kind: str) -> Iterator[None]:
-    """Parsers raise every sort of error on a damaged file, and each means the same to its owner."""
+    """Turn any error in the block into "Cannot read `path` as `kind`", and silence warnings.
+
+    Parsers raise every sort of error on a damaged file, and each means the same to the user.
+    """
     try:
         with warnings.catch_warnings(action="ignore"):
             yield

@@ -12,10 +12,13 @@ Fields = dict[str, str]
 
 
 def find_files(source: Path) -> dict[Path, Fields]:
-    """Each file with what its name says, in order of name."""
-    found = _in_bids(source) if source.is_dir() else _matching(str(source))
-    if found:
-        return dict(sorted(found.items()))
+    """Return the files in a BIDS folder, or that match a pattern, in order of name.
+
+    Each comes with the fields of its name, such as {"subject": "01", "task": "rest"}.
+    """
+    files = _in_bids(source) if source.is_dir() else _matching(str(source))
+    if files:
+        return dict(sorted(files.items()))
     if source.is_dir():
         raise InputError(
             f"{source.name} has no recording named as BIDS names them, such as "
@@ -25,19 +28,23 @@ def find_files(source: Path) -> dict[Path, Fields]:
     raise InputError(f"No file matches {source}.")
 
 
-def unmatched(found: dict[Path, Fields]) -> list[Path]:
-    """Files of the same kinds that lie beside those that were found."""
-    suffixes, folders = {path.suffix for path in found}, {path.parent for path in found}
+def unmatched(matched: dict[Path, Fields]) -> list[Path]:
+    """Return the files with the same suffixes and folders as the matched ones, but not matched."""
+    suffixes, folders = {path.suffix for path in matched}, {path.parent for path in matched}
     beside = (path for folder in sorted(folders) for path in sorted(folder.iterdir()))
-    return [path for path in beside if path.suffix in suffixes and path not in found]
+    return [path for path in beside if path.suffix in suffixes and path not in matched]
 
 
 def _matching(pattern: str) -> dict[Path, Fields]:
-    """A field or a * stands for anything but a slash. A repeated field must read the same."""
+    """Return the files that match a pattern such as "{subject}_*.edf", each with its fields.
+
+    A field or a * stands for anything but a slash. A repeated field must read the same each time.
+    """
     wildcard, expression, seen = "", "", set()
-    for place, piece in enumerate(re.split(r"(\{\w+\}|\*)", pattern)):
-        wildcard += "*" if place % 2 else glob.escape(piece)
-        if not place % 2:
+    for index, piece in enumerate(re.split(r"(\{\w+\}|\*)", pattern)):
+        is_literal = index % 2 == 0  # the split alternates plain text and placeholders
+        wildcard += glob.escape(piece) if is_literal else "*"
+        if is_literal:
             expression += re.escape(piece)
         elif piece == "*":
             expression += "[^/]*?"
@@ -51,10 +58,11 @@ def _matching(pattern: str) -> dict[Path, Fields]:
 
 
 def _in_bids(folder: Path) -> dict[Path, Fields]:
-    found = {}
-    for path in (path for own in folder.glob("sub-*/") for path in own.rglob("sub-*")):
+    """Return the recordings and matrices in a BIDS folder, each with the entities of its name."""
+    files = {}
+    for path in (path for subject in folder.glob("sub-*/") for path in subject.rglob("sub-*")):
         fields = dict(re.findall(r"([a-z]+)-([^_]+)_", path.name))
         is_first_part = fields.pop("split", "1").lstrip("0") == "1"
         if re.fullmatch(BIDS_DATA, path.name) and is_first_part:
-            found[path] = {BIDS_NAMES.get(name, name): value for name, value in fields.items()}
-    return found
+            files[path] = {BIDS_NAMES.get(name, name): value for name, value in fields.items()}
+    return files

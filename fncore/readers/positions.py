@@ -1,4 +1,7 @@
-"""Coordinates, with names if there are any, from a table or an array."""
+"""Coordinates, with names if there are any, from a table or an array.
+
+See `layouts` for the tables of positions that MNE misreads or refuses.
+"""
 
 import re
 from dataclasses import dataclass
@@ -25,16 +28,23 @@ LABEL_HEADINGS = ("label", "labels", "name", "names", "node", "region", "channel
 
 @dataclass
 class Positions:
+    """Coordinates as a file gives them, with their names if it has any."""
+
     values: Array  # (rows, 2 or 3); NaN where the file has none
     names: list[str] | None
     account: Account
 
 
 def read_positions(path: Path) -> Positions:
+    """Read 2-D or 3-D coordinates, one point a row, from a table or a NumPy or MATLAB file."""
     if path.suffix.lower() not in ARRAY_FILES:
         return positions_from(read_sheet(path), is_brainnet=ending(path) == ".node")
     variables, account = read_variables(path), Account()
-    tables = [k for k, v in variables.items() if isinstance(v, np.ndarray) and is_numeric(v, 2)]
+    tables = [
+        name
+        for name, value in variables.items()
+        if isinstance(value, np.ndarray) and is_numeric(value, 2)
+    ]
     tables = [name for name in tables if variables[name].shape[1] in (2, 3)]
     if not tables:
         raise InputError(f"{path.name} has no array of 2 or 3 columns to take as coordinates.")
@@ -45,41 +55,52 @@ def read_positions(path: Path) -> Positions:
 
 
 def positions_from(sheet: Sheet, is_brainnet: bool = False) -> Positions:
-    """BrainNet Viewer's nodes are x, y, z, a colour, a size and a name."""
+    """Find the coordinates and the names among a sheet's columns.
+
+    BrainNet Viewer's .node files (`is_brainnet`) have x, y, z, a colour, a size and a name.
+    """
     sheet.drop_captions()
-    words = [sum(map(sheet.is_text, row)) for row in sheet.rows[:2]]
-    header = sheet.pop() if len(words) > 1 and words[0] > max(1, words[1]) else []
+    word_counts = [sum(map(sheet.is_text, row)) for row in sheet.rows[:2]]
+    header = sheet.pop() if len(word_counts) > 1 and word_counts[0] > max(1, word_counts[1]) else []
     columns = range(sheet.width)
-    texts = [place for place in columns if sheet.is_text_column(place)]
-    axes = [0, 1, 2] if is_brainnet else _axes(sheet, header, texts)
+    text_columns = [column for column in columns if sheet.is_text_column(column)]
+    axes = [0, 1, 2] if is_brainnet else _axes(sheet, header, text_columns)
     if len(axes) not in (2, 3):
         raise InputError(
             f"{sheet.name} has {len(axes)} columns of numbers. Coordinates take 2 or 3, or a "
             "header that names x, y and z."
         )
-    named = [place for place, name in enumerate(header) if name.lower() in LABEL_HEADINGS]
-    named += [place for place in texts if place < axes[0]] or texts[-1:]
-    for place in columns:
-        if place not in (*axes, *named[:1]) and any(sheet.column(place)):
-            name = cell_at(header, place) or f"column {place + 1}"
+    name_columns = [column for column, name in enumerate(header) if name.lower() in LABEL_HEADINGS]
+    name_columns += [column for column in text_columns if column < axes[0]] or text_columns[-1:]
+    for column in columns:
+        if column not in (*axes, *name_columns[:1]) and any(sheet.column(column)):
+            name = cell_at(header, column) or f"column {column + 1}"
             sheet.account.leave_out(f"{name} of {sheet.name}", "not a coordinate or a name")
-    return Positions(sheet.numbers(axes), sheet.column(named[0]) if named else None, sheet.account)
+    return Positions(
+        sheet.numbers(axes), sheet.column(name_columns[0]) if name_columns else None, sheet.account
+    )
 
 
-def _axes(sheet: Sheet, header: list[str], texts: list[int]) -> list[int]:
+def _axes(sheet: Sheet, header: list[str], text_columns: list[int]) -> list[int]:
+    """Return the columns headed x, y, z or R, A, S; or else the numeric ones but a row number."""
     for letters in ("xyz", "ras"):
         named = [
-            place
+            column
             for axis in letters
-            for place, name in enumerate(header)
+            for column, name in enumerate(header)
             if re.match(rf"{axis}(\W|_|$)", name.lower())
         ]
         if len(named) > 1:
             return named
-    axes = [p for p in range(sheet.width) if p not in texts and sheet.has_number(sheet.column(p))]
+    axes = [
+        column
+        for column in range(sheet.width)
+        if column not in text_columns and sheet.has_number(sheet.column(column))
+    ]
     is_row_number = len(axes) > 2 and _counts_up(sheet.numbers(axes[:1])[:, 0])
     return axes[1:] if is_row_number and (not header or len(axes) > 3) else axes
 
 
 def _counts_up(values: Array) -> bool:
+    """Say whether each value is one more than the last, as row numbers are."""
     return bool(np.isfinite(values[0]) and (values == values[0] + np.arange(len(values))).all())

@@ -1,4 +1,9 @@
-"""A sheet from delimited text or a workbook."""
+"""A sheet from delimited text or a workbook.
+
+openpyxl and calamine read the workbooks. The delimiter of text is found here, because `csv.Sniffer`
+gets it wrong or gives up on 7 of the 42 forms of one table in the tests, such as semicolons with
+decimal commas, a title above the table, and a ragged lower triangle.
+"""
 
 import csv
 import io
@@ -14,9 +19,9 @@ from fncore.basics.keys import key
 from fncore.basics.text import decode
 from fncore.basics.wording import count
 from fncore.readers.account import choose
-from fncore.readers.delimited import COMMENT, Middle, rows_in, trimmed
+from fncore.readers.delimited import COMMENT, MiddleLines, rows_in, trimmed
 from fncore.readers.limits import (
-    MOST_TEXT_BYTES,
+    MAX_TEXT_BYTES,
     parsing,
     read_unpacked,
     require_readable,
@@ -32,13 +37,17 @@ _SPACED_NUMBERS = re.compile(r"[-+.\de]*\d[ \t]+[-+.\d][-+.\de \t]*", re.IGNOREC
 
 
 def decimal_key() -> Any:
-    return key("auto", "The decimal mark in text, where 1,234 could be read either way.")
+    """Declare the `decimal` key, which the readers of networks and of recordings share."""
+    return key("auto", "The decimal mark of a text file. Set it if 1,234 could be read either way.")
 
 
 def read_sheet(
     path: Path, decimal: Decimal = "auto", page: str | None = None, *, lazily: bool = False
 ) -> Sheet:
-    """`lazily` leaves the middle of a long text unparsed: see `Sheet.middle`."""
+    """Read delimited text or a workbook as a sheet. `page` names one of a workbook's sheets.
+
+    `lazily` leaves the middle of a long text unparsed: see `Sheet.middle`.
+    """
     if path.suffix.lower() in WORKBOOKS and _is_workbook(path):
         return _finish(_read_workbook(path, page), decimal, False)
     text, notes = decode(read_unpacked(path), path.name)
@@ -48,14 +57,17 @@ def read_sheet(
 
 
 def _is_workbook(path: Path) -> bool:
-    """Many programs give tab-separated text the ending .xls."""
-    require_readable(path, MOST_TEXT_BYTES)
+    """Say whether a file really is a workbook. Many programs name tab-separated text .xls."""
+    require_readable(path, MAX_TEXT_BYTES)
     with path.open("rb") as file:
         return path.suffix.lower() != ".xls" or file.read(2) in (b"PK", b"\xd0\xcf")
 
 
 def parse_sheet(text: str, name: str, decimal: Decimal = "auto", *, lazily: bool = False) -> Sheet:
-    """The delimiter comes from the content, since a file's ending often lies."""
+    """Split text into a sheet. The delimiter is told from the content, since suffixes often lie.
+
+    `lazily` leaves the middle of a long text unparsed: see `Sheet.middle`.
+    """
     data = text.encode() if lazily and len(text) > LONG_TEXT else b""
     start, stop = _middle_of(data)
     head = (data[: start - 1].decode() if start else text).split("\n")
@@ -69,23 +81,26 @@ def parse_sheet(text: str, name: str, decimal: Decimal = "auto", *, lazily: bool
         elif line.strip():
             break
     sample = [line for line in head + tail if line.strip() and not COMMENT.match(line)]
-    delimiter, middle = _delimiter(sample[-200:], name), np.frombuffer(data, np.uint8)[start:stop]
-    between = int(np.count_nonzero(middle == ord("\n")))
+    delimiter = _delimiter(sample[-200:], name)
+    middle = np.frombuffer(data, np.uint8)[start:stop]
+    middle_lines = int(np.count_nonzero(middle == ord("\n")))
     sheet.extend(rows_in(head, 1, delimiter, name))
-    sheet.extend(rows_in(tail, len(head) + between + 1, delimiter, name))
+    sheet.extend(rows_in(tail, len(head) + middle_lines + 1, delimiter, name))
     if start:
-        sheet.middle = Middle.of(middle, between, len(head) + 1, delimiter, sheet.width)
+        sheet.middle = MiddleLines.from_bytes(
+            middle, middle_lines, len(head) + 1, delimiter, sheet.width
+        )
         if not sheet.middle or len(sheet.rows) < HEAD_LINES / 2:
             return parse_sheet(text, name, decimal)
     if sheet.comments:
         sheet.account.note(f"Skipped {count(len(sheet.comments), 'comment line')} at the top.")
-    if inside := sum(map(bool, map(COMMENT.match, head + tail))) - len(sheet.comments):
-        sheet.account.note(f"Skipped {count(inside, 'comment line')} among the data.")
+    if inner_comments := sum(map(bool, map(COMMENT.match, head + tail))) - len(sheet.comments):
+        sheet.account.note(f"Skipped {count(inner_comments, 'comment line')} among the data.")
     return _finish(sheet, decimal, delimiter == ";")
 
 
 def _middle_of(data: bytes) -> tuple[int, int]:
-    """Where the lines between head and tail start and stop; (0, 0) if they cannot be set apart."""
+    """Return the byte range between the head and tail lines, or (0, 0) if they cannot be split."""
     start, stop = 0, len(data)
     for _ in range(HEAD_LINES):
         start = data.find(b"\n", start) + 1 or len(data)
@@ -96,24 +111,26 @@ def _middle_of(data: bytes) -> tuple[int, int]:
 
 
 def _delimiter(sample: list[str], name: str) -> str:
+    """Return the delimiter that splits most of the sample lines, or " " for any whitespace."""
     sample = [re.sub(r'"[^"]*"', "quoted", line[:5000]) for line in sample]
     for delimiter in "\t;|,":
         with parsing(Path(name), "a table"):
             rows = list(csv.reader(io.StringIO("\n".join(sample)), delimiter=delimiter))
-        inside = [line for line in sample if delimiter in line.strip() or delimiter != "\t"]
-        if 2 * sum(delimiter in line for line in inside) < len(sample):
+        counted_lines = [line for line in sample if delimiter in line.strip() or delimiter != "\t"]
+        if 2 * sum(delimiter in line for line in counted_lines) < len(sample):
             continue
         cells = [cell.strip() for row in rows for cell in row[:50]]
         # "0,5 1,5" has commas, but its cells are parted by spaces.
-        spaced = sum(bool(_SPACED_NUMBERS.fullmatch(cell)) for cell in cells)
+        spaced_cells = sum(bool(_SPACED_NUMBERS.fullmatch(cell)) for cell in cells)
         if 2 * sum(len(row) > 1 for row in rows) >= len(rows) and (
-            delimiter == ";" or 10 * spaced <= len(cells)
+            delimiter == ";" or 10 * spaced_cells <= len(cells)
         ):
             return delimiter
     return " "
 
 
 def _read_workbook(path: Path, wanted: str | None) -> Sheet:
+    """Read the wanted sheet of a workbook, or its only table, and account for the others."""
     sheets = {}
     with parsing(path, "a workbook"):
         for title, rows in _pages(path):
@@ -132,6 +149,7 @@ def _read_workbook(path: Path, wanted: str | None) -> Sheet:
 
 
 def _pages(path: Path) -> Iterator[tuple[str, Iterable[Sequence[object]]]]:
+    """Yield the title and the rows of values of each sheet in a workbook."""
     with path.open("rb") as file:
         if path.suffix.lower() in (".xlsx", ".xlsm"):  # row by row, however far apart the cells
             import openpyxl
@@ -148,13 +166,18 @@ def _pages(path: Path) -> Iterator[tuple[str, Iterable[Sequence[object]]]]:
 
 
 def _text(value: object) -> str:
-    """A whole number stays one, unless it is too long for a spreadsheet to have kept its digits."""
+    """Return a workbook's cell as text.
+
+    A whole number is written as one, unless it is too long for a spreadsheet to have kept its
+    digits.
+    """
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return str(int(value))
     return "" if value is None else str(value)
 
 
 def _finish(sheet: Sheet, decimal: Decimal, semicolons: bool) -> Sheet:
+    """Refuse an empty sheet, and decide whether commas in its numbers mark decimals."""
     if not sheet.rows:
         raise InputError(f"{sheet.name} holds no data.")
     with_comma = (cell for row in sheet.rows for cell in row if "," in cell)

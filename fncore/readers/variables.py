@@ -15,15 +15,15 @@ from fncore.basics.late import scipy
 from fncore.basics.text import LEGACY
 from fncore.basics.wording import count, listed
 from fncore.readers.account import Account
-from fncore.readers.limits import MOST_BINARY_BYTES, parsing, require_readable, require_size
+from fncore.readers.limits import MAX_BINARY_BYTES, parsing, require_readable, require_size
 
 ARRAY_FILES = (".npy", ".npz", ".mat")
-NAMING = r"label|name|chan(?!\w*(type|unit))\w*$|region|roi|area"
+LABEL_VARIABLE = r"label|name|chan(?!\w*(type|unit))\w*$|region|roi|area"
 
 
 def read_variables(path: Path) -> dict[str, Any]:
-    """A file's arrays by name. The size of each is checked before it is loaded."""
-    require_readable(path, MOST_BINARY_BYTES)
+    """Return a NumPy or MATLAB file's arrays by name, checking each one's size before loading."""
+    require_readable(path, MAX_BINARY_BYTES)
     if path.suffix.lower() == ".mat":
         with parsing(path, "a MATLAB file"):
             return _read_matlab(path)
@@ -43,9 +43,10 @@ def read_variables(path: Path) -> dict[str, Any]:
 
 
 def _read_npy(file: IO[bytes], name: str) -> Any:
+    """Load one .npy array, unless its header shows that it is pickled or too large."""
     formats: Any = np.lib.format  # untyped in some releases
-    is_first = formats.read_magic(file) == (1, 0)
-    read_header = formats.read_array_header_1_0 if is_first else formats.read_array_header_2_0
+    is_version_1 = formats.read_magic(file) == (1, 0)
+    read_header = formats.read_array_header_1_0 if is_version_1 else formats.read_array_header_2_0
     shape, _, dtype = read_header(file)
     if dtype.hasobject:
         raise InputError(
@@ -58,6 +59,7 @@ def _read_npy(file: IO[bytes], name: str) -> Any:
 
 
 def _read_matlab(path: Path) -> dict[str, Any]:
+    """Load a .mat file with SciPy, or with pymatreader if it is version 7.3 (HDF5)."""
     if scipy.io.matlab.matfile_version(path)[0] == 2:
         import pymatreader
 
@@ -73,7 +75,7 @@ def _read_matlab(path: Path) -> dict[str, Any]:
 
 
 def _require_plain_hdf5(path: Path) -> None:
-    """Version 7.3 is HDF5, in which a small file can claim huge arrays, or point to other files."""
+    """Refuse an HDF5 file that claims huge arrays or points to other files, as a small one can."""
     import h5py
 
     sizes: list[int] = []
@@ -91,7 +93,7 @@ def _require_plain_hdf5(path: Path) -> None:
 
 
 def _flattened(name: str, value: Any) -> Iterator[tuple[str, Any]]:
-    """Every array inside structs and cells, under a dotted name.
+    """Yield every array inside MATLAB structs and cells, under a dotted name.
 
     Cells, or one field of an array of structs, are stacked along a last axis if they can be.
     """
@@ -112,28 +114,35 @@ def _flattened(name: str, value: Any) -> Iterator[tuple[str, Any]]:
 
 
 def _from_cells(cells: list[Any]) -> Array:
+    """Return MATLAB cells as one array: stacked if their shapes agree, and else of objects."""
     if all(isinstance(cell, str | int | float | np.number) for cell in cells):
         return np.array(cells)
     if all(isinstance(cell, np.ndarray) and cell.shape == cells[0].shape for cell in cells):
         return np.stack(cells, axis=-1)
     ragged = np.empty(len(cells), object)
-    for place, cell in enumerate(cells):
-        ragged[place] = cell
+    for index, cell in enumerate(cells):
+        ragged[index] = cell
     return ragged
 
 
 def is_numeric(value: Any, *ranks: int) -> bool:
+    """Say whether an array holds real numbers or booleans, and its ndim is one of `ranks`."""
     return value.ndim in ranks and value.dtype.kind in "biuf"
 
 
 def names_among(variables: dict[str, Any], length: int) -> dict[str, list[str]]:
-    """The lists of this many words. If some are called names or labels, only those."""
+    """Return the variables that are lists of `length` strings, and so could name nodes.
+
+    If some are called names, labels or the like, only those are returned.
+    """
     lists = {
         name: [_as_text(word).strip() for word in value.ravel().tolist()]
         for name, value in variables.items()
         if value.dtype.kind in "US" and value.size == length
     }
-    named = {name: words for name, words in lists.items() if re.search(NAMING, name.lower())}
+    named = {
+        name: words for name, words in lists.items() if re.search(LABEL_VARIABLE, name.lower())
+    }
     return named or lists
 
 
@@ -142,6 +151,7 @@ def _as_text(word: str | bytes) -> str:
 
 
 def describe(value: Any) -> str:
+    """Describe an array in a few words for a message, such as "90 × 90" or "text"."""
     if value.dtype.kind in "US":
         return "text" if value.size == 1 else count(value.size, "word")
     if value.dtype.kind not in "biufc":
@@ -151,10 +161,15 @@ def describe(value: Any) -> str:
 
 
 def describe_all(variables: dict[str, Any]) -> str:
-    return listed([f"{k} ({describe(v)})" for k, v in variables.items()], most=20) or "nothing"
+    """List the variables, each with its description, for a message."""
+    return (
+        listed([f"{name} ({describe(value)})" for name, value in variables.items()], most=20)
+        or "nothing"
+    )
 
 
 def leave_out_others(account: Account, variables: dict[str, Any], used: Collection[str]) -> None:
+    """Record in the account each variable that is not among those `used`."""
     for name, value in variables.items():
         if name not in used:
             account.leave_out(name, f"another variable ({describe(value)})")
