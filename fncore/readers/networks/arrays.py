@@ -1,5 +1,6 @@
 """A network among the variables of a NumPy or MATLAB file."""
 
+import itertools
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +10,9 @@ from fncore.basics.arrays import Array, ratio
 from fncore.basics.errors import InputError, option
 from fncore.basics.wording import listed
 from fncore.readers.account import Account, choose
-from fncore.readers.delimited import Coded
+from fncore.readers.delimited import Categorical
 from fncore.readers.networks.ids import from_ids
-from fncore.readers.networks.options import Reading
+from fncore.readers.networks.options import NetworkOptions
 from fncore.readers.networks.raw import RawNetwork, from_dense, from_sparse
 from fncore.readers.variables import (
     describe_all,
@@ -24,22 +25,36 @@ from fncore.readers.variables import (
 COORDINATE_NAMES = ("coor", "pos", "xyz", "cent", "loc")
 
 
-def read_array_file(path: Path, reading: Reading) -> RawNetwork:
+def read_array_file(path: Path, options: NetworkOptions) -> RawNetwork:
+    """Read the matrix, stack of matrices or edge list in a NumPy or MATLAB file.
+
+    A matrix takes its node names and coordinates from the file's other variables.
+    """
     variables = read_variables(path)
-    matrices = [k for k, v in variables.items() if is_matrices(v) and reading.layout != "edges"]
-    lists = [k for k, v in variables.items() if _is_edge_list(v) and reading.layout != "matrix"]
-    if not matrices and not lists:
-        held = describe_all(variables)
-        raise InputError(f"{path.name} has no square matrix or list of edges. It holds {held}.")
-    candidates = matrices + lists if reading.variable else matrices or lists
-    name = choose(path.name, candidates, reading.variable, "matrix")
+    matrices = [
+        name
+        for name, value in variables.items()
+        if is_matrices(value) and options.layout != "edges"
+    ]
+    edge_lists = [
+        name
+        for name, value in variables.items()
+        if _is_edge_list(value) and options.layout != "matrix"
+    ]
+    if not matrices and not edge_lists:
+        description = describe_all(variables)
+        raise InputError(
+            f"{path.name} has no square matrix or list of edges. It holds {description}."
+        )
+    candidates = matrices + edge_lists if options.variable else matrices or edge_lists
+    name = choose(path.name, candidates, options.variable, "matrix")
     table, account = variables.pop(name), Account()
     if name not in matrices:
         raw = _from_edge_list(table, path.name)
     elif not isinstance(table, np.ndarray):
         raw = from_sparse(table, name)
     elif table.ndim == 3:
-        raw = from_dense(_from_stack(table, name, path, reading, account), name)
+        raw = from_dense(_from_stack(table, name, path, options, account), name)
     else:
         raw = from_dense(table, name)
     raw.is_stack = table.ndim == 3
@@ -51,13 +66,14 @@ def read_array_file(path: Path, reading: Reading) -> RawNetwork:
 
 
 def is_matrices(value: Any) -> bool:
-    """One square matrix, or a stack of them."""
+    """Say whether an array is one square matrix, or a stack of them."""
     if not is_numeric(value, 2, 3) or not min(value.shape):
         return False
-    return any(own == after > 1 for own, after in zip(value.shape, value.shape[1:], strict=False))
+    return any(rows == columns > 1 for rows, columns in itertools.pairwise(value.shape))
 
 
 def _is_edge_list(value: Any) -> bool:
+    """Say whether an array has two columns of whole numbers, and perhaps a third of weights."""
     if not isinstance(value, np.ndarray) or not is_numeric(value, 2) or not len(value):
         return False
     ends = value[:, :2]
@@ -67,17 +83,22 @@ def _is_edge_list(value: Any) -> bool:
 def _from_edge_list(table: Array, file: str) -> RawNetwork:
     numbers, codes = np.unique(table[:, :2], return_inverse=True)
     weights = table[:, 2].astype(float) if table.shape[1] == 3 else np.ones(len(table))
-    return from_ids(Coded(codes.reshape(-1, 2), list(map(str, numbers.tolist()))), weights, file)
+    return from_ids(
+        Categorical(codes.reshape(-1, 2), list(map(str, numbers.tolist()))), weights, file
+    )
 
 
-def _from_stack(table: Array, name: str, path: Path, reading: Reading, account: Account) -> Array:
+def _from_stack(
+    table: Array, name: str, path: Path, options: NetworkOptions, account: Account
+) -> Array:
+    """Return the matrix of a stack that the `subject` option picks, or the mean of them all."""
     stack = subjects_first(table, path, account)
-    if reading.subject == "mean":
+    if options.subject == "mean":
         account.note(f"Took the mean of the {len(stack)} matrices in {name}.")
         if (missing := np.isnan(stack)).any():
             account.note("Where a value is NaN, the mean is that of the other matrices.")
         return ratio(np.nansum(stack, axis=0, dtype=float), np.sum(~missing, axis=0))
-    subject = reading.subject or (1 if len(stack) == 1 else 0)
+    subject = options.subject or (1 if len(stack) == 1 else 0)
     if not 1 <= subject <= len(stack):
         raise InputError(
             f"{name} in {path.name} is a stack of {len(stack)} matrices of {stack.shape[1]} nodes. "
@@ -88,30 +109,33 @@ def _from_stack(table: Array, name: str, path: Path, reading: Reading, account: 
 
 
 def subjects_first(table: Array, path: Path, account: Account) -> Array:
-    ways = {"first": table, "last": np.moveaxis(table, -1, 0)}
-    square = {way: own for way, own in ways.items() if own.shape[1] == own.shape[2] > 1}
+    """Return a 3-D array as (subjects, nodes, nodes), from subjects first or last."""
+    stacks = {"first": table, "last": np.moveaxis(table, -1, 0)}
+    square = {axis: stack for axis, stack in stacks.items() if stack.shape[1] == stack.shape[2] > 1}
     if len(square) == 1:
         return square.popitem()[1]
     # In a cube, only the true matrices tend to have one value all along their diagonals.
-    even = [way for way, own in ways.items() if len(np.unique(own.diagonal(0, 1, 2))) == 1]
+    constant_diagonal = [
+        axis for axis, stack in stacks.items() if len(np.unique(stack.diagonal(0, 1, 2))) == 1
+    ]
     usual = "last" if path.suffix.lower() == ".mat" else "first"
-    way = even[0] if len(even) == 1 else usual
-    account.note(f"The array is a cube, whose {way} axis was taken to run over subjects.")
-    return ways[way]
+    axis = constant_diagonal[0] if len(constant_diagonal) == 1 else usual
+    account.note(f"The array is a cube, whose {axis} axis was taken to run over subjects.")
+    return stacks[axis]
 
 
 def _add_node_data(raw: RawNetwork, variables: dict[str, Any]) -> list[str]:
-    """Returns the variables that it used."""
-    places = {
+    """Give `raw` the coordinates and names among the variables. Return the variables used."""
+    coordinates = {
         name: table if len(table) == raw.nodes else table.T
         for name, table in variables.items()
         if isinstance(table, np.ndarray) and is_numeric(table, 2)
         if sorted(table.shape) in ([2, raw.nodes], [3, raw.nodes]) and raw.nodes > 3
     }
-    named = [name for name in places if any(word in name.lower() for word in COORDINATE_NAMES)]
-    choices, used = named or list(places), []
+    named = [name for name in coordinates if any(word in name.lower() for word in COORDINATE_NAMES)]
+    choices, used = named or list(coordinates), []
     if len(choices) == 1:
-        raw.positions = places[choices[0]].astype(float)
+        raw.positions = coordinates[choices[0]].astype(float)
         raw.account.note(f"Took coordinates from {choices[0]}.")
         used.append(choices[0])
     elif choices:

@@ -20,7 +20,7 @@ from fncore.readers.limits import ending, parsing
 from fncore.readers.networks import graph_files
 from fncore.readers.networks.arrays import read_array_file
 from fncore.readers.networks.node_files import attach, find_beside
-from fncore.readers.networks.options import Reading
+from fncore.readers.networks.options import NetworkOptions
 from fncore.readers.networks.raw import RawNetwork
 from fncore.readers.networks.tables import read_table
 from fncore.readers.networks.tidy import summarize, tidy
@@ -28,6 +28,7 @@ from fncore.readers.networks.virtual_brain import read_virtual_brain
 from fncore.readers.sheet_files import read_sheet
 from fncore.readers.variables import ARRAY_FILES
 
+# By suffix: the format's name, and its reader.
 PARSERS = {
     ".graphml": ("GraphML", graph_files.read_graphml),
     ".xml": ("GraphML", graph_files.read_graphml),
@@ -41,19 +42,21 @@ PARSERS = {
 
 
 class Source(Section):
-    path: Path | None = key(None, "The network's file. A run keeps a copy.")
-    source: str = key("", "Where the file is published.")
+    """Where a network's file is, and where it was published."""
+
+    path: Path | None = key(None, "The file that holds the network. Each run keeps a copy of it.")
+    source: str = key("", "Where the file is published, so that others can get their own copy.")
 
 
-class NetworkFile(NetworkModel, Reading, Source):
+class NetworkFile(NetworkModel, NetworkOptions, Source):
     """A matrix, an edge list or a graph file. Rows of a matrix are sources."""
 
     name = "file"
     random = False
     bytes_per_arc = 200
 
-    coordinates: Path | None = key(None, "A file of coordinates, one node a row.")
-    labels: Path | None = key(None, "A file of names, one node a row.")
+    coordinates: Path | None = key(None, "A file of node coordinates, with one row for each node.")
+    labels: Path | None = key(None, "A file of node names, with one row for each node.")
 
     @model_validator(mode="after")
     def _has_a_file(self) -> Self:
@@ -63,57 +66,70 @@ class NetworkFile(NetworkModel, Reading, Source):
         return self
 
     @classmethod
-    def sized(cls, nodes: int, mean_degree: float, given: Mapping[str, Any]) -> dict[str, Any]:
+    def sized(cls, nodes: int, mean_degree: float, overrides: Mapping[str, Any]) -> dict[str, Any]:
+        """Return no keys, since a file's network has the size that it has."""
         return {}
 
     @property
     def graph(self) -> Graph:
+        """The network in the file. It is read once, and again only if a file changes."""
         return self._read()[0]
 
     @property
     def has_coordinates(self) -> bool:
+        """Whether the file, or one beside it, gives the nodes' positions."""
         return self.graph.positions is not None
 
     @property
     def has_weights(self) -> bool:
+        """Whether any edge has a weight other than 1."""
         return self.graph.weights is not None
 
     @property
     def account(self) -> Account:
+        """What was done with each part of the file."""
         return self._read()[1]
 
     def check(self) -> list[str]:
+        """Read the file, and return the notes on how it was read. Raise if it cannot be."""
         return self.account.lines()
 
     def generate(self, rng: np.random.Generator) -> Graph:
+        """Return the file's network, which is the same in every realization."""
         return self.graph
 
     def expected_size(self) -> tuple[int, float]:
+        """Return the exact numbers of nodes and arcs."""
         return self.graph.nodes, self.graph.arcs
 
     def miniature(self) -> NetworkModel:
+        """Return a tiny random model, which compiles the kernels without reading the file."""
         return ErdosRenyi().miniature()
 
     def twin(self, nodes: int, density: float, rng: np.random.Generator) -> Graph:
-        """The edges among random nodes. Past the network's size, nodes stand in more than once."""
+        """Return the subgraph on `nodes` random nodes. Past the network's size, nodes repeat."""
         graph = self.graph
         members = np.resize(rng.permutation(graph.nodes), nodes)
-        rows = (graph.heads[graph.offsets[node] : graph.offsets[node + 1]] for node in members)
-        tails, heads = np.nonzero([np.isin(members, row) for row in rows])
+        neighbours = (
+            graph.heads[graph.offsets[node] : graph.offsets[node + 1]] for node in members
+        )
+        tails, heads = np.nonzero([np.isin(members, targets) for targets in neighbours])
         return from_edges(nodes, tails, heads, directed=graph.directed)
 
     def at_density(self, nodes: int, density: float, rng: np.random.Generator) -> Graph:
-        """Edges can be dropped but not invented, so a higher density is not reached."""
+        """Return a `twin` thinned to `density`. No edge is invented, so it may stay sparser."""
         twin = self.twin(nodes, density, rng)
         return thinned(twin, edges_at(nodes, density, twin.directed), rng)
 
     def companions(self, path: Path) -> list[Path]:
+        """Return the files of labels and coordinates that are read along with `path`."""
         return list(self._files_beside().values()) if path == self.path else []
 
     def _files_beside(self) -> dict[str, Path]:
+        """Find labels and coordinates beside the network's file, if the user named none."""
         assert self.path
         wanted = [kind for kind in ("labels", "coordinates") if getattr(self, kind) is None]
-        return {kind: found for kind in wanted if (found := find_beside(self.path, kind))}
+        return {kind: path for kind in wanted if (path := find_beside(self.path, kind))}
 
     def _read(self) -> tuple[Graph, Account]:
         files = [self.path, self.labels, self.coordinates, *self._files_beside().values()]
@@ -122,6 +138,7 @@ class NetworkFile(NetworkModel, Reading, Source):
 
 @functools.lru_cache(maxsize=4)
 def _read(options: NetworkFile, versions: object) -> tuple[Graph, Account]:
+    """Parse the file, attach labels and coordinates, and tidy. `versions` only keys the cache."""
     assert options.path
     raw, beside = _parse(options.path, options), options._files_beside()
     if options.subject and not raw.is_stack:
@@ -131,8 +148,8 @@ def _read(options: NetworkFile, versions: object) -> tuple[Graph, Account]:
             f"--where picks rows of a list of edges, which {options.path.name} is not."
         )
     for kind in ("labels", "coordinates"):
-        if named := getattr(options, kind):
-            attach(raw, kind, named)
+        if named_file := getattr(options, kind):
+            attach(raw, kind, named_file)
         elif kind in beside:
             try:
                 attach(raw, kind, beside[kind])
@@ -143,15 +160,16 @@ def _read(options: NetworkFile, versions: object) -> tuple[Graph, Account]:
     return graph, raw.account
 
 
-def _parse(path: Path, reading: Reading) -> RawNetwork:
+def _parse(path: Path, options: NetworkOptions) -> RawNetwork:
+    """Parse a network's file with the reader that its suffix calls for."""
     if ending(path) in (".pkl", ".pickle", ".gpickle"):
         raise InputError(
             f"{path.name} is a pickle, which can run code when loaded: save as GraphML."
         )
     if path.suffix.lower() in ARRAY_FILES:
-        return read_array_file(path, reading)
+        return read_array_file(path, options)
     if ending(path) in PARSERS:
         kind, parser = PARSERS[ending(path)]
         with parsing(path, kind):
-            return parser(path, reading)
-    return read_table(read_sheet(path, reading.decimal, reading.variable, lazily=True), reading)
+            return parser(path, options)
+    return read_table(read_sheet(path, options.decimal, options.variable, lazily=True), options)

@@ -1,4 +1,13 @@
-"""GraphML, GML, Pajek and MatrixMarket, each put in the form that its library reads."""
+"""Networks in GraphML, GML, Pajek and MatrixMarket files.
+
+NetworkX parses GraphML and GML, and SciPy parses MatrixMarket. The text is first repaired where
+NetworkX (3.6) would misread it: it takes a GML weight of 1e-05 for 1, loses the edges of nested
+GraphML graphs, and refuses decimals under a key of type int.
+
+Only Pajek is parsed here. `networkx.read_pajek` takes *Edges that follow *Arcs for arcs, reads the
+*Arcslist line "1 2 3" as one arc of weight 3, merges vertices that share a label, and fails if the
+vertices are not listed. It also takes twice as long on 20,000 arcs.
+"""
 
 import io
 import itertools
@@ -13,24 +22,25 @@ from fncore.basics.errors import InputError
 from fncore.basics.late import scipy
 from fncore.basics.text import decode
 from fncore.basics.wording import count
-from fncore.readers.account import Account, choose, distinct
+from fncore.readers.account import Account, choose, unique_name
 from fncore.readers.limits import read_unpacked, require_size
 from fncore.readers.networks.attributes import from_attributes, node_data
-from fncore.readers.networks.options import Reading
+from fncore.readers.networks.options import NetworkOptions
 from fncore.readers.networks.raw import RawNetwork, from_dense, from_sparse
 
 T = TypeVar("T")
 PajekSection = tuple[list[str], list[str]]  # the words of its title, and its lines
 GRAPHML = "{http://graphml.graphdrawing.org/xmlns}"
-MOST_PAJEK_VERTICES = 10**6  # a line can claim them, and NetworkX then makes each
+MAX_PAJEK_VERTICES = 10**6  # a line can claim them, and NetworkX then makes each
 
 
-def read_graphml(path: Path, reading: Reading) -> RawNetwork:
+def read_graphml(path: Path, options: NetworkOptions) -> RawNetwork:
+    """Read one graph of a GraphML file, with any nested graphs flattened into it."""
     import networkx as nx
 
     data = read_unpacked(path)
-    declared = re.match(rb"<\?xml[^>]*encoding=[\"'](?!utf)([\w-]+)", data, re.IGNORECASE)
-    text = data.decode(declared[1].decode()) if declared else decode(data, path.name)[0]
+    encoding = re.match(rb"<\?xml[^>]*encoding=[\"'](?!utf)([\w-]+)", data, re.IGNORECASE)
+    text = data.decode(encoding[1].decode()) if encoding else decode(data, path.name)[0]
     # The declaration goes, because editors change an encoding and leave it as it was.
     root = ElementTree.fromstring(re.sub(r"\A\s*<\?xml[^>]*>", "", text))
     for element in root.iter():
@@ -39,20 +49,23 @@ def read_graphml(path: Path, reading: Reading) -> RawNetwork:
         key.attrib = {"attr.name": key.get("id", "")} | key.attrib | {"attr.type": "string"}
     graphs: dict[str, ElementTree.Element] = {}
     for number, graph in enumerate(root.findall(f"{GRAPHML}graph"), start=1):
-        graphs[distinct(graph.get("id", str(number)), graphs)] = graph
+        graphs[unique_name(graph.get("id", str(number)), graphs)] = graph
         root.remove(graph)
     account = Account()
-    root.append(_flattened(_one_of(graphs, path, reading, account), account))
+    root.append(_flattened(_choose_network(graphs, path, options, account), account))
     parsed = nx.parse_graphml(ElementTree.tostring(root, "unicode"), force_multigraph=True)
-    raw = from_attributes(parsed, reading)
+    raw = from_attributes(parsed, options)
     raw.account.include(account)
     return raw
 
 
-def _one_of(networks: dict[str, T], path: Path, reading: Reading, account: Account) -> T:
+def _choose_network(
+    networks: dict[str, T], path: Path, options: NetworkOptions, account: Account
+) -> T:
+    """Return the network that the `variable` option names, or the only one; note the others."""
     if not networks:
         raise InputError(f"{path.name} holds no network.")
-    chosen = choose(path.name, list(networks), reading.variable, "network")
+    chosen = choose(path.name, list(networks), options.variable, "network")
     for name in networks:
         if name != chosen:
             account.leave_out(name, "another network")
@@ -60,7 +73,7 @@ def _one_of(networks: dict[str, T], path: Path, reading: Reading, account: Accou
 
 
 def _flattened(graph: ElementTree.Element, account: Account) -> ElementTree.Element:
-    """Nodes can hold graphs of their own, which NetworkX passes over."""
+    """Return a GraphML graph with its nested nodes and edges at the top, where NetworkX looks."""
     if next(graph.iter(f"{GRAPHML}hyperedge"), None) is not None:
         raise InputError("The file has hyperedges, which join more than two nodes.")
     nodes, edges = (list(graph.iter(GRAPHML + tag)) for tag in ("node", "edge"))
@@ -80,7 +93,8 @@ def _flattened(graph: ElementTree.Element, account: Account) -> ElementTree.Elem
     return flat
 
 
-def read_gml(path: Path, reading: Reading) -> RawNetwork:
+def read_gml(path: Path, options: NetworkOptions) -> RawNetwork:
+    """Read a GML file, which may have repeated edges, exponents and text that is not ASCII."""
     import networkx as nx
 
     # NetworkX refuses repeated edges unless the file declares them, and anything but ASCII.
@@ -89,37 +103,43 @@ def read_gml(path: Path, reading: Reading) -> RawNetwork:
     # It also reads 1e-05 as 1, followed by an attribute e.
     text = re.sub(r'"[^"]*"|(?<=\s)([-+]?\d+)(?=[eE][-+]?\d)', _with_point, text)
     ascii_text = text.encode("ascii", "xmlcharrefreplace").decode()
-    return from_attributes(nx.parse_gml(ascii_text, label=None), reading)
+    return from_attributes(nx.parse_gml(ascii_text, label=None), options)
 
 
-def _with_point(found: re.Match[str]) -> str:
-    return f"{found[1]}.0" if found[1] else found[0]
+def _with_point(match: re.Match[str]) -> str:
+    """Add ".0" to a matched whole number before an exponent, and leave quoted text as it is."""
+    return f"{match[1]}.0" if match[1] else match[0]
 
 
-def read_pajek(path: Path, reading: Reading) -> RawNetwork:
-    """Line by line, since NetworkX reads all that follows *Arcs as arcs, and merges namesakes."""
+def read_pajek(path: Path, options: NetworkOptions) -> RawNetwork:
+    """Read one network of a Pajek file, which may mix arcs, edges and adjacency lists."""
     import networkx as nx
 
     account = Account()
-    (title, listed), *links = _one_of(_pajek_networks(path, account), path, reading, account)
-    if int(title[1]) > MOST_PAJEK_VERTICES:
+    (title, vertex_lines), *edge_sections = _choose_network(
+        _pajek_networks(path, account), path, options, account
+    )
+    vertices = int(title[1])  # the title is "*Vertices N"
+    if vertices > MAX_PAJEK_VERTICES:
         raise InputError(
-            f"{path.name} has {count(int(title[1]), 'node')}. The limits are lower for Pajek "
-            f"({MOST_PAJEK_VERTICES:,}) than for a list of edges."
+            f"{path.name} has {count(vertices, 'node')}. The limits are lower for Pajek "
+            f"({MAX_PAJEK_VERTICES:,}) than for a list of edges."
         )
-    numbers = [str(number) for number in range(1, int(title[1]) + 1)]
-    directed = any(not words[0].startswith("edges") for words, lines in links if lines)
+    vertex_ids = [str(number) for number in range(1, vertices + 1)]
+    directed = any(not words[0].startswith("edges") for words, lines in edge_sections if lines)
     graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
-    graph.add_nodes_from(numbers)
-    for line in listed:
+    graph.add_nodes_from(vertex_ids)
+    for line in vertex_lines:
         number, quoted, bare, rest = re.findall(r'(\d+)\s*(?:"([^"]*)"|(\S*))(.*)', line)[0]
-        place = itertools.takewhile(lambda word: word[0] in "-+.0123456789", rest.split())
-        graph.nodes[number].update(zip("xyz", place, strict=False), label=quoted or bare or number)
-    for (kind, *_), lines in links:
-        if kind == "matrix" and len(links) == 1:
-            matrix, known = np.loadtxt(lines, ndmin=2), node_data(graph, account)
-            if len(matrix) == len(numbers):
-                return from_dense(matrix, path.name, account=account, **known)
+        coordinates = itertools.takewhile(lambda word: word[0] in "-+.0123456789", rest.split())
+        graph.nodes[number].update(
+            zip("xyz", coordinates, strict=False), label=quoted or bare or number
+        )
+    for (kind, *_), lines in edge_sections:
+        if kind == "matrix" and len(edge_sections) == 1:
+            matrix, node_fields = np.loadtxt(lines, ndmin=2), node_data(graph, account)
+            if len(matrix) == len(vertex_ids):
+                return from_dense(matrix, path.name, account=account, **node_fields)
         if kind == "matrix":
             raise InputError(
                 f"{path.name} must have one *Matrix alone, with a row for each vertex."
@@ -131,15 +151,20 @@ def read_pajek(path: Path, reading: Reading) -> RawNetwork:
             graph.add_edge(tail, head, **weight)
             if directed and kind.startswith("edges") and tail != head:
                 graph.add_edge(head, tail, **weight)
-    if len(graph) > len(numbers):
-        raise InputError(f"{path.name} has an edge to vertex {list(graph)[-1]}, of {len(numbers)}.")
-    raw = from_attributes(graph, reading)
+    if len(graph) > len(vertex_ids):
+        raise InputError(
+            f"{path.name} has an edge to vertex {list(graph)[-1]}, of {len(vertex_ids)}."
+        )
+    raw = from_attributes(graph, options)
     raw.account.include(account)
     return raw
 
 
 def _pajek_networks(path: Path, account: Account) -> dict[str, list[PajekSection]]:
-    """Each starts with its vertices. A project file also has partitions and vectors."""
+    """Split a Pajek file into networks by name, each a list of sections that starts with *Vertices.
+
+    A project file also has partitions and vectors, which are left out.
+    """
     networks: dict[str, list[PajekSection]] = {}
     name, is_network, sections = "", True, []
     body: list[str] = []
@@ -149,9 +174,8 @@ def _pajek_networks(path: Path, account: Account) -> dict[str, list[PajekSection
             continue
         words, body = line[1:].lower().split() or [""], []
         if words[0] == "vertices" and is_network:
-            sections = networks[distinct(name or str(len(networks) + 1), networks)] = [
-                (words, body)
-            ]
+            sections = [(words, body)]
+            networks[unique_name(name or str(len(networks) + 1), networks)] = sections
         elif words[0] in ("arcs", "edges", "arcslist", "edgeslist", "matrix"):
             sections.append((words, body))
         elif words[0] == "network":
@@ -164,7 +188,8 @@ def _pajek_networks(path: Path, account: Account) -> dict[str, list[PajekSection
     return networks
 
 
-def read_matrix_market(path: Path, reading: Reading) -> RawNetwork:
+def read_matrix_market(path: Path, options: NetworkOptions) -> RawNetwork:
+    """Read a square MatrixMarket matrix, checking its header's size before loading it."""
     data = (_text_of(path).strip() + "\n").encode()
     rows, columns, entries, layout, *_ = scipy.io.mminfo(io.BytesIO(data))
     require_size(path.name, rows, entries)

@@ -8,7 +8,7 @@ import numpy as np
 
 from fncore.basics.arrays import Array
 from fncore.basics.errors import InputError
-from fncore.readers.delimited import Coded
+from fncore.readers.delimited import Categorical
 from fncore.readers.networks.raw import RawNetwork
 
 WHOLE = re.compile(r"-?[0-9]+")
@@ -16,31 +16,38 @@ AS_FLOAT = re.compile(r"-?[0-9]+(\.0*|(\.[0-9]*)?[eE]\+[0-9]{1,2})")  # as in 7.
 EXACT_IN_A_FLOAT = 2**53
 
 
-def from_ids(ends: Coded, weights: Array, file: str) -> RawNetwork:
-    """Numbered nodes go in order of number, and named ones in order of appearance."""
-    if ends.are_rising_numbers:
+def from_ids(ends: Categorical, weights: Array, file: str) -> RawNetwork:
+    """Build a network from (edges, 2) coded node ids and each edge's weight.
+
+    NumberedRows nodes go in order of number, and named ones in order of appearance.
+    """
+    if ends.are_sorted_integers:
         is_used = np.zeros(len(ends.values), bool)
         is_used[ends.codes] = True
         labels = list(itertools.compress(ends.values, is_used.tolist()))
         codes = ends.codes if is_used.all() else (np.cumsum(is_used) - 1)[ends.codes]
         return RawNetwork(len(labels), codes[:, 0], codes[:, 1], weights, labels=labels)
     used = _in_order_of_appearance(ends.codes.ravel(), len(ends.values))
-    labels, places = [ends.values[code] for code in used.tolist()], np.empty(len(ends.values), int)
+    labels, node_of_code = (
+        [ends.values[code] for code in used.tolist()],
+        np.empty(len(ends.values), int),
+    )
     if numbers := _as_whole_numbers(labels, file):
         labels = sorted(set(numbers), key=lambda digits: (decimal.Decimal(digits), digits))
-        place_of = {digits: place for place, digits in enumerate(labels)}
-        places[used] = [place_of[digits] for digits in numbers]
+        node_of = {digits: node for node, digits in enumerate(labels)}
+        node_of_code[used] = [node_of[digits] for digits in numbers]
     else:
-        places[used] = np.arange(len(used))
-    tails, heads = places[ends.codes.T]
+        node_of_code[used] = np.arange(len(used))
+    tails, heads = node_of_code[ends.codes.T]
     raw = RawNetwork(len(labels), tails, heads, weights, labels=labels)
-    if slip := _spelled_twice(labels):
-        raw.account.note(f"Took {slip[0]!r} and {slip[1]!r} as two nodes; check for a slip.")
+    if near_twins := _spelled_twice(labels):
+        first, second = near_twins
+        raw.account.note(f"Took {first!r} and {second!r} as two nodes; check for a slip.")
     return raw
 
 
 def _as_whole_numbers(names: list[str], file: str) -> list[str] | None:
-    """If all are whole numbers: their digits, so that "1" and "1.0" are one node."""
+    """Return each id's digits, so that "1" and "1.0" are one node; None unless all are whole."""
     if (joined := "".join(names)).isascii() and joined.isdecimal():
         return names
     if not all(WHOLE.fullmatch(name) or AS_FLOAT.fullmatch(name) for name in names):
@@ -63,15 +70,20 @@ def _as_whole_numbers(names: list[str], file: str) -> list[str] | None:
 
 
 def _in_order_of_appearance(codes: Array, count: int) -> Array:
+    """Return the distinct codes, which are below `count`, in the order that they first appear."""
     first_seen = np.full(count, len(codes), np.int32)
     np.minimum.at(first_seen, codes, np.arange(len(codes), dtype=np.int32))
     return np.argsort(first_seen)[: np.sum(first_seen < len(codes))]
 
 
 def _spelled_twice(labels: list[str]) -> tuple[str, str] | None:
-    plain = [label.casefold().rstrip(".").lstrip("0") for label in labels]
-    if len(set(plain)) == len(plain):
+    """Return two labels that differ only in case, leading zeros or final dots, if any do."""
+    normalized = [label.casefold().rstrip(".").lstrip("0") for label in labels]
+    if len(set(normalized)) == len(normalized):
         return None
-    first: dict[str, str] = {}
-    pairs = ((first.setdefault(key, own), own) for key, own in zip(plain, labels, strict=True))
+    first_spelling: dict[str, str] = {}
+    pairs = (
+        (first_spelling.setdefault(key, label), label)
+        for key, label in zip(normalized, labels, strict=True)
+    )
     return next(pair for pair in pairs if pair[0] != pair[1])

@@ -20,18 +20,24 @@ NETWORK_WORDS = r"[-_. ]*(matrix|adjacency|edgelist|edges|weights|network|connec
 
 
 def find_beside(path: Path, kind: str) -> Path | None:
-    """For brain_matrix.csv or brain.csv, a file such as brain_labels.txt in the same folder."""
-    whole = path.name[: path.name.lower().rfind(ending(path))] if ending(path) else path.stem
-    stem = re.escape(re.sub(NETWORK_WORDS, "", whole, flags=re.IGNORECASE))
+    """Find the file of a network's "labels" or "coordinates" (`kind`) in the same folder.
+
+    For brain_matrix.csv or brain.csv, that is a file such as brain_labels.txt.
+    """
+    full_stem = path.name[: path.name.lower().rfind(ending(path))] if ending(path) else path.stem
+    stem = re.escape(re.sub(NETWORK_WORDS, "", full_stem, flags=re.IGNORECASE))
     pattern = rf"{stem}[-_. ]*({WORDS[kind]})\.(csv|tsv|txt|xlsx)(\.gz)?"
     if kind == "coordinates":
-        pattern += rf"|{re.escape(whole)}\.node"  # BrainNet Viewer's
+        pattern += rf"|{re.escape(full_stem)}\.node"  # BrainNet Viewer's
     matches = re.compile(pattern, re.IGNORECASE).fullmatch
-    return next((near for near in sorted(path.parent.glob("*")) if matches(near.name)), None)
+    return next((other for other in sorted(path.parent.glob("*")) if matches(other.name)), None)
 
 
 def read_labels(path: Path, nodes: int) -> list[str]:
-    """One a line, all on one line, or a column of a table."""
+    """Read node names: one a line, all on one line, or a column of a table.
+
+    The expected number of `nodes` tells whether the first row is a header.
+    """
     sheet = read_sheet(path)
     if len(sheet.rows) == 1:
         return sheet.rows[0]
@@ -41,59 +47,68 @@ def read_labels(path: Path, nodes: int) -> list[str]:
     if text and not any(mark in text for mark in ",;\t"):
         labels = [" ".join(row) for row in sheet.rows]  # spaces belong to the names
     else:
-        texts = [column for column in range(sheet.width) if sheet.is_text_column(column)]
-        labels = sheet.column((named or texts or [0])[0])
+        text_columns = [column for column in range(sheet.width) if sheet.is_text_column(column)]
+        labels = sheet.column((named or text_columns or [0])[0])
     return labels[1:] if len(labels) == nodes + 1 or (named and len(labels) != nodes) else labels
 
 
 def attach(raw: RawNetwork, kind: str, path: Path) -> None:
-    places = read_positions(path) if kind == "coordinates" else None
+    """Give `raw` the "labels" or "coordinates" (`kind`) in a file, matched by name or in order."""
+    table = read_positions(path) if kind == "coordinates" else None
     positions, labels = (
-        (places.values, places.names) if places else (None, read_labels(path, raw.nodes))
+        (table.values, table.names) if table else (None, read_labels(path, raw.nodes))
     )
     if positions is not None and not np.isfinite(positions).all():
         row = int(np.isfinite(positions).all(axis=1).argmin())
         raise InputError(
             f"In {path.name}, {labels[row] if labels else f'row {row + 1}'} lacks a coordinate."
         )
-    listed = len(labels or []) if positions is None else len(positions)
-    if labels and raw.labels and set(raw.labels) <= set(labels) and len(set(labels)) == listed:
+    listed_nodes = len(labels or []) if positions is None else len(positions)
+    if (
+        labels
+        and raw.labels
+        and set(raw.labels) <= set(labels)
+        and len(set(labels)) == listed_nodes
+    ):
         row_of = {label: row for row, label in enumerate(labels)}
         if raw.directed is None and not raw.is_matrix:  # a list of edges lacks unlinked nodes
             _renumber(raw, [row_of[label] for label in raw.labels], labels)
         rows = [row_of[label] for label in raw.labels]
         raw.positions = raw.positions if positions is None else positions[rows]
     else:
-        _include_unlinked(raw, listed)
+        _include_unlinked(raw, listed_nodes)
         by_name = not raw.is_matrix and raw.labels and not "".join(raw.labels).isdecimal()
-        if listed != raw.nodes:
-            raise InputError(f"{path.name} lists {listed} nodes, and the network has {raw.nodes}.")
+        if listed_nodes != raw.nodes:
+            raise InputError(
+                f"{path.name} lists {listed_nodes} nodes, and the network has {raw.nodes}."
+            )
         if by_name and raw.directed is None:
             raise InputError(f"{path.name} must name each node as the list of edges does.")
         raw.positions = raw.positions if positions is None else positions
         raw.labels = labels or raw.labels
     raw.account.note(f"Took {kind} from {path.name}.")
-    if places:
-        raw.account.include(places.account)
+    if table:
+        raw.account.include(table.account)
 
 
-def _include_unlinked(raw: RawNetwork, listed: int) -> None:
-    """A list of edges between numbered nodes leaves out those that have none."""
+def _include_unlinked(raw: RawNetwork, listed_nodes: int) -> None:
+    """Add the isolated nodes that a list of edges between numbered nodes cannot show."""
     if (
         raw.is_matrix
         or not raw.labels
-        or listed <= raw.nodes
+        or listed_nodes <= raw.nodes
         or not "".join(raw.labels).isdecimal()
     ):
         return
     numbers = [int(label[:4000]) for label in raw.labels]
     first = min(1, *numbers)
-    if max(numbers) - first < listed and len(set(numbers)) == len(numbers):
-        everyone = [str(first + place) for place in range(listed)]
-        _renumber(raw, [number - first for number in numbers], everyone)
+    if max(numbers) - first < listed_nodes and len(set(numbers)) == len(numbers):
+        all_labels = [str(first + index) for index in range(listed_nodes)]
+        _renumber(raw, [number - first for number in numbers], all_labels)
 
 
 def _renumber(raw: RawNetwork, new_index: list[int], labels: list[str]) -> None:
-    places = np.array(new_index)
-    raw.tails, raw.heads = places[raw.tails], places[raw.heads]
+    """Move each node to its `new_index` in a longer or reordered list of `labels`."""
+    new_node = np.array(new_index)
+    raw.tails, raw.heads = new_node[raw.tails], new_node[raw.heads]
     raw.nodes, raw.labels, raw.positions = len(labels), labels, None

@@ -11,30 +11,50 @@ Negative = Literal["keep", "drop", "absolute"]
 Repeats = Literal["auto", "sum", "mean", "max"]
 
 
-class Reading(Section):
-    variable: str | None = key(None, "Which matrix, sheet or network, if the file has several.")
+class NetworkOptions(Section):
+    """How a network's file is read."""
+
+    variable: str | None = key(
+        None, "The name of the matrix, sheet or network to read, if the file has several."
+    )
     subject: int | Literal["mean"] | None = key(
-        None, 'Which matrix of a stack, from 1, or their "mean".', at_least=1
+        None,
+        'Which matrix of a stack to read, counting from 1, or "mean" for their average.',
+        at_least=1,
     )
     layout: Layout = key(
         "auto",
-        "Whether a table is a matrix, a list of edges, or a matrix whose rows and columns are "
-        "different nodes.",
+        "Whether a table is an adjacency matrix, an edge list, or a rectangular matrix whose rows "
+        "and columns are different nodes.",
     )
-    directed: bool | None = key(None, "Overrules what the file says or suggests.")
+    directed: bool | None = key(
+        None, "Whether edges have a direction. By default, the file's content decides."
+    )
     transpose: bool = key(False, "Reverse every edge, for a matrix whose rows are targets.")
-    source_column: str | None = key(None, "In a list of edges, the column where each starts.")
-    target_column: str | None = key(None, "In a list of edges, the column where each ends.")
-    weight_column: str | None = key(None, 'The column or attribute with weights, or "none".')
-    where: tuple[str, ...] = key((), "Keep only the edges that have COLUMN=VALUE.")
-    negative: Negative = key("keep", "What to do with negative weights.")
+    source_column: str | None = key(
+        None, "The column of an edge list that names each edge's source node."
+    )
+    target_column: str | None = key(
+        None, "The column of an edge list that names each edge's target node."
+    )
+    weight_column: str | None = key(
+        None, 'The column or edge attribute that holds the weights, or "none" to ignore weights.'
+    )
+    where: tuple[str, ...] = key(
+        (), "Keep only the edges with a certain value in a column, written COLUMN=VALUE."
+    )
+    negative: Negative = key(
+        "keep", "Whether to keep negative weights, drop those edges, or take absolute values."
+    )
     repeats: Repeats = key(
-        "auto", "How repeated edges merge. auto counts exact copies once, and otherwise adds."
+        "auto",
+        'How the weights of repeated edges are merged. "auto" counts exact copies once, and '
+        "otherwise adds the weights.",
     )
     decimal: Decimal = decimal_key()
 
     def wanted_values(self) -> dict[str, list[str]]:
-        """By column. An edge must have one of the values in each."""
+        """Return the values in `where` by column. An edge must have one of them in each column."""
         wanted: dict[str, list[str]] = {}
         for condition in self.where:
             column, equals, value = condition.partition("=")

@@ -14,6 +14,11 @@ from fncore.readers.account import Account
 
 @dataclass
 class RawNetwork:
+    """A network's edges as the file lists them, with any self-loops and repeats.
+
+    Edge i runs from node `tails[i]` to node `heads[i]`, and has the weight `weights[i]`.
+    """
+
     nodes: int
     tails: Array
     heads: Array
@@ -31,36 +36,44 @@ class RawNetwork:
     account: Account = field(default_factory=Account)
 
     def keep(self, edges: Array) -> None:
+        """Keep only the edges that a mask or an array of indices selects."""
         self.tails, self.heads, self.weights = (
-            own[edges] for own in (self.tails, self.heads, self.weights)
+            values[edges] for values in (self.tails, self.heads, self.weights)
         )
-        if before := self.identities:
-            self.identities = lambda: before()[edges]
+        if all_identities := self.identities:
+            self.identities = lambda: all_identities()[edges]
 
 
-def from_dense(matrix: Array, name: str, **known: Any) -> RawNetwork:
-    """Rows are sources. A missing value is no edge."""
+def from_dense(matrix: Array, name: str, **fields: Any) -> RawNetwork:
+    """Build a network from a square matrix whose rows are sources. 0 and NaN are no edge.
+
+    `name` is the matrix's, for errors. `fields` are passed on to `RawNetwork`.
+    """
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         shape = " × ".join(map(str, matrix.shape))
         raise InputError(f"{name} is {shape}, and a network's matrix is square.")
     numbers = np.arange(len(matrix))
-    return from_block(matrix, numbers, numbers, len(matrix), **known)
+    return from_block(matrix, numbers, numbers, len(matrix), **fields)
 
 
-def from_block(values: Array, rows: Array, columns: Array, nodes: int, **known: Any) -> RawNetwork:
-    """`rows` and `columns` give the node of each."""
+def from_block(values: Array, rows: Array, columns: Array, nodes: int, **fields: Any) -> RawNetwork:
+    """Build a network of `nodes` nodes from a block of its adjacency matrix.
+
+    `rows` and `columns` give the node of each row (source) and column (target) of `values`.
+    """
     if values.dtype.kind == "c":
         raise InputError("The matrix holds complex numbers. Save their magnitudes or real parts.")
     missing = np.isnan(values)
     tails, heads = np.nonzero((values != 0) & ~missing)
     weights = values[tails, heads].astype(float)
-    raw = RawNetwork(nodes, rows[tails], columns[heads], weights, is_matrix=True, **known)
+    raw = RawNetwork(nodes, rows[tails], columns[heads], weights, is_matrix=True, **fields)
     if blanks := int(np.sum(missing & (rows[:, None] != columns))):
         raw.account.note(f"Took {count(blanks, 'empty or NaN value')} as no edge.")
     return raw
 
 
 def from_sparse(matrix: Any, name: str) -> RawNetwork:
+    """Build a network from a square SciPy sparse matrix whose rows are sources. NaN is no edge."""
     if matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"{name} is {matrix.shape[0]} × {matrix.shape[1]}, and must be square.")
     entries = matrix.tocoo()

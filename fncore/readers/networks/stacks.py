@@ -17,11 +17,14 @@ from fncore.readers.variables import ARRAY_FILES, names_among, read_variables
 
 
 class Matrices(NamedTuple):
+    """Connectivity matrices on the same nodes, with the nodes' names."""
+
     values: Array  # (matrices, nodes, nodes), with 0 on each diagonal; rows are sources
     names: list[str]
 
 
 def holds_matrices(path: Path, variable: str | None, decimal: Decimal) -> bool:
+    """Say whether a file can be read as connectivity matrices, and so is not a recording."""
     try:
         return not is_a_recorders_file(path) and bool(read_matrices(path, variable, decimal, True))
     except InputError:
@@ -31,22 +34,26 @@ def holds_matrices(path: Path, variable: str | None, decimal: Decimal) -> bool:
 def read_matrices(
     path: Path, variable: str | None, decimal: Decimal, only_square: bool = False
 ) -> Matrices:
-    """Unless `only_square`, a list of edges will do too."""
+    """Read a stack of matrices, or one network as a stack of one.
+
+    Unless `only_square`, a list of edges will do too. Nodes with no names are numbered from 1.
+    """
     values, names = _stack_in(path, variable)
     if values is None:
         is_square = only_square and path.suffix.lower() not in PARSERS
         layout = {"layout": "matrix"} if is_square else {}
-        keys = {"path": path, "variable": variable, "decimal": decimal, **layout}
-        graph = NetworkFile.model_validate(keys).graph
+        settings = {"path": path, "variable": variable, "decimal": decimal, **layout}
+        graph = NetworkFile.model_validate(settings).graph
         values, names = graph.to_matrix()[None], list(graph.labels or ())
     return Matrices(values, names or [str(node + 1) for node in range(values.shape[1])])
 
 
 def _stack_in(path: Path, variable: str | None) -> tuple[Array | None, list[str]]:
+    """Return a file's (matrices, nodes, nodes) stack and node names, or None and no names."""
     if path.suffix.lower() not in ARRAY_FILES:
         return None, []
     variables = read_variables(path)
-    stacks = [name for name, own in variables.items() if is_matrices(own) and own.ndim == 3]
+    stacks = [name for name, value in variables.items() if is_matrices(value) and value.ndim == 3]
     stacks = [name for name in stacks if variable in (None, name)]
     if len(stacks) > 1:
         raise InputError(f"{path.name} has the stacks {', '.join(stacks)}: set recording.variable.")
