@@ -30,63 +30,74 @@ CLEARLY_LONGER = 5
 def from_arrays(
     path: Path, variable: str | None, samples_in: SamplesIn, may_be_wide: bool
 ) -> Contents:
-    """`may_be_wide`: whether there can be more channels than samples, as in fMRI."""
+    """Read the signals in a NumPy or MATLAB file, with any names, rate and units beside them.
+
+    Trials are joined end to end, with a break between each two. `may_be_wide` says whether there
+    can be more channels than samples, as in fMRI.
+    """
     variables, account = read_variables(path), Account()
     name, is_toolbox = _choose(path, variables, variable)
-    stem = name[: name.rfind(".") + 1]
+    struct_prefix = name[: name.rfind(".") + 1]
     # What lies in the same struct speaks of these signals. Otherwise, the rest of the file does.
-    beside = {k: v for k, v in variables.items() if k.startswith(stem) and k != name}
-    beside |= {k: v for k, v in variables.items() if "." not in k and k != name}
+    metadata = {
+        other: array
+        for other, array in variables.items()
+        if other.startswith(struct_prefix) and other != name
+    }
+    metadata |= {
+        other: array for other, array in variables.items() if "." not in other and other != name
+    }
     value = variables[name]
     if is_toolbox or value.dtype == object:
         trials = _toolbox_trials(value, name)
     else:
-        trials = _trials(value, path, beside, samples_in, may_be_wide, account)
+        trials = _trials(value, path, metadata, samples_in, may_be_wide, account)
     signals = trials[0] if len(trials) == 1 else np.concatenate(trials, axis=1)
     breaks = np.cumsum([trial.shape[1] for trial in trials[:-1]], dtype=int).tolist()
 
-    labels = _nearest_first(names_among(beside, len(signals)))
+    labels = _nearest_first(names_among(metadata, len(signals)))
     names = next(iter(labels.values()), [str(row + 1) for row in range(len(signals))])
-    unwanted = columns.not_channels(names, signals)
-    rate, rate_from = _rate(beside, names, signals, trials[0].shape[1])
-    factors, unit_from = _factors(beside, len(signals))
+    unwanted = columns.non_channel_columns(names, signals)
+    rate, rate_variable = _rate(metadata, names, signals, trials[0].shape[1])
+    factors, unit_variable = _factors(metadata, len(signals))
     if (factors != 1).any():
         signals = signals * factors[:, None]
-        account.note(f"Converted to µV, as {unit_from} says.")
-    leave_out_others(account, variables, [name, *list(labels)[:1], rate_from, unit_from])
+        account.note(f"Converted to µV, as {unit_variable} says.")
+    leave_out_others(account, variables, [name, *list(labels)[:1], rate_variable, unit_variable])
     return Contents(names, in_memory(signals, rate, breaks), unwanted, account)
 
 
 def _choose(path: Path, variables: dict[str, Any], wanted: str | None) -> tuple[str, bool]:
+    """Return the variable with the signals, and whether it is in a FieldTrip or EEGLAB struct."""
     arrays = [name for name, value in variables.items() if _could_be_signals(value)]
-    known = [
+    toolbox_arrays = [
         name
         for name in arrays
         for field, companion in TOOLBOXES
         if _leaf(name) == field and f"{name.removesuffix(field)}{companion}" in variables
     ]
     if not arrays:
-        held = describe_all(variables)
-        raise InputError(f"{path.name} has no array of channels × samples. It holds {held}.")
-    inside = [name for name in known if name.rpartition(".")[0] == wanted]
+        description = describe_all(variables)
+        raise InputError(f"{path.name} has no array of channels × samples. It holds {description}.")
+    in_wanted_struct = [name for name in toolbox_arrays if name.rpartition(".")[0] == wanted]
+    candidates = arrays if wanted else toolbox_arrays or arrays
     name = (
-        inside[0]
-        if inside
-        else choose(path.name, arrays if wanted else known or arrays, wanted, "array")
+        in_wanted_struct[0] if in_wanted_struct else choose(path.name, candidates, wanted, "array")
     )
-    return name, name in known
+    return name, name in toolbox_arrays
 
 
 def _could_be_signals(value: Any) -> bool:
+    """Say whether a variable is a 2-D or 3-D array of numbers, or a list of 2-D trials."""
     if not isinstance(value, np.ndarray) or not value.size:
         return False
     if value.dtype == object:  # trials of different lengths
-        return all(isinstance(one, np.ndarray) and is_numeric(one, 2) for one in value.flat)
+        return all(isinstance(trial, np.ndarray) and is_numeric(trial, 2) for trial in value.flat)
     return is_numeric(value, 2, 3) and sorted(value.shape)[-2] > 1
 
 
 def _toolbox_trials(value: Array, name: str) -> list[Array]:
-    """Each is channels × samples."""
+    """Split FieldTrip's or EEGLAB's signals into trials, each (channels, samples)."""
     if value.dtype != object:
         return [value] if value.ndim == 2 else list(np.moveaxis(value, -1, 0))
     if len({len(trial) for trial in value.flat}) > 1:
@@ -97,23 +108,30 @@ def _toolbox_trials(value: Array, name: str) -> list[Array]:
 def _trials(
     value: Array,
     path: Path,
-    beside: dict[str, Any],
+    metadata: dict[str, Any],
     samples_in: SamplesIn,
     may_be_wide: bool,
     account: Account,
 ) -> list[Array]:
-    named = [axis for axis, length in enumerate(value.shape) if names_among(beside, length)]
+    """Split a plain 2-D or 3-D array into trials, each (channels, samples).
+
+    The channel axis is told from `samples_in`, from a list of names of its length, or from the
+    shape.
+    """
+    named_axes = [axis for axis, length in enumerate(value.shape) if names_among(metadata, length)]
     if value.ndim == 3:
         usual = (0, 1, 2) if path.suffix.lower() == ".mat" else (1, 2, 0)  # as EEGLAB and MNE do
         channels, samples, trials = usual
-        if (len(named) == 1 and named[0] != channels) or value.shape[samples] < max(value.shape):
-            if len(named) != 1:
+        if (len(named_axes) == 1 and named_axes[0] != channels) or value.shape[samples] < max(
+            value.shape
+        ):
+            if len(named_axes) != 1:
                 raise InputError(
                     f"{path.name} has three axes, and no list of names that tells which is the "
                     "channels'. Save one beside it, or save trials × channels × samples for NumPy, "
                     "and channels × samples × trials for MATLAB."
                 )
-            channels = named[0]
+            channels = named_axes[0]
             if channels != usual[0]:
                 trials, samples = sorted({0, 1, 2} - {channels}, key=lambda axis: value.shape[axis])
         shape = [value.shape[axis] for axis in (trials, channels, samples)]
@@ -121,8 +139,8 @@ def _trials(
         return list(value.transpose(trials, channels, samples))
     if samples_in != "auto":
         return [value.T if samples_in == "rows" else value]
-    if len(named) == 1 and (may_be_wide or value.shape[named[0]] == min(value.shape)):
-        return [value.T if named[0] else value]
+    if len(named_axes) == 1 and (may_be_wide or value.shape[named_axes[0]] == min(value.shape)):
+        return [value.T if named_axes[0] else value]
     if max(value.shape) < (CLEARLY_LONGER if may_be_wide else 1.5) * min(value.shape):
         raise InputError(
             f"{path.name} is {value.shape[0]} × {value.shape[1]}, and either axis could be time. "
@@ -132,37 +150,53 @@ def _trials(
 
 
 def _nearest_first(variables: dict[str, Any]) -> dict[str, Any]:
+    """Sort variables so that those nested in the fewest structs come first."""
     return dict(sorted(variables.items(), key=lambda item: item[0].count(".")))
 
 
 def _leaf(name: str) -> str:
+    """Return the last part of a dotted name, in lower case."""
     return name.rpartition(".")[2].lower()
 
 
 def _rate(
-    beside: dict[str, Any], names: list[str], signals: Array, trial_samples: int
+    metadata: dict[str, Any], names: list[str], signals: Array, trial_samples: int
 ) -> tuple[float | None, str]:
-    """And the variable that gave it."""
-    numbers = {k: v for k, v in _nearest_first(beside).items() if is_numeric(v, 0, 1, 2)}
+    """Return the sampling rate in Hz and the variable that gave it, or None and an empty name.
+
+    It comes from a rate, a repetition time (TR), or the time of each sample.
+    """
+    numbers = {
+        name: value
+        for name, value in _nearest_first(metadata).items()
+        if is_numeric(value, 0, 1, 2)
+    }
     for name, value in numbers.items():
         if value.size == 1 and 0 < value.item() < np.inf:
             if re.fullmatch(RATE, _leaf(name)):
                 return float(value.item()), name
             if _leaf(name) in ("tr", "repetition_time") and value.item() < 100:
                 return 1 / float(value.item()), name
-    clocks = {k: v for k, v in numbers.items() if v.ndim and trial_samples in v.shape}
-    clocks = {k: v if v.ndim == 1 or len(v) == trial_samples else v.T for k, v in clocks.items()}
+    clocks = {
+        name: value
+        for name, value in numbers.items()
+        if value.ndim and trial_samples in value.shape
+    }
+    clocks = {
+        name: value if value.ndim == 1 or len(value) == trial_samples else value.T
+        for name, value in clocks.items()
+    }
     for name, times in (clocks | dict(zip(names, signals, strict=True))).items():
         if columns.is_time(_leaf(name)):
-            first = np.asarray(times, float).reshape(len(times), -1)[:, 0]
-            if (seconds := timing.in_seconds(_leaf(name), first)) is not None:
+            first_trial = np.asarray(times, float).reshape(len(times), -1)[:, 0]
+            if (seconds := timing.in_seconds(_leaf(name), first_trial)) is not None:
                 return timing.rate_and_breaks(seconds)[0], name
     return None, ""
 
 
-def _factors(beside: dict[str, Any], channels: int) -> tuple[Array, str]:
-    """What gives µV, for each channel, and the variable that said so."""
-    for name, value in _nearest_first(beside).items():
+def _factors(metadata: dict[str, Any], channels: int) -> tuple[Array, str]:
+    """Return each channel's factor to µV, and the variable that gave the units, if any."""
+    for name, value in _nearest_first(metadata).items():
         is_unit = _leaf(name) in ("unit", "units", "chanunit") and ".elec." not in f".{name}"
         if is_unit and value.dtype.kind == "U" and value.size in (1, channels):
             factors = [in_microvolts(unit) or 1.0 for unit in value.ravel().tolist()]

@@ -12,36 +12,40 @@ TIME = r"(\w*time ?stamps?|times?|t|seconds|secs?|ms|date\w*)(\b|_).*"
 TRIAL = r"(epoch|trial)([ _]?(id|no|number|index))?"
 # How Emotiv, Mind Monitor and OpenBCI tell raw EEG from band powers, contact quality and the like.
 RAW = r"eeg\.|raw_|exg channel"
-MOST_MARKER_VALUES = 8
+MAX_MARKER_VALUES = 8
 COUNTER, TIMES = "a counter", "the time of each sample"
 
 
 def is_time(name: str) -> bool:
+    """Say whether a heading is that of a column of times."""
     return bool(re.fullmatch(TIME, name.lower()))
 
 
 def is_trial(name: str) -> bool:
+    """Say whether a heading is that of a column of trial or epoch numbers."""
     return bool(re.fullmatch(TRIAL, name.lower()))
 
 
-def not_channels(names: list[str], signals: Array) -> dict[int, str]:
+def non_channel_columns(names: list[str], signals: Array) -> dict[int, str]:
+    """Return, by row of (columns, samples) `signals`, why each that is no channel is left out."""
     is_raw = [bool(re.match(RAW, name.lower())) for name in names]
-    why = {}
+    reasons = {}
     for row, name in enumerate(names):
         if is_time(name):
-            why[row] = TIMES
+            reasons[row] = TIMES
         elif not name:
-            why[row] = "a column with no name"
+            reasons[row] = "a column with no name"
         elif not np.isfinite(signals[row]).any():
-            why[row] = "empty"
+            reasons[row] = "empty"
         elif sum(is_raw) >= 3 and not is_raw[row]:
-            why[row] = "not the headset's raw EEG"
+            reasons[row] = "not the headset's raw EEG"
         elif not is_raw[row] and not sites_of(name) and (kind := _by_values(signals[row])):
-            why[row] = kind
-    return why
+            reasons[row] = kind
+    return reasons
 
 
 def _by_values(values: Array) -> str | None:
+    """Return what a column is if its values show a counter, a clock or a marker; else None."""
     values = values[np.isfinite(values)].astype(float)
     steps = np.diff(values)
     if len(steps) <= 20:
@@ -53,16 +57,19 @@ def _by_values(values: Array) -> str | None:
     is_clock = any(UNIX_TIME[0] < values[0] * unit < UNIX_TIME[1] for unit in (1, 1e-3))
     if (steps > 0).all() or (is_clock and np.mean(steps >= 0) > 0.9):
         return TIMES
-    if are_whole and 1 < len(distinct) <= min(MOST_MARKER_VALUES, len(values) / 20):
+    if are_whole and 1 < len(distinct) <= min(MAX_MARKER_VALUES, len(values) / 20):
         return "a marker, with few values"
     return None
 
 
 def announced_channels(comments: str, columns: int) -> int | None:
-    """In OpenBCI's files with no header, how many columns after the counter are EEG."""
-    if found := re.search(r"number of channels\s*[=:]\s*(\d{1,5})", comments, re.IGNORECASE):
-        return int(found[1])
+    """Return how many columns after the counter are EEG, from an OpenBCI file's comments."""
+    if match := re.search(r"number of channels\s*[=:]\s*(\d{1,5})", comments, re.IGNORECASE):
+        return int(match[1])
     if "openbci" not in comments.lower():
         return None
     # Its boards have these many, and then three accelerometers or nothing.
-    return next((n for n in (16, 8, 4) if columns >= n + 4 or columns == n + 1), None)
+    return next(
+        (channels for channels in (16, 8, 4) if columns >= channels + 4 or columns == channels + 1),
+        None,
+    )

@@ -18,7 +18,11 @@ Span = tuple[int, int, str]  # its first sample, the one after its last, and its
 
 
 def condition_spans(file: RecordingFile, marker: str) -> list[Span]:
-    """`marker` is "annotations", a column of BIDS's events beside the file, or one of the file."""
+    """Return the start, stop and condition of each labelled stretch of a recording, in samples.
+
+    `marker` is "annotations", a column of the BIDS events beside the file, or a column or channel
+    of the file itself.
+    """
     assert file.path
     recording = file.read()
     if marker == ANNOTATIONS:
@@ -38,7 +42,7 @@ def condition_spans(file: RecordingFile, marker: str) -> list[Span]:
 
 
 def _until_the_next(spans: list[Span], samples: int) -> list[Span]:
-    """A mark of one sample or none starts a condition, which lasts until the next mark."""
+    """Extend each span of one sample or none to the next one's start, or the recording's end."""
     starts = sorted({start for start, _, _ in spans} | {samples})
     following = dict(itertools.pairwise(starts))
     return [
@@ -48,6 +52,7 @@ def _until_the_next(spans: list[Span], samples: int) -> list[Span]:
 
 
 def _from_events(path: Path, column: str, rate_hz: float) -> list[Span]:
+    """Return spans labelled by a column of a BIDS events.tsv, or none if it lacks the column."""
     sheet = read_sheet(path)
     header = sheet.pop()
     if not {"onset", "duration", column} <= set(header):
@@ -59,7 +64,7 @@ def _from_events(path: Path, column: str, rate_hz: float) -> list[Span]:
 
 
 def _column(file: RecordingFile, name: str, samples: int) -> list[str]:
-    """A label for each sample: a table's own text, or else the numbers of a channel."""
+    """Return a label for each sample: a table's own text, or else the numbers of a channel."""
     assert file.path
     if not is_a_recorders_file(file.path) and file.path.suffix.lower() not in ARRAY_FILES:
         sheet = read_sheet(file.path, file.decimal, file.variable)
@@ -68,6 +73,6 @@ def _column(file: RecordingFile, name: str, samples: int) -> list[str]:
             if name not in header:
                 raise unknown(f"column of {file.path.name}:", name, header)
             return sheet.column(header.index(name))
-    alone = file.model_copy(update={"channels": (name,), "exclude": ()})
-    values, places = np.unique(alone.read().signals[0].round(3), return_inverse=True)
-    return np.array([f"{value:zg}" for value in values])[places].tolist()
+    one_channel = file.model_copy(update={"channels": (name,), "exclude": ()})
+    values, codes = np.unique(one_channel.read().signals[0].round(3), return_inverse=True)
+    return np.array([f"{value:zg}" for value in values])[codes].tolist()

@@ -12,21 +12,26 @@ INSIDE_THE_SKULL = ("ecog", "seeg", "dbs")  # types of channel, in MNE and in BI
 
 @dataclass
 class Contents:
+    """Every channel that a recording's file has, what is known of each, and a way to read them."""
+
     names: list[str]
-    open: Callable[[list[int]], Stream]  # these rows
-    unwanted: dict[int, str] = field(default_factory=dict)  # why, by row; unless the user asks
+    open: Callable[[list[int]], Stream]  # gives a stream of the channels in these rows
+    # By row, the reason to leave a channel out unless the user asks for it.
+    unwanted: dict[int, str] = field(default_factory=dict)
     account: Account = field(default_factory=Account)
     headings: list[str] | None = None  # as the file has them, if that is more than the names
     positions: Array | None = None  # (channels, 3); NaN where the file has none
     rates_hz: list[float] | None = None  # if each channel has its own
-    is_typed: bool = False  # whether the file has said that the channels are not on the scalp
-    doubt: str = ""  # why the user must choose the channels
+    is_off_scalp: bool = False  # whether the file's channel types say so
+    ambiguity: str = ""  # why the user must choose the channels
     marked_bad: set[int] = field(default_factory=set)  # rows
 
 
 def in_memory(
     signals: Array, rate_hz: float | None, breaks: Sequence[int] = ()
 ) -> Callable[[list[int]], Stream]:
+    """Return a `Contents.open` for (channels, samples) signals that are already loaded."""
+
     def open_rows(rows: list[int]) -> Stream:
         def read(start: int, stop: int) -> Array:
             return signals[rows, start:stop].astype(float)

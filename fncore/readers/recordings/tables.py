@@ -9,7 +9,7 @@ from fncore.basics.arrays import Array
 from fncore.basics.errors import InputError
 from fncore.basics.text import as_name
 from fncore.basics.wording import count
-from fncore.readers.delimited import Coded
+from fncore.readers.delimited import Categorical
 from fncore.readers.limits import require_size
 from fncore.readers.recordings import columns, timing
 from fncore.readers.recordings.contents import Contents, in_memory
@@ -25,33 +25,43 @@ REPETITION_TIME = r"\b(?:TR|repetition[ _]?time)\b[^\d\n]{0,6}(\d+(?:\.\d+)?)\s*
 
 
 def from_sheet(sheet: Sheet, samples_in: SamplesIn) -> Contents:
+    """Read a table of signals, with its channel names, units, sampling rate and gaps.
+
+    Columns of times, counters and markers are told from the channels, and voltages become µV.
+    """
     sheet.drop_captions()
     is_wide = sheet.width > 2 * len(sheet.rows) and not _is_wordy(sheet, sheet.rows[0])
     if samples_in == "columns" or (samples_in == "auto" and is_wide and not sheet.middle):
-        _turn(sheet)
+        _transpose(sheet)
     header, units = _take_header(sheet)
     width = max(sheet.width, len(header))
     headings = [*header, *(str(number + 1) for number in range(len(header), width))]
-    numeric = [p for p in range(width) if not sheet.is_text_column(p) and any(sheet.column(p))]
-    others = [place for place in range(width) if place not in numeric]
-    coded, values = sheet.columns([[place] for place in others], numeric)
-    texts = dict(zip(others, coded, strict=True))
+    numeric = [
+        column
+        for column in range(width)
+        if not sheet.is_text_column(column) and any(sheet.column(column))
+    ]
+    text_columns = [column for column in range(width) if column not in numeric]
+    coded, values = sheet.columns([[column] for column in text_columns], numeric)
+    texts = dict(zip(text_columns, coded, strict=True))
     signals = values.T
 
-    names, factors = _names_and_factors(sheet, [headings[p] for p in numeric], units, numeric)
+    names, factors = _names_and_factors(
+        sheet, [headings[column] for column in numeric], units, numeric
+    )
     contents = Contents(names, in_memory(signals, None), account=sheet.account)
-    contents.headings = [as_name(headings[place]) for place in numeric]
-    contents.unwanted = columns.not_channels(names, signals)
+    contents.headings = [as_name(headings[column]) for column in numeric]
+    contents.unwanted = columns.non_channel_columns(names, signals)
     if not header:
-        _use_what_the_device_says(contents, sheet, len(numeric))
+        _mark_headset_channels(contents, sheet, len(numeric))
     channels = [row for row in range(len(names)) if row not in contents.unwanted]
-    samples = _sample_rows(sheet, signals[channels], texts, headings)
-    signals = signals[:, samples]
-    clock = _clock(contents, signals, texts, samples)
-    for place, text in texts.items():
-        is_time = columns.is_time(headings[place])
-        why = "empty" if not any(text.values) else columns.TIMES if is_time else "not numbers"
-        sheet.account.leave_out(headings[place] or f"column {place + 1}", why)
+    is_sample = _sample_rows(sheet, signals[channels], texts, headings)
+    signals = signals[:, is_sample]
+    clock = _clock(contents, signals, texts, is_sample)
+    for column, text in texts.items():
+        is_time = columns.is_time(headings[column])
+        reason = "empty" if not any(text.values) else columns.TIMES if is_time else "not numbers"
+        sheet.account.leave_out(headings[column] or f"column {column + 1}", reason)
 
     rate, breaks = timing.rate_and_breaks(clock) if clock is not None else (None, [])
     for row in (row for row, name in enumerate(names) if columns.is_trial(name)):
@@ -62,7 +72,8 @@ def from_sheet(sheet: Sheet, samples_in: SamplesIn) -> Contents:
     return contents
 
 
-def _turn(sheet: Sheet) -> None:
+def _transpose(sheet: Sheet) -> None:
+    """Transpose a sheet that has a row for each channel, so that each row is a sample."""
     sheet.parse_middle()
     require_size(sheet.name, 0, sheet.width * len(sheet.rows))
     sheet.rows = [sheet.column(column) for column in range(sheet.width)]
@@ -71,7 +82,10 @@ def _turn(sheet: Sheet) -> None:
 
 
 def _take_header(sheet: Sheet) -> tuple[list[str], list[str]]:
-    """Names and units. The names are the fullest of the rows of words above the numbers."""
+    """Remove the rows above the numbers, and return the channels' names and units among them.
+
+    The names are the row of words that best fits the table's width. Either list may be empty.
+    """
     above: list[list[str]] = []
     while len(sheet.rows) > 1 and (
         _is_wordy(sheet, sheet.rows[0]) or (above and not sheet.has_number(sheet.rows[0]))
@@ -92,38 +106,46 @@ def _take_header(sheet: Sheet) -> tuple[list[str], list[str]]:
 
 
 def _header_without_words(sheet: Sheet) -> list[str]:
+    """Return a header that is column numbers or lies in a comment, or else an empty list."""
     first = sheet.rows[0]
-    is_numbered = any(first == [str(n + start) for n in range(sheet.width)] for start in (0, 1))
+    is_numbered = any(
+        first == [str(column + start) for column in range(sheet.width)] for start in (0, 1)
+    )
     if is_numbered and len(sheet.rows) > 1:  # as pandas writes it
         return sheet.pop()
-    last = "".join(sheet.comments[-1:])
-    commented = [word.lstrip("#") for word in re.split(r"\s*[,;\t]\s*|\s+", last)]
-    is_prose = re.search(rf"{RATE}|=", last.lower())
-    return commented if last and len(commented) == sheet.width and not is_prose else []
+    last_comment = "".join(sheet.comments[-1:])
+    commented = [word.lstrip("#") for word in re.split(r"\s*[,;\t]\s*|\s+", last_comment)]
+    is_prose = re.search(rf"{RATE}|=", last_comment.lower())
+    return commented if last_comment and len(commented) == sheet.width and not is_prose else []
 
 
 def _is_wordy(sheet: Sheet, row: list[str]) -> bool:
+    """Say whether a row has more words than numbers. Dates and times of day count as neither."""
     values = list(map(sheet.number, row))
     words = sum(
-        value is None and not re.match(r"\d\d:|\d{4}-", c)
-        for value, c in zip(values, row, strict=True)
+        value is None and not re.match(r"\d\d:|\d{4}-", cell)
+        for value, cell in zip(values, row, strict=True)
     )
     return words > sum(value is not None and np.isfinite(value) for value in values)
 
 
 def _are_units(row: list[str]) -> bool:
+    """Say whether at least half of a row's cells are units of voltage."""
     return 2 * sum(in_microvolts(cell) is not None for cell in row) >= len(row)
 
 
 def _names_and_factors(
-    sheet: Sheet, headings: list[str], units: list[str], places: list[int]
+    sheet: Sheet, headings: list[str], units: list[str], indices: list[int]
 ) -> tuple[list[str], Array]:
-    """The factors give µV. A unit can be in a heading, in a row of units, or in a comment."""
+    """Return each column's name without its unit, and the factor that converts it to µV.
+
+    A unit can be in a heading, in a row of units, or in a comment.
+    """
     stated = re.search(r"(?i)\bunits?\s*[:=]\s*(\w+)", "\n".join(sheet.comments))
     names, factors = [], []
-    for heading, place in zip(headings, places, strict=True):
+    for heading, column in zip(headings, indices, strict=True):
         name, factor = split_unit(as_name(heading))
-        unit = cell_at(units, place)
+        unit = cell_at(units, column)
         if columns.is_time(name):
             names.append(f"{name} ({unit})" if unit.isalpha() else name)
             factors.append(1.0)
@@ -135,19 +157,22 @@ def _names_and_factors(
     return names, np.array(factors)
 
 
-def _use_what_the_device_says(contents: Contents, sheet: Sheet, width: int) -> None:
-    """With no header, nothing else tells EEG from accelerometers."""
-    kinds = contents.unwanted
-    if kinds.get(0) != columns.COUNTER:
+def _mark_headset_channels(contents: Contents, sheet: Sheet, width: int) -> None:
+    """Annotation which columns of a headset's file with no header are EEG, from its comments.
+
+    Nothing else tells EEG from accelerometers, so without such a comment the user must choose.
+    """
+    reasons = contents.unwanted
+    if reasons.get(0) != columns.COUNTER:
         return
     if announced := columns.announced_channels("\n".join(sheet.comments), width):
         for row in range(1, width):
             if row <= announced:
-                kinds.pop(row, None)
+                reasons.pop(row, None)
             else:
-                kinds.setdefault(row, f"not among the device's {announced} channels")
-    elif any(kind == columns.TIMES and row > 1 for row, kind in kinds.items()):
-        contents.doubt = (
+                reasons.setdefault(row, f"not among the device's {announced} channels")
+    elif any(reason == columns.TIMES and row > 1 for row, reason in reasons.items()):
+        contents.ambiguity = (
             f"{sheet.name} has a counter, a clock and no header, as a headset writes them, so some "
             "of its other columns may not be EEG. Give the numbers of those that are, from 1, in "
             "recording.channels."
@@ -155,12 +180,15 @@ def _use_what_the_device_says(contents: Contents, sheet: Sheet, width: int) -> N
 
 
 def _sample_rows(
-    sheet: Sheet, channels: Array, texts: dict[int, Coded], headings: list[str]
+    sheet: Sheet, channels: Array, texts: dict[int, Categorical], headings: list[str]
 ) -> Array:
-    """A row with a remark and no value in any channel is an event, not a lost sample."""
+    """Return a mask of the rows that are samples.
+
+    A row with a remark and no value in any channel is an event, not a lost sample.
+    """
     is_event = np.zeros(channels.shape[1], bool)
-    for place, text in texts.items():
-        if not columns.is_time(headings[place]) and "" in text.values:
+    for column, text in texts.items():
+        if not columns.is_time(headings[column]) and "" in text.values:
             is_event |= text.codes[:, 0] != text.values.index("")
     is_event &= np.isnan(channels).all(axis=0)
     if is_event.all():
@@ -171,25 +199,29 @@ def _sample_rows(
 
 
 def _clock(
-    contents: Contents, signals: Array, texts: dict[int, Coded], samples: Array
+    contents: Contents, signals: Array, texts: dict[int, Categorical], is_sample: Array
 ) -> Array | None:
-    """The time of each sample in seconds, from the first column that gives it."""
-    for row, why in contents.unwanted.items():
+    """Return the time of each sample in seconds, from the first column that gives it, or None."""
+    for row, reason in contents.unwanted.items():
         name = contents.names[row] if columns.is_time(contents.names[row]) else ""
-        if why == columns.TIMES and (name or np.nanmin(signals[row]) > timing.UNIX_TIME[0]):
+        if reason == columns.TIMES and (name or np.nanmin(signals[row]) > timing.UNIX_TIME[0]):
             seconds = timing.in_seconds(name, signals[row])
             if seconds is not None:
                 return seconds
     for text in texts.values():
         if any(text.values) and (seconds := timing.from_clock(text.values)) is not None:
-            return seconds[text.codes[samples, 0]]
+            return seconds[text.codes[is_sample, 0]]
     return None
 
 
 def _stated_rate(sheet: Sheet) -> float | None:
+    """Return the sampling rate in Hz that the comments give, as a rate or a TR, or None."""
     comments = "\n".join(sheet.comments)
-    if found := re.search(RATE, comments, re.IGNORECASE):
-        return float(found[1].replace(",", ".")) * (1000 if found[2] else 1)
-    if (found := re.search(REPETITION_TIME, comments, re.IGNORECASE)) and float(found[1]):
-        return (1000 if found[2] else 1) / float(found[1])
+    if match := re.search(RATE, comments, re.IGNORECASE):
+        rate, kilo = match.groups()
+        return float(rate.replace(",", ".")) * (1000 if kilo else 1)
+    if match := re.search(REPETITION_TIME, comments, re.IGNORECASE):
+        repetition_time, in_ms = match.groups()
+        if float(repetition_time):
+            return (1000 if in_ms else 1) / float(repetition_time)
     return None

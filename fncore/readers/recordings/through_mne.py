@@ -13,9 +13,9 @@ from fncore.basics.signals import Stream
 from fncore.basics.text import read_text
 from fncore.basics.wording import count, listed
 from fncore.readers.account import Account
-from fncore.readers.limits import MOST_BINARY_BYTES, parsing, require_readable
+from fncore.readers.limits import MAX_BINARY_BYTES, parsing, require_readable
+from fncore.readers.recordings.annotations import Annotation, annotations_of, breaks_and_bad_spans
 from fncore.readers.recordings.contents import INSIDE_THE_SKULL, Contents, in_memory
-from fncore.readers.recordings.marks import Mark, annotations_of, breaks_and_bad_spans
 
 # By ending: the format, and the endings of the files beside it that belong to it.
 FORMATS = {
@@ -45,10 +45,14 @@ FORMATS = {
 ALSO_TEXT = (".dat", ".data", ".raw", ".con", ".bin")  # endings that tables have too
 # The first of these that a file has gives the nodes.
 BRAIN = (("eeg", *INSIDE_THE_SKULL), ("csd",), ("mag",), ("grad",), ("hbo",))
-MILLION = 1e6  # µV in a volt
+MICROVOLTS_PER_VOLT = 1e6
 
 
 def ending_for_mne(path: Path) -> str | None:
+    """Return a file's suffix if it is in a format that MNE reads, and else None.
+
+    Tables use some of the same suffixes, so for those the file's first bytes decide.
+    """
     name = path.name.lower().removesuffix(".gz") if ".fif" in path.name.lower() else path.name
     suffix = Path(name).suffix.lower()
     if suffix in ALSO_TEXT and path.is_file():
@@ -60,55 +64,68 @@ def ending_for_mne(path: Path) -> str | None:
 
 
 def companions(path: Path) -> list[Path]:
+    """Return the files beside a recording that belong to it, such as BrainVision's .vmrk."""
     suffix = ending_for_mne(path)
     if not suffix or not path.is_file():
         return []
     names = {f"{path.stem}{end}".lower() for end in FORMATS[suffix][1]}
     if suffix in (".vhdr", ".ahdr", ".lay"):
-        named = re.findall(r"(?m)^(?:Data|Marker)?File=(.+)$", read_text(path)[0])
-        names |= {name.strip().lower() for name in named}
+        in_header = re.findall(r"(?m)^(?:Data|Marker)?File=(.+)$", read_text(path)[0])
+        names |= {name.strip().lower() for name in in_header}
     # A long FIF goes on in rest-1.fif, or in rest_split-02_eeg.fif.
-    parts = re.sub(r"split\\-\d+", r"split-\\d+", re.escape(path.stem)) + r"(-\d+)?\.fif"
+    split_pattern = re.sub(r"split\\-\d+", r"split-\\d+", re.escape(path.stem)) + r"(-\d+)?\.fif"
     return [
-        near
-        for near in sorted(path.parent.iterdir())
-        if near != path and near.is_file()
-        if near.name.lower() in names or (suffix == ".fif" and re.fullmatch(parts, near.name))
+        other
+        for other in sorted(path.parent.iterdir())
+        if other != path and other.is_file()
+        if other.name.lower() in names
+        or (suffix == ".fif" and re.fullmatch(split_pattern, other.name))
     ]
 
 
-def through_mne(path: Path, suffix: str) -> Contents:
-    kind = FORMATS[suffix][0]
+def read_with_mne(path: Path, suffix: str) -> Contents:
+    """Open a recording with MNE, with its channel types, bad channels and positions.
+
+    Projectors that the file has not yet applied are applied.
+    """
+    format_name = FORMATS[suffix][0]
     if suffix == ".eeg" and path.with_suffix(".vhdr").exists():
         raise InputError(f"For a BrainVision recording, name its header: {path.stem}.vhdr.")
     if not path.is_dir():
-        require_readable(path, MOST_BINARY_BYTES if suffix == ".set" else np.inf)
+        require_readable(path, MAX_BINARY_BYTES if suffix == ".set" else np.inf)
     account = Account()
-    with parsing(path, kind):
+    with parsing(path, format_name):
         file = _open(path, suffix)
-        if idle := [one["desc"] for one in file.info["projs"] if not one["active"]]:
+        if inactive := [
+            projector["desc"] for projector in file.info["projs"] if not projector["active"]
+        ]:
             file.apply_proj(verbose="error")
-            account.note(f"Applied its {count(len(idle), 'projector')}: {listed(idle, most=4)}.")
-        roles = file.get_channel_types()
-        open_rows = _epochs(file) if hasattr(file, "drop_log") else _raw(file, path, kind)
+            account.note(
+                f"Applied its {count(len(inactive), 'projector')}: {listed(inactive, most=4)}."
+            )
+        channel_types = file.get_channel_types()
+        open_rows = _epochs(file) if hasattr(file, "drop_log") else _raw(file, path, format_name)
     names = [name.strip(". ") for name in file.ch_names]
     contents = Contents(names, open_rows, account=account)
-    wanted = next((own for own in BRAIN if set(own) & set(roles)), ())
-    for row, (name, role) in enumerate(zip(file.ch_names, roles, strict=True)):
+    brain_types = next((group for group in BRAIN if set(group) & set(channel_types)), ())
+    for row, (name, channel_type) in enumerate(zip(file.ch_names, channel_types, strict=True)):
         if name in file.info["bads"]:
             contents.marked_bad.add(row)
-        if role not in wanted:
-            contents.unwanted[row] = f"of type {role}"
-    contents.is_typed = "eeg" not in roles or any(role in INSIDE_THE_SKULL for role in roles)
-    places = np.array([channel["loc"][:3] for channel in file.info["chs"]], float)
-    contents.positions = np.where(places.any(axis=1, keepdims=True), places, np.nan)
-    if wanted and wanted != BRAIN[0]:
-        account.note(f"It has no EEG, so the nodes are its channels of type {wanted[0]}.")
+        if channel_type not in brain_types:
+            contents.unwanted[row] = f"of type {channel_type}"
+    contents.is_off_scalp = "eeg" not in channel_types or any(
+        channel_type in INSIDE_THE_SKULL for channel_type in channel_types
+    )
+    positions = np.array([channel["loc"][:3] for channel in file.info["chs"]], float)
+    contents.positions = np.where(positions.any(axis=1, keepdims=True), positions, np.nan)
+    if brain_types and brain_types != BRAIN[0]:
+        account.note(f"It has no EEG, so the nodes are its channels of type {brain_types[0]}.")
     return contents
 
 
 def _open(path: Path, suffix: str) -> Any:
-    import mne  # slow, so late
+    """Return the file as MNE's Raw, or as its Epochs if it holds trials."""
+    import mne  # imported late, because it is slow
 
     if suffix == ".raw":
         return mne.io.read_raw_egi(path, verbose="error")
@@ -118,30 +135,49 @@ def _open(path: Path, suffix: str) -> Any:
         if suffix == ".set" and "trials" in str(error):
             return mne.read_epochs_eeglab(path, verbose="error")
         if suffix == ".fif" and "No raw data" in str(error):
-            require_readable(path, MOST_BINARY_BYTES)
+            require_readable(path, MAX_BINARY_BYTES)
             return mne.read_epochs(path, proj=False, verbose="error")
         raise
 
 
-def _raw(file: Any, path: Path, kind: str) -> Callable[[list[int]], Stream]:
-    rate, notes = float(file.info["sfreq"]), file.annotations
-    starts = (notes.onset - file.first_time).tolist()
-    marks = list(map(Mark, starts, notes.duration.tolist(), map(str, notes.description)))
-    breaks, bad = breaks_and_bad_spans(marks, rate)
-    held = 8 * len(file.ch_names) * int(file.n_times) if file.preload else 0
+def _raw(raw: Any, path: Path, format_name: str) -> Callable[[list[int]], Stream]:
+    """Return a `Contents.open` that reads MNE's Raw in µV, a stretch at a time."""
+    rate, mne_annotations = float(raw.info["sfreq"]), raw.annotations
+    starts = (mne_annotations.onset - raw.first_time).tolist()
+    annotations = list(
+        map(
+            Annotation,
+            starts,
+            mne_annotations.duration.tolist(),
+            map(str, mne_annotations.description),
+        )
+    )
+    breaks, bad_spans = breaks_and_bad_spans(annotations, rate)
+    held_bytes = 8 * len(raw.ch_names) * int(raw.n_times) if raw.preload else 0
 
     def open_rows(rows: list[int]) -> Stream:
         def read(start: int, stop: int) -> Array:
-            with parsing(path, kind):
-                return MILLION * file.get_data(rows, start, stop, verbose="error")
+            with parsing(path, format_name):
+                return MICROVOLTS_PER_VOLT * raw.get_data(rows, start, stop, verbose="error")
 
-        return Stream(int(file.n_times), rate, read, breaks, bad, held, annotations_of(marks, rate))
+        return Stream(
+            int(raw.n_times),
+            rate,
+            read,
+            breaks,
+            bad_spans,
+            held_bytes,
+            annotations_of(annotations, rate),
+        )
 
     return open_rows
 
 
-def _epochs(file: Any) -> Callable[[list[int]], Stream]:
-    trials = file.get_data(verbose="error")
+def _epochs(epochs: Any) -> Callable[[list[int]], Stream]:
+    """Return a `Contents.open` for MNE's Epochs, in µV, joined with a break between each two."""
+    trials = epochs.get_data(verbose="error")
     length = trials.shape[2]
     breaks = range(length, len(trials) * length, length)
-    return in_memory(MILLION * np.concatenate(trials, axis=1), float(file.info["sfreq"]), breaks)
+    return in_memory(
+        MICROVOLTS_PER_VOLT * np.concatenate(trials, axis=1), float(epochs.info["sfreq"]), breaks
+    )

@@ -21,7 +21,11 @@ SHORTEST_GAP_S = 0.25  # where times jitter, as they do when samples arrive in p
 
 
 def in_seconds(name: str, times: Array) -> Array | None:
-    """None unless the unit is known. A count of samples says nothing of the rate."""
+    """Convert a column of times to seconds, or return None if its unit cannot be told.
+
+    The unit comes from the column's `name`, or from values that look like Unix time or like seconds
+    at a plausible rate. A count of samples says nothing of the rate.
+    """
     steps = np.diff(times[np.isfinite(times)])
     if not len(steps):
         return None
@@ -36,7 +40,7 @@ def in_seconds(name: str, times: Array) -> Array | None:
 
 
 def from_clock(cells: list[str]) -> Array | None:
-    """Seconds, from ISO dates with times, or from times of day."""
+    """Return seconds since the first cell, from ISO dates with times or times of day; else None."""
     dated = [f"2000-01-01T{cell}" if re.match(r"\d\d:", cell) else cell for cell in cells]
     if not all(re.match(r"\d{4}-\d\d-\d\d[T ]\d\d:|$", cell) for cell in dated[:100]):
         return None
@@ -50,25 +54,30 @@ def from_clock(cells: list[str]) -> Array | None:
 
 
 def rate_and_breaks(seconds: Array) -> tuple[float | None, list[int]]:
-    """The rate, unless the times are too uneven to have one, and the samples that follow a gap."""
+    """Return the sampling rate in Hz, and the samples that follow a gap, from each sample's time.
+
+    The rate is None if the times are too uneven to have one.
+    """
     known = np.flatnonzero(np.isfinite(seconds))
     steps = np.diff(seconds[known]) / np.diff(known)
     if not (steps > 0).any():
         return None, []
-    usual = float(np.median(steps))
-    is_regular = usual > 0 and np.mean(np.abs(steps - usual) <= usual / 2) > 0.95
+    usual_step = float(np.median(steps))
+    is_regular = usual_step > 0 and np.mean(np.abs(steps - usual_step) <= usual_step / 2) > 0.95
     if is_regular:
-        is_gap = np.abs(steps - usual) > 0.75 * usual
+        is_gap = np.abs(steps - usual_step) > 0.75 * usual_step
     else:
-        longest = max(SHORTEST_GAP_S, 3 * float(np.median(steps[steps > 0])))
-        is_gap = np.abs(steps) > longest
-    within = steps[~is_gap]
-    if is_gap.mean() > 0.05 or not within.sum() > 0:
+        longest_step = max(SHORTEST_GAP_S, 3 * float(np.median(steps[steps > 0])))
+        is_gap = np.abs(steps) > longest_step
+    kept_steps = steps[~is_gap]
+    if is_gap.mean() > 0.05 or not kept_steps.sum() > 0:
         return None, []
-    within = np.trim_zeros(within, "b")  # the last packet has no end
-    rate = float(1 / within.mean())
+    kept_steps = np.trim_zeros(kept_steps, "b")  # the last packet has no end
+    rate = float(1 / kept_steps.mean())
     # The two ends of each stretch are only known to within the jitter or rounding of the times.
-    doubt = np.abs(within - within.mean()).max() * (1 + is_gap.sum()) / within.sum()
-    if round(rate) and abs(round(rate) / rate - 1) <= min(doubt, 0.05):
+    uncertainty = (
+        np.abs(kept_steps - kept_steps.mean()).max() * (1 + is_gap.sum()) / kept_steps.sum()
+    )
+    if round(rate) and abs(round(rate) / rate - 1) <= min(uncertainty, 0.05):
         rate = round(rate)
     return float(f"{rate:.6g}"), known[1:][is_gap].tolist()

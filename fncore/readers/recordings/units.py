@@ -11,14 +11,27 @@ MICROVOLTS_IN = {
 
 
 def in_microvolts(unit: str) -> float | None:
-    """None if it is no voltage. Nobody records megavolts, so MV is mV."""
+    """Return how many µV one `unit` is, or None if it is no voltage. MV is taken for mV.
+
+    Nobody records megavolts, and some recorders write every unit in capitals.
+    """
     bare = unit.strip(" ()[]").lower()
-    found = (n for prefix, n in MICROVOLTS_IN.items() if re.fullmatch(f"{prefix}v(olts?)?", bare))
-    return next(found, None)
+    factors = (
+        factor
+        for prefix, factor in MICROVOLTS_IN.items()
+        if re.fullmatch(f"{prefix}v(olts?)?", bare)
+    )
+    return next(factors, None)
 
 
 def split_unit(heading: str) -> tuple[str, float | None]:
-    """For example "Fp1 (mV)" gives Fp1 and 1000."""
-    found = re.fullmatch(r"(.+?)(?:\s*[(\[](.+)[)\]]|(?:[_/ ]| in )([^\W_]+V))", heading[:200])
-    factor = in_microvolts(found[2] or found[3]) if found else None
-    return (found[1], factor) if found and factor else (heading, None)
+    """Split a heading into its name and its factor to µV: "Fp1 (mV)" gives Fp1 and 1000.
+
+    A heading with no unit of voltage comes back whole, with None.
+    """
+    match = re.fullmatch(r"(.+?)(?:\s*[(\[](.+)[)\]]|(?:[_/ ]| in )([^\W_]+V))", heading[:200])
+    if not match:
+        return heading, None
+    name, in_brackets, as_suffix = match.groups()
+    factor = in_microvolts(in_brackets or as_suffix)
+    return (name, factor) if factor else (heading, None)
