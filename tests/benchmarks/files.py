@@ -1,4 +1,4 @@
-"""Files at their real size."""
+"""Benchmarks of reading files at their real size: a million edges, and hours of EEG."""
 
 import itertools
 import os
@@ -28,6 +28,7 @@ def main():
 
 
 def edge_lists(path):
+    """Time reading three kinds of edge list against `pandas.read_csv`."""
     rng = np.random.default_rng(0)
     ends, counts = rng.integers(NEURONS, size=(2, ROWS)), rng.geometric(0.2, ROWS)
     roots = 720575940600000000 + rng.choice(10**8, NEURONS, replace=False)
@@ -49,14 +50,20 @@ def edge_lists(path):
         network_file._read.cache_clear()
         fncore.read_graph(path)
 
-    for what, columns in tables.items():
+    for description, columns in tables.items():
         pd.DataFrame(columns).to_csv(path, index=False)
-        own, other = medians(ours, lambda: pd.read_csv(path), rounds=5)
-        figure = f"{shown(own)}, {own / other:.1f} times pandas.read_csv's {shown(other)}"
-        report(f"A million edges, {what}", figure, "3 times", own <= 3 * other)
+        our_seconds, pandas_seconds = medians(ours, lambda: pd.read_csv(path), rounds=5)
+        ratio = our_seconds / pandas_seconds
+        figure = (
+            f"{shown(our_seconds)}, {ratio:.1f} times pandas.read_csv's {shown(pandas_seconds)}"
+        )
+        report(
+            f"A million edges, {description}", figure, "3 times", our_seconds <= 3 * pandas_seconds
+        )
 
 
 def recordings(path):
+    """Measure the time and memory of a whole run on one hour and on ten hours of EDF."""
     times = {}
     for hours in (0.05, 1, 10):  # the first compiles
         write_noise(path, round(3600 * hours))
@@ -68,6 +75,7 @@ def recordings(path):
 
 
 def write_noise(path, seconds):
+    """Write an EDF file of 64 channels of correlated noise, in whole minutes."""
     labels = mne.channels.make_standard_montage("biosemi64").ch_names
     rng = np.random.default_rng(0)
     mixing = 100 * np.eye(64) + 10 * rng.standard_normal((64, 64))
@@ -79,18 +87,18 @@ def write_noise(path, seconds):
 
 
 def watched(*arguments):
-    """Seconds, the peak of the summed resident sizes of all processes, and the mean cores used."""
-    start, peak, busy = time.perf_counter(), 0, {}
+    """Run the CLI, and return its seconds, its processes' peak summed memory, and cores used."""
+    start, peak, cpu_seconds = time.perf_counter(), 0, {}
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     command = psutil.Popen([*COMMAND, *arguments], **quiet)
     while command.poll() is None:
         try:
             family = [command, *command.children(recursive=True)]
-            peak = max(peak, sum(one.memory_info().rss for one in family))
-            busy |= {one.pid: sum(one.cpu_times()[:2]) for one in family}
+            peak = max(peak, sum(process.memory_info().rss for process in family))
+            cpu_seconds |= {process.pid: sum(process.cpu_times()[:2]) for process in family}
         except psutil.NoSuchProcess:
             pass
         time.sleep(0.05)
     assert command.returncode == 0
     seconds = time.perf_counter() - start
-    return seconds, peak, sum(busy.values()) / seconds
+    return seconds, peak, sum(cpu_seconds.values()) / seconds

@@ -20,18 +20,22 @@ EEG4 = np.loadtxt(FOLDER / "eeg4.csv", delimiter=",", skiprows=1)[:, 1:].T
 
 
 def inspected(name, *options):
+    """Return what `inspect --json` says of one of the awkward files."""
     return json.loads(command("inspect", FOLDER / name, "--json", *options).stdout)
 
 
-def weights(name, **keys):
-    graph = fncore.read_graph(FOLDER / name, **keys)
-    tails, heads, own = graph.edge_list()
+def weights(name, **settings):
+    """Return a network's weights, each under its two nodes' labels joined together."""
+    graph = fncore.read_graph(FOLDER / name, **settings)
+    tails, heads, values = graph.edge_list()
     return {
-        f"{graph.labels[a]}{graph.labels[b]}": w for a, b, w in zip(tails, heads, own, strict=True)
+        f"{graph.labels[tail]}{graph.labels[head]}": weight
+        for tail, head, weight in zip(tails, heads, values, strict=True)
     }
 
 
 def study(name, **changes):
+    """Run the recording study on one of the awkward files, and return its report."""
     return report("recording-eeg", {"recording.path": FOLDER / name, **changes})
 
 
@@ -58,8 +62,8 @@ def study(name, **changes):
     ],
 )
 def test_networks_have_their_size(name, options, nodes, edges, directed, total):
-    found = inspected(name, *options.split())
-    size = [found[key] for key in ("kind", "nodes", "edges", "directed", "total_weight")]
+    summary = inspected(name, *options.split())
+    size = [summary[key] for key in ("kind", "nodes", "edges", "directed", "total_weight")]
     assert size == ["network", nodes, edges, directed, total]
 
 
@@ -101,7 +105,7 @@ def test_two_readings_are_refused_with_the_option_that_decides(name, words):
     assert all(word in said for word in words)
 
 
-def test_names_and_places_come_from_groups_and_node_files():
+def test_names_and_positions_come_from_groups_and_node_files():
     assert fncore.read_graph(FOLDER / "nested.graphml").labels == ("a", "b", "c")
     for name in ("brainnet.edge", "tvb_centres_none_column.zip"):
         graph = fncore.read_graph(FOLDER / name)
@@ -112,10 +116,12 @@ def test_names_and_places_come_from_groups_and_node_files():
 def test_the_virtual_brains_rows_are_targets_and_its_tracts_keep_their_lengths(transpose):
     path = public("networks/connectivity_76.zip")
     with zipfile.ZipFile(path) as archive:
-        own, lengths = (np.loadtxt(archive.open(f"{n}.txt")) for n in ("weights", "tract_lengths"))
-    np.fill_diagonal(own, 0)
+        matrix, lengths = (
+            np.loadtxt(archive.open(f"{n}.txt")) for n in ("weights", "tract_lengths")
+        )
+    np.fill_diagonal(matrix, 0)
     graph = fncore.read_graph(path, transpose=transpose)
-    assert np.array_equal(graph.to_matrix(), own.T)
+    assert np.array_equal(graph.to_matrix(), matrix.T)
     assert np.array_equal(graph.lengths_mm, lengths[graph.heads, graph.tails])
 
 
@@ -139,16 +145,16 @@ def test_the_virtual_brains_rows_are_targets_and_its_tracts_keep_their_lengths(t
     ],
 )
 def test_recordings_give_four_channels_and_name_the_rest(name, left_out):
-    found = inspected(name)
-    size = found["kind"], len(found["channels"]), found["samples"], found["rate_hz"]
-    assert (size, list(found["left_out"])) == (("recording", 4, 400, 100), left_out)
+    summary = inspected(name)
+    size = summary["kind"], len(summary["channels"]), summary["samples"], summary["rate_hz"]
+    assert (size, list(summary["left_out"])) == (("recording", 4, 400, 100), left_out)
     signals = RecordingFile(path=FOLDER / name).read().signals
     assert signals.std(axis=1) == pytest.approx(EEG4.std(axis=1), rel=0.2)
 
 
 def test_an_ear_pair_is_no_node():
-    found = inspected(public("cohort/Subject00_2.edf"))
-    assert (len(found["channels"]), found["left_out"]["A2-A1"]) == (19, "an ear or mastoid")
+    summary = inspected(public("cohort/Subject00_2.edf"))
+    assert (len(summary["channels"]), summary["left_out"]["A2-A1"]) == (19, "an ear or mastoid")
 
 
 def test_no_epoch_spans_two_trials():
@@ -168,8 +174,8 @@ def test_marked_spans_drop_the_epochs_that_mne_drops():
 
 @pytest.mark.parametrize("limit", ["auto", 500])
 def test_millivolts_are_converted_before_the_limit_applies(limit):
-    found = study("eeg_mV.csv", **{"preprocessing.reject_uv": limit})
-    assert (sum(found.table("epochs")["kept"]), sum(found.table("channels")["used"])) == (2, 6)
+    result = study("eeg_mV.csv", **{"preprocessing.reject_uv": limit})
+    assert (sum(result.table("epochs")["kept"]), sum(result.table("channels")["used"])) == (2, 6)
 
 
 def test_units_of_time_rows_of_dashes_and_empty_channels():
@@ -193,7 +199,7 @@ def test_escape_codes_reach_no_output():
     path = FOLDER / "eeg_escape_codes.csv"
     done = [command("run", path), command("inspect", path), command("show", "last")]
     done.append(command("export", "last", "--table", "channels"))
-    texts = [text for one in done for text in (one.stdout, one.stderr)]
+    texts = [text for process in done for text in (process.stdout, process.stderr)]
     assert all(
         text.replace("\n", "").isprintable() for text in [*texts, fncore.open_run().read_log()]
     )
@@ -207,24 +213,27 @@ def test_escape_codes_reach_no_output():
 def test_regions_have_names_alike_and_no_filter_or_limit():
     assert inspected("roi_hash_header.1D")["channels"] == ["2001", "2002", "2003", "2004"]
     np.savetxt("bold.1D", 10_000 + 900 * np.random.default_rng(0).standard_normal((100, 120)))
-    keys = {"recording.sampling_rate_hz": 0.5, "recording.path": "bold.1D"}
+    settings = {"recording.sampling_rate_hz": 0.5, "recording.path": "bold.1D"}
     with pytest.raises(fncore.InputError, match="presets that end in -fmri"):
-        report("recording-eeg", keys)
-    keys |= {"preprocessing.epoch_ms": 100_000, "connectivity.estimators": "pearson"}
+        report("recording-eeg", settings)
+    settings |= {"preprocessing.epoch_ms": 100_000, "connectivity.estimators": "pearson"}
     for preset in ("recording-eeg", "recording-fmri"):
-        found = report(preset, keys | {"preprocessing.reject_uv": 500})
-        assert (found.table("epochs")["kept"], set(found.table()["sensors"])) == ([True] * 2, {120})
+        result = report(preset, settings | {"preprocessing.reject_uv": 500})
+        assert (result.table("epochs")["kept"], set(result.table()["sensors"])) == (
+            [True] * 2,
+            {120},
+        )
 
 
 @pytest.mark.parametrize("name", ["electrodes_na.tsv", "polar.locs", "asa.elc"])
 def test_layouts_put_the_left_front_at_the_left_front(name):
     assert inspected(name)["kind"] == "layout"
-    places = (
+    positions = (
         study("eeg4.csv", **{"recording.layout": FOLDER / name})
         .results.by_point[0]
         .example("sensors")
     )
-    assert np.sign(places[:, :2]).tolist() == [[-1, 1], [1, 1], [-1, -1], [1, -1]]
+    assert np.sign(positions[:, :2]).tolist() == [[-1, 1], [1, 1], [-1, -1], [1, -1]]
     assert len(read_layout(FOLDER / name).names) == 4
 
 

@@ -22,7 +22,7 @@ from fncore.specs.data_files import kind_of
 FOLDER = Path(__file__).with_name("awkward")
 OURS = (".csv", ".txt", ".tsv", ".1D", ".edf", ".edge", ".node", ".net", ".gml", ".graphml")
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "12"))
-MOST_CPU_SECONDS, MOST_BYTES = 60, 300e6  # a hang or a runaway, not a measure of speed
+MAX_CPU_SECONDS, MAX_BYTES = 60, 300e6  # a hang or a runaway, not a measure of speed
 PIECES = [
     *(bytes([byte]) for byte in b',;\t "\n\r#%*-.0\x00\xff<>[]'),
     *(
@@ -42,8 +42,9 @@ PIECES = [
 
 
 def damaged(data, rng):
+    """Return the bytes after one to four random insertions, deletions, repeats or cuts."""
     for _ in range(rng.randint(1, 4)):
-        # Headers matter most, so early places are likelier.
+        # Headers matter most, so early offsets are likelier.
         start = int(len(data) * rng.random() ** 3)
         stop, piece = start + rng.choice([0, 1, 3, 20, 500]), rng.choice(PIECES)
         data = rng.choice(
@@ -61,15 +62,17 @@ def damaged(data, rng):
 
 @contextlib.contextmanager
 def bounded():
+    """Fail the test if the block hangs or takes too much memory."""
+
     def hung(number, frame):
         pytest.fail("it hangs")
 
     before = signal.signal(signal.SIGVTALRM, hung)
-    signal.setitimer(signal.ITIMER_VIRTUAL, MOST_CPU_SECONDS)
+    signal.setitimer(signal.ITIMER_VIRTUAL, MAX_CPU_SECONDS)
     tracemalloc.start()
     try:
         yield
-        assert tracemalloc.get_traced_memory()[1] < MOST_BYTES
+        assert tracemalloc.get_traced_memory()[1] < MAX_BYTES
     finally:
         tracemalloc.stop()
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
@@ -84,7 +87,9 @@ READERS = (
 )
 
 
-@pytest.mark.parametrize("name", sorted(p.name for p in FOLDER.iterdir() if p.suffix in OURS))
+@pytest.mark.parametrize(
+    "name", sorted(path.name for path in FOLDER.iterdir() if path.suffix in OURS)
+)
 def test_a_damaged_file_is_read_or_refused(name, monkeypatch):
     whole = (FOLDER / name).read_bytes()
     whole = whole if name.endswith(".edf") else whole[:1200]

@@ -24,13 +24,15 @@ EDGES = nx.to_pandas_edgelist(GRAPH, "node1", "node2")
 BARE = {"header": False, "index": False}
 
 
-def read(content, name="net.csv", **keys):
+def read(content, name="net.csv", **settings):
+    """Write text or bytes to a file, and read it as a graph."""
     Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
-    return read_graph(name, **keys)
+    return read_graph(name, **settings)
 
 
-def notes(name="net.csv", **keys):
-    return " ".join(NetworkFile(path=name, **keys).check())
+def notes(name="net.csv", **settings):
+    """Return the notes on how a file was read, as one string."""
+    return " ".join(NetworkFile(path=name, **settings).check())
 
 
 def assert_is_the_network(graph, named=False):
@@ -39,13 +41,14 @@ def assert_is_the_network(graph, named=False):
     assert graph.to_matrix()[order][:, order] == pytest.approx(MATRIX)
 
 
-def bare(matrix, **keys):
-    return pd.DataFrame(matrix).to_csv(**BARE, **keys)
+def bare(matrix, **csv_options):
+    """Return a matrix as delimited text with no header or row names."""
+    return pd.DataFrame(matrix).to_csv(**BARE, **csv_options)
 
 
 UNNAMED = {
     "plain": bare(MATRIX),
-    "whitespace": "\n".join("   " + "  \t".join(f"{v:.7e}" for v in row) for row in MATRIX),
+    "whitespace": "\n".join("   " + "  \t".join(f"{value:.7e}" for value in row) for row in MATRIX),
     "semicolons and decimal commas": bare(MATRIX, sep=";", decimal=","),
     "spaces and decimal commas": bare(MATRIX, sep=" ", decimal=","),
     "quoted decimal commas": bare(MATRIX, decimal=","),
@@ -126,7 +129,7 @@ def test_every_format_gives_the_same_graph_or_a_plain_error_once_cut(name):
 
 
 @pytest.mark.parametrize(
-    ("name", "keys", "nodes", "edges", "directed", "axes"),
+    ("name", "settings", "nodes", "edges", "directed", "axes"),
     [
         ("Coactivation_matrix.mat", {}, 638, 18_625, False, 3),
         ("cat.mat", {"variable": "CIJctx"}, 52, 818, True, 0),
@@ -141,8 +144,8 @@ def test_every_format_gives_the_same_graph_or_a_plain_error_once_cut(name):
         ("connectivity_68.zip", {}, 68, 588, False, 3),
     ],
 )
-def test_public_networks_read_as_stated(name, keys, nodes, edges, directed, axes):
-    graph = read_graph(public(f"networks/{name}"), **keys)
+def test_public_networks_read_as_stated(name, settings, nodes, edges, directed, axes):
+    graph = read_graph(public(f"networks/{name}"), **settings)
     assert (graph.nodes, graph.edges, graph.directed) == (nodes, edges, directed)
     assert (0 if graph.positions is None else graph.positions.shape[1]) == axes
 
@@ -163,12 +166,12 @@ def test_public_networks_in_two_formats_agree_and_say_what_was_done():
 
 
 def test_files_beside_it_give_names_and_coordinates_by_name():
-    places = pd.DataFrame(np.arange(18.0).reshape(6, 3) ** 2, NAMES, list("xyz"))
-    places[::-1].to_csv("brain_coordinates.csv", index_label="name")
+    positions = pd.DataFrame(np.arange(18.0).reshape(6, 3) ** 2, NAMES, list("xyz"))
+    positions[::-1].to_csv("brain_coordinates.csv", index_label="name")
     Path("brain_labels.txt").write_text("\n".join(NAMES), encoding="utf-8")
     graph = read(bare(MATRIX), "brain_matrix.csv")
     assert graph.labels == tuple(NAMES)
-    assert np.array_equal(graph.positions, places)
+    assert np.array_equal(graph.positions, positions)
 
 
 def test_a_list_of_nodes_brings_back_those_with_no_edges():
@@ -190,12 +193,12 @@ def test_options_overrule_each_guess():
     assert np.array_equal(read_graph("net.csv", directed=True, transpose=True).to_matrix(), UPPER.T)
     assert "Only one triangle" in notes()
     signed = "source,target,weight\na,b,2\na,b,4\nb,c,-1"
-    for keys, weights in (
+    for settings, weights in (
         ({}, [6, -1]),
         ({"repeats": "mean", "negative": "absolute"}, [3, 1]),
         ({"repeats": "max", "negative": "drop"}, [4]),
     ):
-        assert read(signed, **keys).edge_list()[2].tolist() == weights
+        assert read(signed, **settings).edge_list()[2].tolist() == weights
 
 
 @pytest.mark.parametrize(
@@ -236,6 +239,8 @@ def test_what_cannot_be_read_names_its_cause(content, cause):
 
 
 class Marker:
+    """An object that creates a file if it is ever unpickled."""
+
     def __reduce__(self):
         return Path.touch, (Path("unpickled"),)
 
@@ -336,7 +341,7 @@ def test_rows_and_columns_with_other_names_are_paired_only_as_told():
     text = ",p,q,r,s\na,0,1,0,0\nb,0,0,2,0\nc,3,0,0,0\nd,1,0,0,0"
     with pytest.raises(InputError, match="--layout"):
         read(text)
-    assert [read(text, layout=way).nodes for way in ("matrix", "rectangular")] == [4, 8]
+    assert [read(text, layout=layout).nodes for layout in ("matrix", "rectangular")] == [4, 8]
 
 
 def test_a_pajek_project_and_graphml_attributes_are_accounted_for():

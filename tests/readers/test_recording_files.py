@@ -7,7 +7,7 @@ import pytest
 import scipy
 
 from fncore import InputError
-from fncore.readers.electrodes import not_brain, sites_of
+from fncore.readers.electrodes import non_brain_channels, sites_of
 from fncore.readers.layouts import read_layout, standard_places
 from fncore.readers.recordings.file import RecordingFile
 from tests.readers.writers import write_edf, write_xdf
@@ -17,12 +17,12 @@ NAMES = ["F3", "F4", "O1", "O2"]
 SIGNALS = np.random.default_rng(0).integers(-500, 500, (4, 600)) * 1.0
 
 
-def read(path, **keys):
-    return RecordingFile(path=path, **keys).read()
+def read(path, **settings):
+    return RecordingFile(path=path, **settings).read()
 
 
-def table(**more):
-    return pd.DataFrame(dict(zip(NAMES, SIGNALS, strict=True)) | more)
+def table(**extra_columns):
+    return pd.DataFrame(dict(zip(NAMES, SIGNALS, strict=True)) | extra_columns)
 
 
 @pytest.mark.parametrize("name", ["recordings/bci2000-64ch.edf", "cohort/Subject00_2.edf"])
@@ -35,10 +35,13 @@ def test_edf_units_rates_gaps_and_marks_are_honoured():
     rows = [*SIGNALS, SIGNALS[0, :60], SIGNALS[1]]
     units, onsets = ["uV", "MV", "V", "", "uV", "bpm"], [0, 1, 2, 50, 51, 52]
     marks = b"+51.5\x150.25\x14BAD_move\x14\x00"
-    found = read(write_edf("a.edf", rows, 100, [*NAMES, "Cz", "Pz"], units, onsets, marks))
-    np.testing.assert_allclose(found.signals, SIGNALS * [[0.1], [100], [1e5], [0.1]], atol=1e-5)
-    assert found.account.left_out == {"Cz": "sampled at 10 Hz, not 100", "Pz": "in bpm, not volts"}
-    assert (found.stream.breaks, found.stream.bad_spans) == ([300], [(450, 475)])
+    recording = read(write_edf("a.edf", rows, 100, [*NAMES, "Cz", "Pz"], units, onsets, marks))
+    np.testing.assert_allclose(recording.signals, SIGNALS * [[0.1], [100], [1e5], [0.1]], atol=1e-5)
+    assert recording.account.left_out == {
+        "Cz": "sampled at 10 Hz, not 100",
+        "Pz": "in bpm, not volts",
+    }
+    assert (recording.stream.breaks, recording.stream.bad_spans) == ([300], [(450, 475)])
     with pytest.raises(InputError, match="share one rate"):
         read("a.edf", channels=["F3", "Cz"])
 
@@ -57,11 +60,11 @@ def test_fif_gives_its_bad_channels_projectors_positions_and_trials():
     raw.set_eeg_reference(projection=True, verbose="error")
     raw.set_annotations(mne.Annotations([1, 4], [0.5, 0], ["bad blink", "EDGE boundary"]))
     raw.save("a_raw.fif", fmt="double", verbose="error")
-    found = read("a_raw.fif")
-    np.testing.assert_allclose(found.signals, SIGNALS - SIGNALS.mean(axis=0), atol=1e-9)
-    assert found.account.left_out == {"Cz": "marked bad", "MEG 1": "of type mag"}
-    assert (found.stream.bad_spans, found.stream.breaks) == ([(100, 150)], [400])
-    assert np.sign(found.positions[:, 0]).tolist() == [-1, 1, -1, 1]
+    recording = read("a_raw.fif")
+    np.testing.assert_allclose(recording.signals, SIGNALS - SIGNALS.mean(axis=0), atol=1e-9)
+    assert recording.account.left_out == {"Cz": "marked bad", "MEG 1": "of type mag"}
+    assert (recording.stream.bad_spans, recording.stream.breaks) == ([(100, 150)], [400])
+    assert np.sign(recording.positions[:, 0]).tolist() == [-1, 1, -1, 1]
     assert read_layout(Path("a_raw.fif")).names == [*NAMES, "Cz"]
 
     raw.set_annotations(None)
@@ -75,9 +78,9 @@ def test_xdf_asks_which_of_two_eeg_streams_and_finds_a_gap():
     write_xdf("a.xdf", [(name, "EEG", 100, channels, SIGNALS, times) for name in ("Ann", "Bo")])
     with pytest.raises(InputError, match=r"Ann, Bo.*variable"):
         read("a.xdf")
-    found = read("a.xdf", variable="Bo")
-    assert (found.stream.breaks, list(found.account.left_out)) == ([250], ["Ann"])
-    assert np.array_equal(found.signals, 1000 * SIGNALS)
+    recording = read("a.xdf", variable="Bo")
+    assert (recording.stream.breaks, list(recording.account.left_out)) == ([250], ["Ann"])
+    assert np.array_equal(recording.signals, 1000 * SIGNALS)
 
 
 def test_trials_in_arrays_are_kept_apart_whatever_their_lengths():
@@ -92,7 +95,7 @@ def test_trials_in_arrays_are_kept_apart_whatever_their_lengths():
 
 
 @pytest.mark.parametrize(
-    ("more", "rate", "breaks"),
+    ("extra_columns", "rate", "breaks"),
     [
         ({"time": np.arange(600) / 128 + (np.arange(600) >= 100)}, 128, [100]),
         ({"timestamps": 1.7e9 + np.arange(600) // 12 * 12 / 256}, 256, []),  # in packets
@@ -102,10 +105,10 @@ def test_trials_in_arrays_are_kept_apart_whatever_their_lengths():
         ({"time": np.cumsum(np.random.default_rng(0).exponential(1, 600))}, None, []),
     ],
 )
-def test_a_column_of_times_gives_the_rate_and_the_gaps(more, rate, breaks):
-    table(**more).to_csv("a.csv", index=False)
-    found = read("a.csv")
-    assert (found.names, found.rate_hz, found.stream.breaks) == (NAMES, rate, breaks)
+def test_a_column_of_times_gives_the_rate_and_the_gaps(extra_columns, rate, breaks):
+    table(**extra_columns).to_csv("a.csv", index=False)
+    recording = read("a.csv")
+    assert (recording.names, recording.rate_hz, recording.stream.breaks) == (NAMES, rate, breaks)
 
 
 def test_a_row_of_units_converts_each_column():
@@ -119,8 +122,11 @@ def test_a_headsets_dump_with_no_header_is_not_guessed_at():
     np.savetxt("a.csv", dump, "%.6f", "\t")
     with pytest.raises(InputError, match=r"recording\.channels"):
         read("a.csv")
-    found = read("a.csv", channels=["2", "3", "4"])
-    assert (found.rate_hz, found.account.left_out["5"]) == (250, "not in recording.channels")
+    recording = read("a.csv", channels=["2", "3", "4"])
+    assert (recording.rate_hz, recording.account.left_out["5"]) == (
+        250,
+        "not in recording.channels",
+    )
 
 
 def test_an_array_that_could_lie_either_way_is_refused():
@@ -141,14 +147,14 @@ def test_an_array_that_could_lie_either_way_is_refused():
     ],
 )
 def test_names_tell_the_brain_from_the_rest(names, left_out):
-    assert sorted(not_brain(dict(enumerate(names.split(","))))) == left_out
+    assert sorted(non_brain_channels(dict(enumerate(names.split(","))))) == left_out
 
 
-def test_standard_names_give_places_in_any_spelling():
+def test_standard_names_give_positions_in_any_spelling():
     assert sites_of(" eeg T5-Ref.. ") == sites_of("P7") == ("p7",)
-    places = standard_places(["Cz..", "EEG T3", "t8", "FPZ", "RAW_TP9", "Oz-Fpz"])
+    positions = standard_places(["Cz..", "EEG T3", "t8", "FPZ", "RAW_TP9", "Oz-Fpz"])
     expected = [[0, 0, 1], [-1, 0, 0], [1, 0, 0], [0, 1, 0]]
-    np.testing.assert_allclose(places[:4], expected, atol=0.25)
+    np.testing.assert_allclose(positions[:4], expected, atol=0.25)
     assert standard_places(["Cz", "E5"]) is None
 
 
@@ -166,5 +172,5 @@ def test_standard_names_give_places_in_any_spelling():
 )
 def test_other_layout_formats_agree_on_left_and_front(name, text):
     Path(name).write_text(text)
-    places = read_layout(Path(name)).places_of(NAMES, name)
-    assert np.sign(places[:, :2]).tolist() == [[-1, 1], [1, 1], [-1, -1], [1, -1]]
+    positions = read_layout(Path(name)).places_of(NAMES, name)
+    assert np.sign(positions[:, :2]).tolist() == [[-1, 1], [1, 1], [-1, -1], [1, -1]]

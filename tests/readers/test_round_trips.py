@@ -31,7 +31,7 @@ NAMES = st.sampled_from(["{}", "7205759406000000{:02}", "n{}", "Précunéus {}",
 
 @st.composite
 def matrices(draw):
-    """Directed, with every node linked, and with some pair linked both ways and some one way."""
+    """Draw a directed matrix with no isolated node, and with both one-way and two-way pairs."""
     size, rng = draw(st.integers(5, 12)), np.random.default_rng(draw(st.integers(0, 2**31)))
     values = {
         "counts": rng.integers(1, 300, (size, size)).astype(float),
@@ -57,8 +57,8 @@ def write_xls(frame, path):
     book = xlwt.Workbook()
     page = book.add_sheet("matrix")
     rows = [["", *frame.columns], *([name, *row] for name, row in frame.iterrows())]
-    for place, cell in np.ndenumerate(np.array(rows, object)):
-        page.write(*place, cell)
+    for index, cell in np.ndenumerate(np.array(rows, object)):
+        page.write(*index, cell)
     book.save(path)
 
 
@@ -69,6 +69,7 @@ def write_virtual_brain(frame, path):
 
 
 def cells(words):
+    """Return strings as an array that is saved as a MATLAB cell array."""
     return np.array(list(words), object)
 
 
@@ -113,7 +114,7 @@ NETWORKS = {
 def test_a_random_graph_comes_back(name, frame):
     NETWORKS[name](frame, name)
     graph = read_graph(name)
-    order = slice(None) if "bare" in name else [graph.labels.index(own) for own in frame]
+    order = slice(None) if "bare" in name else [graph.labels.index(label) for label in frame]
     assert graph.directed
     tolerance = 1e-14 if "rounded" in name else 0
     np.testing.assert_allclose(graph.to_matrix()[order][:, order], frame, rtol=tolerance)
@@ -121,34 +122,38 @@ def test_a_random_graph_comes_back(name, frame):
 
 @settings(max_examples=16)
 @given(st.integers(0, 2**31), NAMES, st.sampled_from([",", "\t", " ", ";"]), st.data())
-def test_a_long_list_reads_the_same_in_bulk_as_row_by_row(monkeypatch, seed, pattern, mark, data):
+def test_a_long_list_reads_the_same_in_bulk_as_row_by_row(
+    monkeypatch, seed, pattern, delimiter, data
+):
     rng, rows = np.random.default_rng(seed), 1500
     ends = rng.integers(0, data.draw(st.sampled_from([30, 5000])), (2, rows))
     table = {
-        key: [pattern.format(end) for end in own]
-        for key, own in zip(("from", "to"), ends, strict=True)
+        key: [pattern.format(end) for end in nodes]
+        for key, nodes in zip(("from", "to"), ends, strict=True)
     }
     table |= {"weight": 10 ** rng.uniform(-25, 25, rows), "kind": rng.choice(["a", "b"], rows)}
-    keys = {"sep": mark, "index": False, "decimal": "," if mark == ";" else "."}
+    csv_options = {"sep": delimiter, "index": False, "decimal": "," if delimiter == ";" else "."}
     lines = (
-        pd.DataFrame(table).to_csv(quoting=data.draw(st.sampled_from([0, 1])), **keys).split("\n")
+        pd.DataFrame(table)
+        .to_csv(quoting=data.draw(st.sampled_from([0, 1])), **csv_options)
+        .split("\n")
     )
     odd = [
         "",
         "# a remark",
         lines[1200],
         f" {lines[1200]} ",
-        mark * 3,
-        mark.join(["007", "7", "1", "a"]),
+        delimiter * 3,
+        delimiter.join(["007", "7", "1", "a"]),
     ]
     lines.insert(1201, data.draw(st.sampled_from(odd)))
     Path("long.csv").write_text("\n".join(lines))
-    found = []
+    results = []
     for limit, where in [(limit, where) for where in ([], ["kind=a"]) for limit in (0, 10**9)]:
         monkeypatch.setattr(sheet_files, "LONG_TEXT", limit)
         graph = read_graph("long.csv", where=where, source=str(limit))  # past the cache
-        found.append((graph.labels, *(own.tolist() for own in graph.edge_list())))
-    assert found[0] == found[1] and found[2] == found[3]
+        results.append((graph.labels, *(array.tolist() for array in graph.edge_list())))
+    assert results[0] == results[1] and results[2] == results[3]
 
 
 @given(
@@ -173,21 +178,24 @@ def raw_of(signals, names, rate):
 
 
 def write_with_edfio(signals, names, rate, path):
-    whole, one, most = (
+    file_class, signal_class, limit = (
         (edfio.Bdf, edfio.BdfSignal, 2**23)
         if "bdf" in path
         else (edfio.Edf, edfio.EdfSignal, 2**15)
     )
-    ends = {"physical_range": (-most, most - 1), "physical_dimension": "uV"}
-    whole(
-        [one(row, rate, label=name, **ends) for row, name in zip(signals, names, strict=True)]
+    header = {"physical_range": (-limit, limit - 1), "physical_dimension": "uV"}
+    file_class(
+        [
+            signal_class(row, rate, label=name, **header)
+            for row, name in zip(signals, names, strict=True)
+        ]
     ).write(path)
 
 
 RECORDINGS = {
-    "eeg.csv": lambda *own, path: frame_of(*own).to_csv(path),
-    "eeg.tsv.gz": lambda *own, path: frame_of(*own).to_csv(path, sep="\t", decimal=","),
-    "eeg.xlsx": lambda *own, path: frame_of(*own).to_excel(path),
+    "eeg.csv": lambda *recording, path: frame_of(*recording).to_csv(path),
+    "eeg.tsv.gz": lambda *recording, path: frame_of(*recording).to_csv(path, sep="\t", decimal=","),
+    "eeg.xlsx": lambda *recording, path: frame_of(*recording).to_excel(path),
     "eeg.npz": lambda signals, names, rate, path: np.savez(path, x=signals.T, ch=names, fs=rate),
     "eeg.mat": lambda signals, names, rate, path: scipy.io.savemat(
         path, {"data": {"trial": signals, "label": cells(names), "fsample": rate}}
@@ -200,7 +208,7 @@ RECORDINGS = {
     ),
     "eeg.edf": write_with_edfio,
     "eeg.bdf": write_with_edfio,
-    "eeg_raw.fif.gz": lambda *own, path: raw_of(*own).save(
+    "eeg_raw.fif.gz": lambda *recording, path: raw_of(*recording).save(
         path, fmt="double", overwrite=True, verbose="error"
     ),
     "eeg.set": lambda signals, names, rate, path: eeglabio.raw.export_set(
@@ -248,6 +256,6 @@ def test_a_random_recording_comes_back(name, names, data):
 def test_compression_is_told_by_content_and_cannot_exhaust_memory(monkeypatch):
     Path("net.csv").write_bytes(gzip.compress(b"a,b\nb,c\n" + b"\n" * 10**6))
     assert read_graph("net.csv").edges == 2
-    monkeypatch.setattr(limits, "MOST_TEXT_BYTES", 10**5)
+    monkeypatch.setattr(limits, "MAX_TEXT_BYTES", 10**5)
     with pytest.raises(InputError, match="unpacks to over"):
         read_graph("net.csv", directed=True)

@@ -7,22 +7,31 @@ import numpy as np
 
 
 def edf_header(labels, units, samples, records, bdf=False, gaps=False):
-    """For records of one second, in which a step of the digital value is a tenth of the unit."""
+    """Return a header for records of one second, in which a digital step is a tenth of the unit."""
 
     def field(values, width):
         return b"".join(str(value).encode("latin-1").ljust(width) for value in values)
 
     count = len(labels)
-    top = [b"\xffBIOSEMI" if bdf else field([0], 8), field(["X", "X"], 80), b"01.01.2000.00.00"]
-    top += [field([256 * (count + 1)], 8), field(["EDF+D" if gaps else ""], 44)]
-    top += [field([records, 1], 8), field([count], 4)]
+    fixed_header = [
+        b"\xffBIOSEMI" if bdf else field([0], 8),
+        field(["X", "X"], 80),
+        b"01.01.2000.00.00",
+    ]
+    fixed_header += [field([256 * (count + 1)], 8), field(["EDF+D" if gaps else ""], 44)]
+    fixed_header += [field([records, 1], 8), field([count], 4)]
     ranges = (field([end] * count, 8) for end in (-3276.8, 3276.7, -32768, 32767))
-    each = [field(labels, 16), field([""] * count, 80), field(units, 8), *ranges]
-    return b"".join([*top, *each, b" " * 80 * count, field(samples, 8), b" " * 32 * count])
+    signal_headers = [field(labels, 16), field([""] * count, 80), field(units, 8), *ranges]
+    return b"".join(
+        [*fixed_header, *signal_headers, b" " * 80 * count, field(samples, 8), b" " * 32 * count]
+    )
 
 
 def write_edf(path, signals, rate, labels, units=None, onsets=None, marks=b""):
-    """`signals` are rows, in tenths. `onsets` of the records make it EDF+D; `marks` are TALs."""
+    """Write (channels, samples) `signals`, given in tenths of their unit, and return the path.
+
+    `onsets` of the records make it EDF+D. `marks` are time-stamped annotation lists (TALs).
+    """
     records = len(signals[0]) // rate
     blocks = [np.asarray(row, "<i2").reshape(records, -1) for row in signals]
     labels, units = list(labels), list(units or ["uV"] * len(labels))
@@ -39,7 +48,10 @@ def write_edf(path, signals, rate, labels, units=None, onsets=None, marks=b""):
 
 
 def write_xdf(path, streams):
-    """A stream is its name, type and rate, its channels' (label, unit), values and times."""
+    """Write an XDF file, and return the path.
+
+    Each stream is its name, type and rate, its channels' (label, unit), values and times.
+    """
 
     def chunk(tag, content):
         return struct.pack("<BIH", 4, len(content) + 2, tag) + content
