@@ -16,7 +16,7 @@ from fncore.basics.table import Table
 from fncore.graphs.convert import from_networkx, to_networkx
 from fncore.graphs.graph import Graph
 from fncore.measures.describe import measure
-from fncore.runs.execution.actions import vet
+from fncore.runs.execution.actions import check_runnable
 from fncore.runs.execution.attempt import Attempt
 from fncore.runs.storage.records import Placement
 from fncore.runs.storage.run import Run
@@ -55,7 +55,7 @@ def run(
         raise InputError(f"workers = {workers} is not allowed: it must be at least 1.")
     checked = spec if isinstance(spec, Spec) else load_spec(spec, home=home)
     placement = Placement(workers)
-    stored, claim = Workspace(home).create(checked, placement, vet(checked, placement))
+    stored, claim = Workspace(home).create(checked, placement, check_runnable(checked, placement))
     state = Attempt(stored, claim).execute()
     if state.status != "done":
         raise RunError(f"Run {stored.id} is {state.status}. {state.error}".strip())

@@ -42,6 +42,6 @@ async def photograph(home: str) -> None:
 if __name__ == "__main__":
     os.environ |= {"COLORTERM": "truecolor", "FN_TUI_THEME": DEFAULT}
     os.environ.pop("NO_COLOR", None)
-    host = mock.patch("tui.app.widgets.chrome.whereabouts", lambda: "user@node")
+    host = mock.patch("tui.app.widgets.chrome.user_and_host", lambda: "user@node")
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, host:
         asyncio.run(photograph(folder))

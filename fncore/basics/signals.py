@@ -17,7 +17,7 @@ class Signals:
     values: Array  # (channels, samples)
     names: Sequence[str]
     rate_hz: float
-    places: Array | None = None  # (channels, 3), on the unit sphere
+    positions: Array | None = None  # (channels, 3), on the unit sphere
     start_ms: float = 0.0
     epochs: int = 1  # equal stretches, laid end to end, that need not follow on from each other
     references: int = 0  # how many of the last channels serve only as the others' reference

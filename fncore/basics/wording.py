@@ -24,10 +24,10 @@ def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
 
 
-def listed(items: Sequence[str], last: str = "and", most: int | None = None) -> str:
-    """Join items as in "a, b and c"; or with `most` of 2, as in "a, b and 3 more"."""
-    if most and len(items) > most + 1:
-        items = [*items[:most], f"{len(items) - most} more"]
+def listed(items: Sequence[str], last: str = "and", max_items: int | None = None) -> str:
+    """Join items as in "a, b and c"; or with `max_items` of 2, as in "a, b and 3 more"."""
+    if max_items and len(items) > max_items + 1:
+        items = [*items[:max_items], f"{len(items) - max_items} more"]
     return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)
 
 

@@ -45,7 +45,7 @@ def survivors(graph: Graph, lesion: Lesion, rng: np.random.Generator) -> Array:
     return np.sort(order[removed:])
 
 
-def among(circuit: Circuit, neurons: Array) -> Circuit:
+def subcircuit(circuit: Circuit, neurons: Array) -> Circuit:
     """Return the circuit of these sorted `neurons` alone, which keep their weights and inputs."""
     inputs = circuit.inputs
     synapses = dataclasses.replace(circuit.graph, directed=True, weights=circuit.weights_na)

@@ -8,10 +8,10 @@ from fncore.basics.arrays import Array
 from fncore.dynamics.circuit import Block, Circuit
 
 # Outside these limits, the plain product is as fast or takes less memory.
-LEAST_SENSORS = 128
+MIN_SENSORS = 128
 REFRACTORY_STEPS = range(10, 257)
 MIN_STEPS_PER_DEGREE = 8
-MOST_GAINS = 2**21
+MAX_GAINS = 2**21
 
 
 class Projection(Protocol):
@@ -49,10 +49,10 @@ def projection(circuit: Circuit, gains: Array, of_currents: bool = False) -> Pro
         and circuit.synapses.kind == "current"
         and circuit.synapses.speed_m_per_s is None
         and circuit.plasticity.rule == "none"
-        and len(gains) >= LEAST_SENSORS
+        and len(gains) >= MIN_SENSORS
         and circuit.refractory_steps in REFRACTORY_STEPS
         and circuit.simulation.steps >= MIN_STEPS_PER_DEGREE * mean_degree
-        and gains.size <= MOST_GAINS
+        and gains.size <= MAX_GAINS
     ):
         from fncore.dynamics.spike_projection import SpikeProjection  # which loads Numba
 

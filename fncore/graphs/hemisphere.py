@@ -37,7 +37,7 @@ def fibonacci_dome(count: int) -> Array:
     return on_dome(1 - (index + 0.5) / count, index * GOLDEN_ANGLE)
 
 
-def on_sphere_evenly(count: int) -> Array:
+def fibonacci_sphere(count: int) -> Array:
     """Return (count, 3) nearly equidistant points on the whole unit sphere: a Fibonacci lattice."""
     index = np.arange(count)
     return on_dome(1 - 2 * (index + 0.5) / count, index * GOLDEN_ANGLE)

@@ -42,7 +42,9 @@ class Nulls(Section):
         """Draw a lattice null model of `graph`. `advance` is told of progress in swapping."""
         if self.family == "muldoon":
             return muldoon_lattice(graph, rng)
-        return swapped(graph, self.swaps_per_edge, rng, towards_ring=True, advance=advance)
+        return maslov_sneppen_rewire(
+            graph, self.swaps_per_edge, rng, towards_ring=True, advance=advance
+        )
 
     def randomized(
         self, graph: Graph, rng: np.random.Generator, advance: Advance | None = None
@@ -50,7 +52,9 @@ class Nulls(Section):
         """Draw a random null model of `graph`. `advance` is told of progress in swapping."""
         if self.family == "muldoon":
             return muldoon_random_graph(graph, rng)
-        return swapped(graph, self.swaps_per_edge, rng, towards_ring=False, advance=advance)
+        return maslov_sneppen_rewire(
+            graph, self.swaps_per_edge, rng, towards_ring=False, advance=advance
+        )
 
 
 def muldoon_lattice(graph: Graph, rng: np.random.Generator) -> Graph:
@@ -80,7 +84,7 @@ def muldoon_random_graph(graph: Graph, rng: np.random.Generator) -> Graph:
     return from_edges(n, tails, (tails + 1 + distances) % n, directed=False, weights=weights)
 
 
-def swapped(
+def maslov_sneppen_rewire(
     graph: Graph,
     swaps_per_edge: int,
     rng: np.random.Generator,

@@ -74,8 +74,8 @@ def undirected(graph: Graph) -> Graph:
 class Pairings(NamedTuple):
     """Whether a graph has any reciprocal arcs, and whether it has any one-way arcs."""
 
-    some_both_ways: bool
-    some_one_way: bool
+    has_reciprocal_arcs: bool
+    has_one_way_arcs: bool
 
 
 def pairings(graph: Graph) -> Pairings:

@@ -6,7 +6,7 @@ from fncore.basics.arrays import Array
 from fncore.basics.kernel import kernel
 
 
-def fading(
+def distance_lead_field(
     sensor_positions: Array, neuron_positions: Array, radius_mm: float, falloff: float
 ) -> Array:
     """Return the (sensors, neurons) float32 lead field 1 / (N d^falloff), for N neurons.

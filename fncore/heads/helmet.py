@@ -16,7 +16,7 @@ AXIAL_BASELINE_M = 0.05  # as in CTF's systems
 PLANAR_BASELINE_M = 0.0168  # as in Neuromag's
 
 
-def helmet_fields(
+def meg_lead_field(
     coil: Coil, radius_m: float, sensor_directions: Array, positions_m: Array, moments: Array
 ) -> Array:
     """Return the MEG lead field of a spherical head, (sensors, dipoles), in tesla.

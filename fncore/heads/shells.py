@@ -35,7 +35,7 @@ class Shells(NamedTuple):
     conductivities: tuple[float, float, float, float]  # S/m, from the brain outwards
 
 
-def scalp_potentials(shells: Shells, sensors: Array, positions_m: Array, moments: Array) -> Array:
+def eeg_lead_field(shells: Shells, sensors: Array, positions_m: Array, moments: Array) -> Array:
     """Return the EEG lead field of a four-shell spherical head, (sensors, dipoles), in volts.
 
     `sensors` is (sensors, 3), on the unit sphere. `positions_m` and `moments`, in A m, are

@@ -55,7 +55,7 @@ def participation_coefficient(graph: Graph, modules: Array) -> Array:
     return 1 - ratio(squares, strengths**2, empty=1)
 
 
-def modularity(graph: Graph, rng: np.random.Generator) -> float:
+def networkx_modularity(graph: Graph, rng: np.random.Generator) -> float:
     """Return the modularity Q of one run of NetworkX's Louvain method; NaN without edges.
 
     This is Eq. 10 of Bonzanni et al. 2020. It exists for the subsampling study alone, whose stored
@@ -71,7 +71,7 @@ def modularity(graph: Graph, rng: np.random.Generator) -> float:
     return float(nx.community.modularity(converted, modules))
 
 
-def network_degree(graph: Graph) -> float:
+def total_weight(graph: Graph) -> float:
     """Return the network degree: the total weight of an undirected graph's edges.
 
     This is Eq. 9 of Bonzanni et al. 2020 (2.3). Without weights it is the number of edges.

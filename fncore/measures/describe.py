@@ -46,10 +46,10 @@ def measure(
     for name, kind in (("unreachable", Unreachable), ("nulls", Family), ("measures", MeasureSet)):
         if choices[name] not in typing.get_args(kind):
             raise unknown(f"value of {name}", choices[name], typing.get_args(kind))
-    return measure_reporting(graph, unreachable, nulls if swp else None, seed, measures)
+    return measure_with_progress(graph, unreachable, nulls if swp else None, seed, measures)
 
 
-def measure_reporting(
+def measure_with_progress(
     graph: Graph,
     unreachable: Unreachable,
     nulls: Family | None,
@@ -85,7 +85,7 @@ def measure_reporting(
     }
 
 
-def by_node(graph: Graph, seed: int) -> Table:
+def nodal_table(graph: Graph, seed: int) -> Table:
     """Return a table of the nodal measures, a row for each node. `seed` decides the modules."""
     require_measurable(graph, needs_paths=False)
     names = list(graph.labels or map(str, range(1, graph.nodes + 1)))

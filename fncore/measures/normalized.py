@@ -6,7 +6,7 @@ import numpy as np
 
 from fncore.basics.arrays import Array, ratio
 from fncore.graphs.graph import Graph
-from fncore.graphs.nulls import muldoon_lattice, swapped
+from fncore.graphs.nulls import maslov_sneppen_rewire, muldoon_lattice
 from fncore.measures.clustering import clustering
 from fncore.measures.weighted_paths import weighted_path_length
 
@@ -27,7 +27,9 @@ def normalized_measures(graph: Graph, rng: np.random.Generator) -> dict[str, flo
     binary = dataclasses.replace(graph, weights=None)
     degrees = binary.out_degrees
     is_rich = degrees >= np.quantile(degrees, 1 - RICH_FRACTION, method="higher")
-    nulls = [swapped(binary, SWAPS_PER_EDGE, rng, towards_ring=False) for _ in range(NULLS)]
+    nulls = [
+        maslov_sneppen_rewire(binary, SWAPS_PER_EDGE, rng, towards_ring=False) for _ in range(NULLS)
+    ]
     observed = _raw_measures(binary, is_rich)
     by_chance = np.mean([_raw_measures(null, is_rich) for null in nulls], axis=0)
     rich_club, clustering_ratio, path_ratio = ratio(observed, by_chance)

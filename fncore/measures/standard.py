@@ -61,9 +61,9 @@ class StandardMeasures:
         triangles, possible = self._triangles
         values["transitivity"] = float(ratio(triangles.sum(), possible.sum()))
         _, values["modularity"] = self._modules_and_modularity
-        return values | self.of_the_tree()
+        return values | self.spanning_tree_measures()
 
-    def of_the_tree(self) -> dict[str, float]:
+    def spanning_tree_measures(self) -> dict[str, float]:
         """Return the leaf fraction and diameter of the minimum spanning tree (MST), by name."""
         shape = spanning_tree_shape(self._graph, stream(self._seed, 0, "tree"))
         return dict(zip(TREE_MEASURES, shape, strict=True))

@@ -46,7 +46,7 @@ def clean(signals: Signals, preprocessing: Preprocessing, reference: Reference) 
     stream = Stream(signals.samples, signals.rate_hz, lambda start, stop: values[:, start:stop])
     cleaner = Cleaner(stream, signals.names, signals.rate_hz, preprocessing, reference)
     epochs = [epoch for _, epoch in cleaner.clean_epochs()]
-    cleaned = cleaner.with_all_channels(epochs, signals.places, signals.references)
+    cleaned = cleaner.with_all_channels(epochs, signals.positions, signals.references)
     return dataclasses.replace(cleaned, start_ms=signals.start_ms)
 
 
@@ -126,7 +126,7 @@ class Cleaner:
         if not used.all():
             if positions is None or not are_known(positions):
                 raise InputError(
-                    f"{listed(self.bad_names, most=4)} cannot be used, nor filled in without "
+                    f"{listed(self.bad_names, max_items=4)} cannot be used, nor filled in without "
                     "positions; see recording.exclude"
                 )
             filling = interpolation(positions, used)
@@ -159,7 +159,7 @@ def _rereferenced(
 ) -> CleanSignals:
     """Apply the reference. `earlier_steps` is what has been done across channels so far."""
     nodes, names = signals.channels - signals.references, list(signals.names)
-    positions = np.zeros((signals.channels, 3)) if signals.places is None else signals.places
+    positions = np.zeros((signals.channels, 3)) if signals.positions is None else signals.positions
     if reference == "laplacian" and not are_known(positions):
         raise InputError("The surface Laplacian needs the sensors' positions: see sensors.layout.")
     sites = Layout(names[nodes:], positions[nodes:]) if signals.references else None
@@ -168,7 +168,7 @@ def _rereferenced(
         referenced(signals.values, layout, reference),
         layout.names,
         signals.rate_hz,
-        layout.places,
+        layout.positions,
         signals.start_ms,
         signals.epochs,
         spatial_filter=lambda columns: referenced(earlier_steps(columns), layout, reference),

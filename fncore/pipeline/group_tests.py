@@ -16,8 +16,16 @@ from fncore.basics.late import scipy
 from fncore.pipeline.comparison import Statistics
 from fncore.signals.thresholds import pair_ends
 from fncore.stats.corrections import FAMILY_ERROR_RATE
-from fncore.stats.edges import changed_components
-from fncore.stats.permutation import Design, Model, Shuffles, Tested, effects, family_p
+from fncore.stats.edges import network_based_statistic
+from fncore.stats.permutation import (
+    Design,
+    Model,
+    PermutationTests,
+    Shuffles,
+    permutation_tests,
+    permuted_abs_t,
+    westfall_young_p,
+)
 
 PRIMARY_SHARE = 0.5
 
@@ -81,24 +89,27 @@ class GroupTests:
         self._matrices, self._directed = matrices, directed
         self._statistics, self._sweep_points = statistics, sweep_points
 
-    def test(self, values: Array, design: Design | None = None) -> Tested:
+    def test(self, values: Array, design: Design | None = None) -> PermutationTests:
         """Test any (rows, variables) with the same shuffles, and by default the same design."""
-        return effects(values, design or self.design, self.shuffles, self._statistics.confidence)
+        return permutation_tests(
+            values, design or self.design, self.shuffles, self._statistics.confidence
+        )
 
     @functools.cached_property
-    def of_measures(self) -> Tested:
+    def of_measures(self) -> PermutationTests:
         """The uncorrected test of each measure. Its arrays run over estimators, then measures."""
         return self.test(self.columns)
 
     @functools.cached_property
     def p_corrected(self) -> Labelled:
         """The p of each estimator × measure, corrected by the largest t and for its share."""
-        t_sizes, share = self.of_measures.sizes, self._statistics.share_of_measures
+        abs_t = permuted_abs_t(self.columns, self.design, self.shuffles)
+        share = self._statistics.share_of_measures
         if self._statistics.primary:
-            primary, others = np.hsplit(t_sizes, [1])
-            p = np.r_[family_p(primary) / PRIMARY_SHARE, family_p(others) / share]
+            primary, others = np.hsplit(abs_t, [1])
+            p = np.r_[westfall_young_p(primary) / PRIMARY_SHARE, westfall_young_p(others) / share]
         else:
-            p = family_p(t_sizes) / share
+            p = westfall_young_p(abs_t) / share
         _, *axes = self.measures.axes.items()
         p = np.minimum(p * self._sweep_points, 1).reshape(self.measures.values.shape[1:])
         return Labelled(p, dict(axes))
@@ -133,8 +144,10 @@ class GroupTests:
         model = Model(values, self.design)
         if not model.can_test:
             return []
-        threshold = scipy.special.stdtrit(model.freedom, 1 - edge_p / 2)
-        t, components, _ = changed_components(values, ends, self.design, threshold, self.shuffles)
+        threshold = scipy.special.stdtrit(model.degrees_of_freedom, 1 - edge_p / 2)
+        t, components, _ = network_based_statistic(
+            values, ends, self.design, threshold, self.shuffles
+        )
         sharers = len(self.measures.axes["estimator"]) * self._sweep_points
         share = self._statistics.share_of_measures / sharers
         pairs, differences = np.column_stack(ends), model.estimate

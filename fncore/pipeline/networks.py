@@ -64,7 +64,7 @@ class ConnectivityMatrix:
     @functools.cached_property
     def spanning_tree_measures(self) -> dict[str, float]:
         """The shape of the maximum spanning tree (MST) of all pairs, which needs no threshold."""
-        return StandardMeasures(_unsigned(self.whole_graph)).of_the_tree()
+        return StandardMeasures(_unsigned(self.whole_graph)).spanning_tree_measures()
 
 
 @dataclass(frozen=True, eq=False)

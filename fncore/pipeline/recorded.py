@@ -10,7 +10,7 @@ from fncore.basics.arrays import Array
 from fncore.basics.errors import InputError
 from fncore.basics.wording import listed
 from fncore.pipeline.cleaning import Cleaner
-from fncore.readers.layouts import in_a_circle, on_sphere, read_layout, standard_places
+from fncore.readers.layouts import circle_positions, on_sphere, read_layout, standard_positions
 from fncore.readers.recordings.file import RecordingFile
 from fncore.signals.cleaning import STATE_NAMES
 from fncore.signals.epochs import Preprocessing
@@ -63,18 +63,18 @@ class RecordingCleaner(Cleaner):
         names, in_file = self.names if all_channels else self.used_names, self.recording.positions
         if self._layout_path:
             layout = read_layout(self._layout_path)
-            positions = layout.places_of(names, self._layout_path.name)
+            positions = layout.positions_of(names, self._layout_path.name)
             return ElectrodePositions(positions, layout.account.lines())
         if in_file is not None and len(np.unique(in_file, axis=0)) == len(in_file):
             rows = slice(None) if all_channels else self.survey.used
             positions = on_sphere(in_file, "The recording")[rows]
             return ElectrodePositions(positions, ["Positions are the file's."])
-        if not self.recording.are_regions and (standard := standard_places(names)) is not None:
+        if not self.recording.are_regions and (standard := standard_positions(names)) is not None:
             return ElectrodePositions(
                 standard, ["Positions come from the channels' standard names."]
             )
         note = "No positions are known; sensors.layout can give them."
-        return ElectrodePositions(in_a_circle(len(names)), [note])
+        return ElectrodePositions(circle_positions(len(names)), [note])
 
     def require_reference_fits(self, all_channels: bool = False) -> None:
         """Refuse the surface Laplacian for channels whose positions are unknown."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from fncore.basics.arrays import Array, Arrays, stack_named
 from fncore.graphs.graph import Graph, from_edges
-from fncore.measures.standard import OF_THE_TREE
+from fncore.measures.standard import TREE_MEASURES
 from fncore.pipeline.apply import Stage
 from fncore.pipeline.networks import Network, measure_graph
 
@@ -68,4 +68,6 @@ def _weighted_measures(twin: Graph, network: Network, rng: np.random.Generator) 
     dealt = np.resize(rng.permutation(weights), len(tails))
     weighted = from_edges(twin.nodes, tails, heads, directed=twin.directed, weights=dealt)
     measures = measure_graph(weighted, network.settings)
-    return np.array([np.nan if name in OF_THE_TREE else value for name, value in measures.items()])
+    return np.array(
+        [np.nan if name in TREE_MEASURES else value for name, value in measures.items()]
+    )

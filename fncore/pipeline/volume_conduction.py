@@ -10,15 +10,15 @@ from fncore.basics.arrays import Array
 from fncore.basics.keys import Section, key
 from fncore.basics.labelled import Labelled
 from fncore.basics.late import scipy
-from fncore.graphs.hemisphere import on_sphere_evenly
+from fncore.graphs.hemisphere import fibonacci_sphere
 from fncore.heads.dipoles import Dipoles
 from fncore.heads.settings import Head
 from fncore.pipeline.apply import Stage, apply_pipeline
 from fncore.pipeline.cleaning import CleanSignals
-from fncore.pipeline.forward.head import sphere_gains
+from fncore.pipeline.forward.head import sphere_lead_field
 from fncore.pipeline.recorded import RecordingCleaner
 from fncore.readers.electrodes import sites_of
-from fncore.readers.layouts import standard_places
+from fncore.readers.layouts import standard_positions
 from fncore.signals.references import SITES, referenced
 from fncore.signals.sensors import Layout, Reference, are_known
 
@@ -115,7 +115,7 @@ def _bipolar_lead_field(names: list[str]) -> Array | None:
     sites = list(map(sites_of, names))
     if not all(len(set(pair)) == 2 for pair in sites):
         return None
-    first, second = (standard_places([pair[end] for pair in sites]) for end in (0, -1))
+    first, second = (standard_positions([pair[end] for pair in sites]) for end in (0, -1))
     return None if first is None or second is None else _lead_field(first) - _lead_field(second)
 
 
@@ -126,7 +126,7 @@ def _lead_field(positions: Array) -> Array:
 @functools.lru_cache(maxsize=4)
 def _cached_lead_field(position_bytes: bytes) -> Array:
     """Return (electrodes, dipoles) gains, with a dipole along each axis at each of many places."""
-    sources = np.repeat(on_sphere_evenly(DIPOLE_POSITIONS), 3, axis=0)
+    sources = np.repeat(fibonacci_sphere(DIPOLE_POSITIONS), 3, axis=0)
     dipoles = Dipoles(sources, np.tile(np.eye(3), (DIPOLE_POSITIONS, 1)), np.arange(len(sources)))
     head = Head(model="sphere", depth_mm=DIPOLE_DEPTH * Head().radius_mm)
-    return sphere_gains(head, np.frombuffer(position_bytes).reshape(-1, 3).copy(), dipoles)
+    return sphere_lead_field(head, np.frombuffer(position_bytes).reshape(-1, 3).copy(), dipoles)

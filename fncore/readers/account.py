@@ -38,7 +38,7 @@ class Account:
         for name, reason in self.left_out.items():
             names_by_reason[reason].append(name)
         reasons = (
-            f"Left out {listed(names, most=MAX_NAMES_LISTED)}: {reason}."
+            f"Left out {listed(names, max_items=MAX_NAMES_LISTED)}: {reason}."
             for reason, names in names_by_reason.items()
         )
         return [*self.notes, *reasons]

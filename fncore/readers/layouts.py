@@ -35,16 +35,16 @@ class SensorLayout:
     """The names and positions of sensors, with an account of how they were read."""
 
     names: list[str]
-    places: Array  # (sensors, 3) on the unit sphere: x to the right, y to the nose and z upwards
+    positions: Array  # (sensors, 3) on the unit sphere: x to the right, y to the nose and z upwards
     account: Account
 
-    def places_of(self, channels: list[str], file: str) -> Array:
+    def positions_of(self, channels: list[str], file: str) -> Array:
         """Return the (channels, 3) positions of these channels, or raise if `file` lacks any.
 
         Channels are matched by name in any case, or else by site, so that T3 finds T7.
         """
-        by_name = dict(zip(map(plain_name, self.names), self.places, strict=True))
-        by_site = dict(zip(map(sites_of, self.names), self.places, strict=True))
+        by_name = dict(zip(map(plain_name, self.names), self.positions, strict=True))
+        by_site = dict(zip(map(sites_of, self.names), self.positions, strict=True))
         by_site.pop((), None)
         positions = [
             by_name.get(plain_name(name), by_site.get(sites_of(name))) for name in channels
@@ -102,7 +102,7 @@ def directions_from_centre(points: Array, file: str) -> Array:
     return outward / lengths
 
 
-def standard_places(channels: list[str]) -> Array | None:
+def standard_positions(channels: list[str]) -> Array | None:
     """Return (channels, 3) positions on the unit sphere, or None unless all are 10-05 sites.
 
     A bipolar channel lies midway between its two sites.
@@ -156,7 +156,7 @@ def _montage(name: str) -> dict[str, Array]:
     return dict(mne.channels.make_standard_montage(known[0]).get_positions()["ch_pos"])
 
 
-def in_a_circle(count: int) -> Array:
+def circle_positions(count: int) -> Array:
     """Return (count, 3) positions around the equator, for sensors whose positions are unknown."""
     return on_dome(np.zeros(count), np.arange(count) * 2 * np.pi / count)
 

@@ -142,7 +142,7 @@ def _without_dead_sensors(field: LeadField, file: str) -> LeadField:
         elif not gains.any():
             account.leave_out(name, "its row of the lead field is 0")
         elif (broken := np.flatnonzero(~np.isfinite(gains).all(axis=1))).size:
-            columns = listed([str(column + 1) for column in broken[:50]], most=3)
+            columns = listed([str(column + 1) for column in broken[:50]], max_items=3)
             raise InputError(
                 f"In {file}, the row of sensor {as_name(name)} has NaN or infinity, for source "
                 f"{columns}. Only a row that is all NaN can be left out."

@@ -39,7 +39,7 @@ def require_readable(path: Path, max_bytes: float) -> None:
     require_bytes(path.name, byte_count, max_bytes)
 
 
-def ending(path: Path) -> str:
+def format_suffix(path: Path) -> str:
     """Return the suffix that tells a file's format, in lower case: ".csv" for edges.CSV.gz."""
     return (path.with_suffix("") if path.suffix.lower() in COMPRESSIONS else path).suffix.lower()
 

@@ -12,7 +12,7 @@ import numpy as np
 from fncore.basics.arrays import Array
 from fncore.basics.errors import InputError
 from fncore.readers.account import Account, choose
-from fncore.readers.limits import ending
+from fncore.readers.limits import format_suffix
 from fncore.readers.sheet import Sheet, cell_at
 from fncore.readers.sheet_files import read_sheet
 from fncore.readers.variables import (
@@ -38,7 +38,7 @@ class Positions:
 def read_positions(path: Path) -> Positions:
     """Read 2-D or 3-D coordinates, one point a row, from a table or a NumPy or MATLAB file."""
     if path.suffix.lower() not in ARRAY_FILES:
-        return positions_from(read_sheet(path), is_brainnet=ending(path) == ".node")
+        return positions_from(read_sheet(path), is_brainnet=format_suffix(path) == ".node")
     variables, account = read_variables(path), Account()
     tables = [
         name

@@ -163,7 +163,7 @@ def describe(value: Any) -> str:
 def describe_all(variables: dict[str, Any]) -> str:
     """List the variables, each with its description, for a message."""
     return (
-        listed([f"{name} ({describe(value)})" for name, value in variables.items()], most=20)
+        listed([f"{name} ({describe(value)})" for name, value in variables.items()], max_items=20)
         or "nothing"
     )
 

@@ -36,7 +36,7 @@ def lag_covariances(by_epoch: Array, order: int) -> Array:
     return np.array(sums) / (epochs * samples)
 
 
-def turns_in(band_hz: tuple[float, ...], rate_hz: float) -> Array:
+def band_frequencies(band_hz: tuple[float, ...], rate_hz: float) -> Array:
     """Return evenly spaced frequencies across a band, in cycles per sample, to average over."""
     return np.linspace(band_hz[0], band_hz[1], FREQUENCIES_PER_BAND) / rate_hz
 
@@ -67,7 +67,7 @@ def granger(covariances: Array, frequencies: Array) -> Array:
     return causality
 
 
-def time_reversed(forward_gc: Array, covariances: Array, frequencies: Array) -> Array:
+def time_reversed_granger(forward_gc: Array, covariances: Array, frequencies: Array) -> Array:
     """Return time-reversed Granger causality (TRGC), which is blind to volume conduction.
 
     It is the net GC, minus the net GC of the signals played backwards. A true lag reverses with

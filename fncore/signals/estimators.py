@@ -39,7 +39,7 @@ class _Steps:
 
     def __init__(self, signals: Signals, keys: Connectivity) -> None:
         self._signals, self._rate_hz, self._keys = signals, signals.rate_hz, keys
-        self._turns = autoregression.turns_in(keys.band_hz, signals.rate_hz)
+        self._turns = autoregression.band_frequencies(keys.band_hz, signals.rate_hz)
         self._covariances: dict[int, Array] = {}
 
     @functools.cached_property
@@ -61,7 +61,7 @@ class _Steps:
 
     @functools.cached_property
     def phase_lags(self) -> spectral.PhaseLags:
-        return spectral.phase_lags(self.spectra)
+        return spectral.phase_lag_indices(self.spectra)
 
     @functools.cached_property
     def analytic(self) -> Array:
@@ -73,7 +73,7 @@ class _Steps:
 
     def time_reversed_granger(self) -> Array:
         covariances = self._covariances_for("granger")
-        return autoregression.time_reversed(self.granger, covariances, self._turns)
+        return autoregression.time_reversed_granger(self.granger, covariances, self._turns)
 
     def partial_directed_coherence(self) -> Array:
         covariances = self._covariances_for("partial-directed-coherence")
@@ -101,11 +101,11 @@ ESTIMATORS: dict[str, Callable[[_Steps], Array]] = {
     "mutual-information": _Steps.mutual_information,
     "coherence": lambda steps: steps.coherency.magnitude,
     "imaginary-coherency": lambda steps: steps.coherency.imaginary,
-    "phase-locking": lambda steps: spectral.phase_locking(steps.spectra),
-    "weighted-phase-lag": lambda steps: steps.phase_lags.weighted,
+    "phase-locking": lambda steps: spectral.phase_locking_value(steps.spectra),
+    "weighted-phase-lag": lambda steps: steps.phase_lags.wpli,
     "envelope-correlation": lambda steps: dependence.pearson(np.abs(steps.analytic)),
-    "phase-lag": lambda steps: steps.phase_lags.plain,
-    "orthogonal-envelope": lambda steps: spectral.orthogonal_envelopes(steps.analytic),
+    "phase-lag": lambda steps: steps.phase_lags.pli,
+    "orthogonal-envelope": lambda steps: spectral.orthogonal_envelope_correlation(steps.analytic),
     "phase-slope": lambda steps: steps.coherency.slope,
     "granger": lambda steps: steps.granger,
     "time-reversed-granger": _Steps.time_reversed_granger,

@@ -6,7 +6,7 @@ from fncore.basics.arrays import Array
 from fncore.basics.late import scipy
 
 
-def heard_from_noise(gains: Array, samples: int, rng: np.random.Generator) -> Array:
+def white_noise_at_sensors(gains: Array, samples: int, rng: np.random.Generator) -> Array:
     """Draw the (sensors, samples) signals that independent white-noise sources give at sensors.
 
     `gains` is the lead field G, of shape (sensors, sources). The sensors' signals are Gaussian,
@@ -16,7 +16,7 @@ def heard_from_noise(gains: Array, samples: int, rng: np.random.Generator) -> Ar
     return covariance_root @ rng.standard_normal((covariance_root.shape[1], samples), np.float32)
 
 
-def made_pink(white: Array) -> Array:
+def to_pink_noise(white: Array) -> Array:
     """Filter (channels, samples) white noise into pink noise, whose power is 1 / frequency."""
     spectrum = scipy.fft.rfft(white)
     spectrum[:, 0] = 0

@@ -15,7 +15,7 @@ SITES: dict[str, dict[str, tuple[float, float, float]]] = {
     "mastoids": {"M1": (-0.763, -0.255, -0.594), "M2": (0.763, -0.255, -0.594)},
 }
 SAME_PLACE = 0.008  # radians; the top one of 10,000 evenly spread sensors is further from Cz
-LEAST_SENSORS = 3
+MIN_SENSORS = 3
 
 
 def with_references(layout: Layout, reference: Reference, may_add: bool) -> Layout:
@@ -25,21 +25,21 @@ def with_references(layout: Layout, reference: Reference, may_add: bool) -> Layo
     """
     if reference not in SITES:
         return layout
-    rows, names, places = list(range(len(layout.names))), [], []
+    rows, names, positions = list(range(len(layout.names))), [], []
     for site, place in SITES[reference].items():
         named = [row for row in rows if layout.names[row].lower() == site.lower()]
-        near = [row for row in rows if np.linalg.norm(layout.places[row] - place) < SAME_PLACE]
+        near = [row for row in rows if np.linalg.norm(layout.positions[row] - place) < SAME_PLACE]
         if found := named or near:
             rows.remove(found[0])
-            site, place = layout.names[found[0]], layout.places[found[0]]
+            site, place = layout.names[found[0]], layout.positions[found[0]]
         elif not may_add:
             raise InputError(f'sensors.reference = "{reference}" needs a channel named {site}.')
         names.append(site)
-        places.append(place)
-    if len(rows) < LEAST_SENSORS:
-        raise InputError(f"Beside the reference, a network needs {LEAST_SENSORS} sensors.")
-    references = Layout(names, np.array(places, float))
-    return Layout([layout.names[row] for row in rows], layout.places[rows], references)
+        positions.append(place)
+    if len(rows) < MIN_SENSORS:
+        raise InputError(f"Beside the reference, a network needs {MIN_SENSORS} sensors.")
+    references = Layout(names, np.array(positions, float))
+    return Layout([layout.names[row] for row in rows], layout.positions[rows], references)
 
 
 def referenced(values: Array, layout: Layout, reference: Reference) -> Array:
@@ -48,7 +48,7 @@ def referenced(values: Array, layout: Layout, reference: Reference) -> Array:
     if reference == "average":
         return values - values.mean(axis=0)
     if reference == "laplacian":
-        return _laplacian(layout.places.astype(float).tobytes()).astype(values.dtype) @ values
+        return _laplacian(layout.positions.astype(float).tobytes()).astype(values.dtype) @ values
     return values[:nodes] - values[nodes:].mean(axis=0) if layout.references else values
 
 
@@ -62,18 +62,18 @@ def _laplacian(position_bytes: bytes) -> Array:
         return mne.preprocessing.compute_current_source_density(impulses, (0, 0, 0, 1)).data
 
 
-def interpolation(places: Array, is_good: Array) -> Array:
+def interpolation(positions: Array, is_good: Array) -> Array:
     """(all channels, good channels): the others come from the same splines."""
-    impulses = _impulses(places)
+    impulses = _impulses(positions)
     impulses.info["bads"] = [impulses.ch_names[row] for row in np.flatnonzero(~is_good)]
     return impulses.interpolate_bads(origin=(0, 0, 0), verbose="error").data[:, is_good]
 
 
-def _impulses(places: Array) -> Any:
+def _impulses(positions: Array) -> Any:
     """Whatever MNE does to these, its result is the matrix that does it."""
     import mne
 
-    info = mne.create_info(len(places), 1, "eeg")
-    for channel, place in zip(info["chs"], places, strict=True):
+    info = mne.create_info(len(positions), 1, "eeg")
+    for channel, place in zip(info["chs"], positions, strict=True):
         channel["loc"][:3] = place
-    return mne.EvokedArray(np.eye(len(places)), info, verbose="error")
+    return mne.EvokedArray(np.eye(len(positions)), info, verbose="error")

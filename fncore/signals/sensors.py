@@ -17,7 +17,7 @@ class Layout:
     """The sensors that become nodes, and the electrodes that only serve as their reference."""
 
     names: list[str]
-    places: Array  # (sensors, 3), on the unit sphere; all on its equator if they are unknown
+    positions: Array  # (sensors, 3), on the unit sphere; all on its equator if they are unknown
     references: "Layout | None" = None
 
     @property
@@ -25,17 +25,17 @@ class Layout:
         """Both kinds, with the references last."""
         if self.references is None:
             return self
-        places = np.concatenate([self.places, self.references.places])
-        return Layout([*self.names, *self.references.names], places)
+        positions = np.concatenate([self.positions, self.references.positions])
+        return Layout([*self.names, *self.references.names], positions)
 
     @property
     def is_placed(self) -> bool:
-        return are_known(self.places)
+        return are_known(self.positions)
 
 
-def are_known(places: Array) -> bool:
-    """Sensors whose places are unknown stand in a circle, on the equator."""
-    return bool(places[:, 2].any())
+def are_known(positions: Array) -> bool:
+    """Sensors whose positions are unknown stand in a circle, on the equator."""
+    return bool(positions[:, 2].any())
 
 
 class Sensors(Section):

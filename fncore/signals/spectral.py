@@ -5,12 +5,12 @@ estimators need a lag, and so are blind to it:
 
 - imaginary coherency (ImCoh) and the phase slope index (PSI), in `coherency`
 - the phase lag index (PLI) and the weighted phase lag index (wPLI), in `phase_lags`
-- leakage-corrected amplitude envelope correlation (AEC-c), in `orthogonal_envelopes`
+- leakage-corrected amplitude envelope correlation (AEC-c), in `orthogonal_envelope_correlation`
 
 Volume conduction alone can create these:
 
 - coherence, in `coherency`
-- the phase-locking value (PLV), in `phase_locking`
+- the phase-locking value (PLV), in `phase_locking_value`
 - amplitude envelope correlation (AEC), which is Pearson's r of the envelopes from `analytic`
 
 For all but the envelopes, signals are cut into Hann-windowed segments that overlap by half. Each
@@ -92,7 +92,7 @@ def coherency(spectra: Array) -> Coherency:
     return Coherency(magnitude / len(spectra), imaginary / len(spectra), slope)
 
 
-def phase_locking(spectra: Array) -> Array:
+def phase_locking_value(spectra: Array) -> Array:
     """Return the phase-locking value (PLV), |mean Sxy / |Sxy|| (Lachaux et al. 1999).
 
     `spectra` is (frequencies, sensors, segments), and the result is (sensors, sensors). Volume
@@ -105,11 +105,11 @@ def phase_locking(spectra: Array) -> Array:
 class PhaseLags:
     """How consistently one signal leads another, each (sensors, sensors); 0 with no lag."""
 
-    plain: Array  # the phase lag index (PLI): |mean sign of Im Sxy|
-    weighted: Array  # the weighted phase lag index (wPLI): |mean Im Sxy| / mean |Im Sxy|
+    pli: Array  # the phase lag index (PLI): |mean sign of Im Sxy|
+    wpli: Array  # the weighted phase lag index (wPLI): |mean Im Sxy| / mean |Im Sxy|
 
 
-def phase_lags(spectra: Array) -> PhaseLags:
+def phase_lag_indices(spectra: Array) -> PhaseLags:
     """Return the phase lag index (PLI) and the weighted phase lag index (wPLI).
 
     `spectra` is (frequencies, sensors, segments), from `band_spectra`. Both PLI (Stam et al. 2007)
@@ -168,7 +168,7 @@ def analytic(by_epoch: Array, rate_hz: float, band: Band) -> Array:
     return scipy.signal.hilbert(band_pass(by_epoch, rate_hz, band)).reshape(len(by_epoch), -1)
 
 
-def orthogonal_envelopes(signals: Array) -> Array:
+def orthogonal_envelope_correlation(signals: Array) -> Array:
     """Return leakage-corrected (orthogonalised) amplitude envelope correlation (AEC-c).
 
     It correlates one signal's envelope with the envelope of the part of the other that is a quarter

@@ -11,10 +11,10 @@ import numpy as np
 from fncore.basics.errors import InputError
 from fncore.readers.electrodes import sites_of
 from fncore.readers.layouts import LAYOUT_FILES, read_layout
-from fncore.readers.limits import ending
+from fncore.readers.limits import format_suffix
 from fncore.readers.networks.file import PARSERS, NetworkFile
 from fncore.readers.networks.roles import candidate_ends
-from fncore.readers.recordings.file import Recording, RecordingFile, is_a_recorders_file
+from fncore.readers.recordings.file import Recording, RecordingFile, is_recording_format
 from fncore.readers.sheet_files import Decimal
 from fncore.specs.overrides import override
 from fncore.specs.schema import validated
@@ -35,7 +35,7 @@ class Choice:
 def is_data_file(path: Path) -> bool:
     """A spec is a file that ends in .toml, or one that names a study, whatever it is called."""
     if path.is_dir():
-        return is_a_recorders_file(path)
+        return is_recording_format(path)
     if path.suffix.lower() == ".toml" or not path.is_file():
         return False
     with path.open("rb") as file:
@@ -69,11 +69,11 @@ def kind_of(
     """`tables` are those in which the user has set keys, which says what they take the file for."""
     if re.search(LEAD_FIELD_NAMES, path.name.lower()) and not {"recording", "network"} & {*tables}:
         return "lead-field"
-    if "recording" in tables or is_a_recorders_file(path):
+    if "recording" in tables or is_recording_format(path):
         return "recording"
-    if ending(path) in PARSERS:
+    if format_suffix(path) in PARSERS:
         return "network"
-    if ending(path) in LAYOUT_FILES or _is_a_table_of_electrodes(path):
+    if format_suffix(path) in LAYOUT_FILES or _is_a_table_of_electrodes(path):
         return "layout"
     if "network" in tables or _has_edge_header(path):
         return "network"

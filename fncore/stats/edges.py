@@ -29,7 +29,7 @@ class NbsResult(NamedTuple):
     largest_by_chance: Array  # (shuffles,): the null distribution of the largest component's size
 
 
-def changed_components(
+def network_based_statistic(
     values: Array, ends: tuple[Array, Array], design: Design, threshold: float, shuffles: Shuffles
 ) -> NbsResult:
     """Find the connected sets of edges that show an effect, by the network-based statistic (NBS).

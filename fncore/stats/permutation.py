@@ -90,7 +90,7 @@ class Shuffles:
 class Model:
     """A general linear model fitted to (subjects, measures) values, none of which is missing.
 
-    `freedom` is the residual degrees of freedom. `can_test` is false if there are none, or if the
+    `degrees_of_freedom` are the residual ones. `can_test` is false if there are none, or if the
     covariates explain the tested effect entirely.
     """
 
@@ -98,9 +98,9 @@ class Model:
         self._is_paired = design.is_paired
         nuisance = _orthonormal(design.others)
         effect = design.effect - nuisance @ (nuisance.T @ design.effect)
-        self.freedom = len(values) - nuisance.shape[1] - 1
+        self.degrees_of_freedom = len(values) - nuisance.shape[1] - 1
         self._effect_norm = float(np.linalg.norm(effect))
-        self.can_test = self.freedom > 0 and self._effect_norm > ROUNDING
+        self.can_test = self.degrees_of_freedom > 0 and self._effect_norm > ROUNDING
         # The columns are orthonormal, and the tested effect is the last.
         self._basis = np.column_stack([nuisance, effect / (self._effect_norm or 1)])
         self._residuals = values - nuisance @ (nuisance.T @ values)
@@ -119,7 +119,9 @@ class Model:
         """
         t = self._t_values(self._basis[None], robust=False)[0]
         tails = np.array([[1 + confidence], [1 - confidence]]) / 2
-        low, high = scipy.special.nctdtrinc(max(self.freedom, 1), tails, t) / self._effect_norm
+        low, high = (
+            scipy.special.nctdtrinc(max(self.degrees_of_freedom, 1), tails, t) / self._effect_norm
+        )
         return t / self._effect_norm, low, high
 
     def shuffled_t(
@@ -156,7 +158,7 @@ class Model:
             variance = (hc2_weights[:, None] @ (self._residuals - bases @ coefficients) ** 2)[:, 0]
         else:
             explained = np.einsum("scm,scm->sm", coefficients, coefficients)
-            variance = (self._sum_of_squares - explained) / self.freedom
+            variance = (self._sum_of_squares - explained) / self.degrees_of_freedom
         # Where nothing varies there is no test. Where only the effect does, t is very large.
         standard_error = np.sqrt(np.maximum(variance, ROUNDING**2 * self._sum_of_squares))
         varies = self._sum_of_squares > self._rounding_floor
@@ -169,7 +171,7 @@ def _orthonormal(columns: Array) -> Array:
     return scipy.linalg.orth(scaled, ROUNDING) if scaled.size else scaled
 
 
-class Tested(NamedTuple):
+class PermutationTests(NamedTuple):
     """The results of permutation tests. The last axis of each array is the measures."""
 
     n: Array  # the subjects that have the measure
@@ -177,35 +179,59 @@ class Tested(NamedTuple):
     effect_size: Array  # Cohen's d
     low: Array  # the ends of d's confidence interval
     high: Array
-    sizes: Array  # (shuffles, measures) of |t|; the first row is the observed one
+    abs_t: Array  # (shuffles, measures) of |t|; the first row is the observed one
 
     @property
     def p(self) -> Array:
         """The two-sided permutation p-value of each measure, not corrected for multiple tests."""
-        return p_against(self.sizes[0], self.sizes)
+        return p_against(self.abs_t[0], self.abs_t)
 
 
-def effects(values: Array, design: Design, shuffles: Shuffles, confidence: float) -> Tested:
+def permutation_tests(
+    values: Array, design: Design, shuffles: Shuffles, confidence: float
+) -> PermutationTests:
     """Test the design's effect on each measure, by a Freedman-Lane permutation test of a robust t.
 
     `values` is (subjects, measures). Each measure is tested on the subjects that have it and all
     the covariates. `confidence` is the level of the effect size's interval, such as 0.95.
     """
-    is_defined = ~np.isnan(values) & ~np.isnan(design.others).any(axis=1, keepdims=True)
-    count = shuffles.count(design.is_paired)
     estimates = np.full((4, values.shape[1]), np.nan)
-    abs_t = np.full((count, values.shape[1]), np.nan)
-    # Measures that are defined for the same subjects share one model.
-    for subjects in np.unique(is_defined, axis=1).T:
-        measures = (is_defined == subjects[:, None]).all(axis=0)
+    for _, measures, model in _models(values, design):
+        estimates[:, measures] = model.estimate, *model.effect_size(confidence)
+    difference, effect_size, low, high = estimates
+    n, abs_t = _is_usable(values, design).sum(axis=0), permuted_abs_t(values, design, shuffles)
+    return PermutationTests(n, difference, effect_size, low, high, abs_t)
+
+
+def permuted_abs_t(values: Array, design: Design, shuffles: Shuffles) -> Array:
+    """Return the robust |t| of (subjects, measures) values under each shuffle, the observed first.
+
+    The result is (shuffles, measures), and NaN for a measure that cannot be tested.
+    """
+    abs_t = np.full((shuffles.count(design.is_paired), values.shape[1]), np.nan)
+    for subjects, measures, model in _models(values, design):
+        batches = model.shuffled_t(shuffles, subjects, robust=True)
+        abs_t[:, measures] = np.abs(np.vstack(list(batches)))
+    return abs_t
+
+
+def _is_usable(values: Array, design: Design) -> Array:
+    """Say for each (subject, measure) whether the value and all the covariates are defined."""
+    return ~np.isnan(values) & ~np.isnan(design.others).any(axis=1, keepdims=True)
+
+
+def _models(values: Array, design: Design) -> Iterator[tuple[Array, Array, Model]]:
+    """Yield masks of subjects and of measures, with their model, for each that can be tested.
+
+    Measures that are defined for the same subjects share one model.
+    """
+    is_usable = _is_usable(values, design)
+    patterns = is_usable[:, :1] if is_usable.all() else np.unique(is_usable, axis=1)
+    for subjects in patterns.T:
+        measures = (is_usable == subjects[:, None]).all(axis=0)
         model = Model(values[subjects][:, measures], design.among(subjects))
         if model.can_test:
-            estimates[:, measures] = model.estimate, *model.effect_size(confidence)
-            abs_t[:, measures] = np.abs(
-                np.vstack(list(model.shuffled_t(shuffles, subjects, robust=True)))
-            )
-    difference, effect_size, low, high = estimates
-    return Tested(is_defined.sum(axis=0), difference, effect_size, low, high, abs_t)
+            yield subjects, measures, model
 
 
 def p_against(observed: Array, nulls: Array) -> Array:
@@ -216,7 +242,7 @@ def p_against(observed: Array, nulls: Array) -> Array:
     return np.where(np.isnan(observed), np.nan, np.mean(nulls >= observed * (1 - ROUNDING), axis=0))
 
 
-def family_p(abs_t: Array) -> Array:
+def westfall_young_p(abs_t: Array) -> Array:
     """Return p-values corrected by the Westfall-Young max-T method, in its step-down form.
 
     It controls the family-wise error rate (FWER) over all the measures (Westfall and Young 1993).

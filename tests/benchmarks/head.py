@@ -6,7 +6,7 @@ import numpy as np
 
 from fncore import load_spec
 from fncore.graphs.hemisphere import fibonacci_dome
-from fncore.pipeline.forward.head import sphere_gains
+from fncore.pipeline.forward.head import sphere_lead_field
 from fncore.studies.functional.brain import build_brain
 from fncore.studies.interface.task import Task
 from tests.benchmarks.functional import against_standalone
@@ -28,7 +28,7 @@ def main():
             forward_of(info, 0.076 * dipoles.positions, dipoles.directions), dipoles.directions
         )
 
-    race("EEG gains, against MNE", lambda: sphere_gains(keys.head, places, dipoles), by_mne, 1)
+    race("EEG gains, against MNE", lambda: sphere_lead_field(keys.head, places, dipoles), by_mne, 1)
 
     times = [[working_seconds(spec, 2) for spec in (realistic, paper)] for _ in range(3)]
     own, other = (statistics.median(column) for column in zip(*times, strict=True))

@@ -13,7 +13,7 @@ import bct
 import numpy as np
 
 import fncore
-from fncore.stats.edges import changed_components
+from fncore.stats.edges import network_based_statistic
 from fncore.stats.permutation import Shuffles, independent
 from tests.benchmarks.timing import one_core, report, seconds, shown
 from tests.support import COMMAND, ROOT
@@ -87,7 +87,7 @@ def against_bctpy():
     design = independent(np.arange(40) >= 20, np.empty((40, 0)))
 
     def ours():
-        changed_components(
+        network_based_statistic(
             matrices[:, *tails_heads], tails_heads, design, 3, Shuffles(40, 5000, rng)
         )
 

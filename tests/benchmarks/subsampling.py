@@ -5,7 +5,7 @@ import numpy as np
 import scipy
 
 from fncore import read_graph
-from fncore.graphs.nulls import swapped
+from fncore.graphs.nulls import maslov_sneppen_rewire
 from fncore.measures.weighted_paths import weighted_path_length
 from tests.benchmarks.generators import to_igraph
 from tests.benchmarks.timing import race
@@ -25,7 +25,7 @@ def main():
     ):
         race(
             f"{what}, one swap an edge, against bctpy",
-            lambda ring=ring: swapped(graph, 1, rng, towards_ring=ring),
+            lambda ring=ring: maslov_sneppen_rewire(graph, 1, rng, towards_ring=ring),
             lambda peer=peer: peer(matrix, 1, seed=0),
             goal,
             rounds=3,

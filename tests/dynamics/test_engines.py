@@ -9,7 +9,7 @@ from fncore.dynamics.circuit import Circuit, InputSpikes, draw_inputs, draw_weig
 from fncore.dynamics.currents import propagator
 from fncore.dynamics.decay import decay
 from fncore.dynamics.engines import simulate
-from fncore.dynamics.lesions import Lesion, among, survivors
+from fncore.dynamics.lesions import Lesion, subcircuit, survivors
 from fncore.dynamics.settings import Drive, Neurons, Plasticity, Simulation, Synapses
 from fncore.graphs.graph import from_edges
 from fncore.studies.functional.brain import build_brain
@@ -222,7 +222,7 @@ def test_drive_has_its_rate_and_a_longer_run_starts_alike():
 @pytest.mark.parametrize("by", ["random", "degree", "region"])
 def test_a_lesion_removes_the_right_neurons_and_leaves_the_rest_as_they_were(by):
     whole = circuit_of("functional-quick")
-    lesioned = among(
+    lesioned = subcircuit(
         whole, survivors(whole.graph, Lesion(fraction=0.25, by=by), np.random.default_rng(0))
     )
     alive = np.isin(whole.graph.positions[:, 0], lesioned.graph.positions[:, 0])

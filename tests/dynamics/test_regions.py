@@ -47,7 +47,7 @@ def naive(wiring, dynamics, samples, start):
         return 2 * np.pi * dynamics.frequency_hz * np.array([dz.real, dz.imag])
 
     state, sent, outputs = start, [np.zeros(wiring.regions)], []
-    for step in range(samples * dynamics.steps_a_sample):
+    for step in range(samples * dynamics.steps_per_sample):
         incoming = np.zeros(wiring.regions)
         for sender, receiver, weight, delay in zip(*wiring[1:4], delays, strict=True):
             incoming[receiver] += weight * sent[max(step - delay, 0)][sender]
@@ -55,7 +55,7 @@ def naive(wiring, dynamics, samples, start):
         state = state + h / 2 * (first + slopes(state + h * first, incoming))
         outputs.append(state[0] if dynamics.model == "hopf" else state[1] - state[2])
         sent.append(outputs[-1] if dynamics.model == "hopf" else sigmoid(outputs[-1]))
-    return np.reshape(outputs, (samples, dynamics.steps_a_sample, -1)).mean(axis=1).T
+    return np.reshape(outputs, (samples, dynamics.steps_per_sample, -1)).mean(axis=1).T
 
 
 @given(

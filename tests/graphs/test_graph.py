@@ -8,7 +8,7 @@ import fncore
 from fncore.graphs import edge_set, subgraphs
 from fncore.graphs.graph import from_edges
 from fncore.graphs.hemisphere import place_in_hemisphere
-from fncore.graphs.nulls import Nulls, muldoon_lattice, muldoon_random_graph, swapped
+from fncore.graphs.nulls import Nulls, maslov_sneppen_rewire, muldoon_lattice, muldoon_random_graph
 from fncore.graphs.windows import Sampling
 from tests.support import graphs
 
@@ -58,7 +58,7 @@ def test_edge_set_behaves_as_a_set(codes):
 @given(graphs(directed=False, weighted=True, sizes=(2, 80)), seeds, st.booleans())
 def test_swaps_keep_degrees_weights_and_connectedness(graph, rng, towards_ring):
     ours = fncore.from_networkx(graph)
-    null = swapped(ours, 3, rng, towards_ring=towards_ring)
+    null = maslov_sneppen_rewire(ours, 3, rng, towards_ring=towards_ring)
     assert np.array_equal(null.out_degrees, ours.out_degrees)
     assert not ours.arcs or np.array_equal(np.sort(null.weights), np.sort(ours.weights))
     parts = subgraphs.components(null)
@@ -68,7 +68,9 @@ def test_swaps_keep_degrees_weights_and_connectedness(graph, rng, towards_ring):
 @given(st.integers(4, 150), seeds, st.booleans())
 def test_swaps_leave_a_tree_a_tree(nodes, rng, towards_ring):
     tree = fncore.from_networkx(nx.random_labeled_tree(nodes, seed=nodes))
-    assert nx.is_tree(fncore.to_networkx(swapped(tree, 5, rng, towards_ring=towards_ring)))
+    assert nx.is_tree(
+        fncore.to_networkx(maslov_sneppen_rewire(tree, 5, rng, towards_ring=towards_ring))
+    )
 
 
 def test_swaps_do_randomise_and_latticise():

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from fncore.graphs.hemisphere import fibonacci_dome, uniform_in_hemisphere
 from fncore.heads.dipoles import dipoles_at
 from fncore.heads.settings import Head
-from fncore.heads.shells import Shells, scalp_potentials
-from fncore.pipeline.forward.head import sphere_gains
+from fncore.heads.shells import Shells, eeg_lead_field
+from fncore.pipeline.forward.head import sphere_lead_field
 from fncore.readers.layouts import read_montage
 from tests.heads.forward import forward_of, gains_of, info_of
 
@@ -28,18 +28,18 @@ def error(ours, theirs):
 def test_eeg_gains_are_mnes(skull):
     """MNE stands three dipoles in for the series (Berg and Scherg), which is good to 1 or 2 %."""
     head, own = Head(model="sphere", skull_conductivity=skull), dipoles(200)
-    places = read_montage("biosemi64").places
+    places = read_montage("biosemi64").positions
     forward = forward_of(info_of(places, 0.095), 0.076 * own.positions, own.directions, skull)
     theirs = gains_of(forward, own.directions)
-    assert error(sphere_gains(head, places, own), theirs) < 0.015
+    assert error(sphere_lead_field(head, places, own), theirs) < 0.015
     other_skull = Head(model="sphere", skull_conductivity=1.3 * skull)
-    assert error(sphere_gains(other_skull, places, own), theirs) > 0.03
+    assert error(sphere_lead_field(other_skull, places, own), theirs) > 0.03
 
 
 def test_meg_gains_are_mnes():
     own, places = dipoles(200), fibonacci_dome(50)
     forward = forward_of(info_of(places, 0.115, "mag"), 0.076 * own.positions, own.directions)
-    ours = sphere_gains(Head(model="sphere", modality="meg"), places, own)
+    ours = sphere_lead_field(Head(model="sphere", modality="meg"), places, own)
     assert error(ours, gains_of(forward, own.directions)) < 1e-5
 
 
@@ -54,7 +54,7 @@ def test_shells_that_conduct_alike_give_the_closed_form_of_a_uniform_sphere(seed
     along = np.vecdot(gap, places[:, None])[..., None]
     field = 2 * gap / d**3 + (places[:, None] * d + gap) / (radius * d * (d + along))
     expected = np.vecdot(field, own.directions) / (4 * np.pi * sigma)
-    ours = scalp_potentials(Shells(radius, (sigma,) * 4), places, positions, own.directions)
+    ours = eeg_lead_field(Shells(radius, (sigma,) * 4), places, positions, own.directions)
     assert error(ours, expected) < 1e-6
 
 
@@ -87,7 +87,7 @@ def test_meg_gains_are_sarvass_field_through_the_coils(seed, coil):
             "planar-gradiometer": through(0.115 * place + half) - through(0.115 * place - half),
         }
         expected.append(by_coil[coil])
-    ours = sphere_gains(Head(model="sphere", modality="meg", coil=coil), places, own)
+    ours = sphere_lead_field(Head(model="sphere", modality="meg", coil=coil), places, own)
     assert error(ours, np.array(expected)) < 1e-9
 
 
@@ -104,6 +104,6 @@ def test_dipoles_point_as_asked_and_deeper_ones_are_heard_more_evenly():
 
     def peak(depth_mm):
         head = Head(model="sphere", depth_mm=depth_mm)
-        return sphere_gains(head, fibonacci_dome(100), dipoles(50, orientation="radial")).max()
+        return sphere_lead_field(head, fibonacci_dome(100), dipoles(50, orientation="radial")).max()
 
     assert peak(10) > 1.3 * peak(30)

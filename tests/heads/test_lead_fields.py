@@ -68,11 +68,11 @@ def test_mnes_forward_file_gives_its_gains_and_positions(modality, kind, radius)
     assert "Left out S11: marked as bad" in notes
     expected = gains_of(forward, dipoles.directions)[:11]
     assert gains == pytest.approx(expected, abs=1e-5 * np.abs(expected).max())
-    assert layouts(keys)[0].places == pytest.approx(places[:11], abs=1e-5)
+    assert layouts(keys)[0].positions == pytest.approx(places[:11], abs=1e-5)
 
     notes, dipoles, gains = used(settings("head-fwd.fif", 50, head__modality=modality), seed=1)
     assert "nearest of the 400 sources" in notes
-    exact = head.sphere_gains(
+    exact = head.sphere_lead_field(
         keys.head.model_copy(update={"model": "sphere"}), places[:11], dipoles
     )
     assert np.corrcoef(gains.ravel(), exact.ravel())[0, 1] > 0.9

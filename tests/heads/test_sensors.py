@@ -39,8 +39,8 @@ def test_every_cap_has_distinct_electrodes_on_the_sphere():
     sizes = {}
     for name in typing.get_args(Montage):
         (layout,) = layouts(keys(montage=name))
-        assert np.linalg.norm(layout.places, axis=1) == pytest.approx(1)
-        assert scipy.spatial.distance.pdist(layout.places).min() > 0
+        assert np.linalg.norm(layout.positions, axis=1) == pytest.approx(1)
+        assert scipy.spatial.distance.pdist(layout.positions).min() > 0
         sizes[name] = len(layout.names)
     assert (sizes["biosemi64"], sizes["standard_1020"], sizes["colin27_1020"]) == (64, 86, 86)
     assert "Left out T3, T5, T4 and T6" in " ".join(layout_notes(keys(montage="standard_1020")))
@@ -56,7 +56,7 @@ def test_a_reference_electrode_is_subtracted_and_is_no_node(montage, reference, 
     bare, at_infinity = heard(keys(montage=montage), 10)
     assert len(layout.names) == nodes
     sites = np.array(list(SITES[reference].values()))
-    assert layout.references.places == pytest.approx(sites, abs=1e-6)
+    assert layout.references.positions == pytest.approx(sites, abs=1e-6)
     kept = [bare.names.index(name) for name in layout.names]
     expected = at_infinity[kept] - values[nodes:].mean(axis=0)
     assert cleaned(own, layout, values) == pytest.approx(expected)
@@ -88,6 +88,6 @@ def test_background_noise_is_pink_smooth_over_the_head_and_as_strong_as_asked(mo
     frequency, power = scipy.signal.welch(noise, nperseg=1024)
     slope = np.polyfit(np.log(frequency[4:-1]), np.log(power.mean(axis=0)[4:-1]), 1)[0]
     assert slope == pytest.approx(-1, abs=0.05)
-    distances = scipy.spatial.distance.squareform(scipy.spatial.distance.pdist(layout.places))
+    distances = scipy.spatial.distance.squareform(scipy.spatial.distance.pdist(layout.positions))
     nearest = np.argsort(distances, axis=1)[:, 1]
     assert np.corrcoef(np.diff(noise))[np.arange(40), nearest].mean() > 0.3

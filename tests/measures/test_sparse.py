@@ -53,9 +53,11 @@ def test_propensity_follows_its_equations_and_clamps():
 def test_total_weight_pagerank_and_modularity():
     caves = nx.disjoint_union_all([nx.complete_graph(5)] * 4)
     ours = fncore.from_networkx(caves)
-    assert communities.network_degree(ours) == 40
+    assert communities.total_weight(ours) == 40
     assert communities.mean_pagerank(ours) == pytest.approx(mean(nx.pagerank(caves).values()))
-    assert communities.modularity(ours, np.random.default_rng(0)) == pytest.approx(1 - 1 / 4)
+    assert communities.networkx_modularity(ours, np.random.default_rng(0)) == pytest.approx(
+        1 - 1 / 4
+    )
 
 
 def test_coactivation_network_has_the_reference_values():

@@ -66,7 +66,7 @@ def test_modularity_is_that_of_its_modules_and_as_high_as_networkx_finds(graph):
 
 @given(graphs(False, weighted=True).filter(nx.number_of_edges))
 def test_the_tree_is_networkxs(graph):
-    tree, shape = nx.maximum_spanning_tree(graph), measures(graph).of_the_tree()
+    tree, shape = nx.maximum_spanning_tree(graph), measures(graph).spanning_tree_measures()
     leaves = sum(degree == 1 for _, degree in tree.degree)
     longest = max(nx.diameter(tree.subgraph(part)) for part in nx.connected_components(tree))
     assert list(shape.values()) == [leaves / len(tree.edges), longest / len(tree.edges)]

@@ -8,7 +8,7 @@ import scipy
 
 from fncore import InputError
 from fncore.readers.electrodes import non_brain_channels, sites_of
-from fncore.readers.layouts import read_layout, standard_places
+from fncore.readers.layouts import read_layout, standard_positions
 from fncore.readers.recordings.file import RecordingFile
 from tests.readers.writers import write_edf, write_xdf
 from tests.support import public
@@ -152,10 +152,10 @@ def test_names_tell_the_brain_from_the_rest(names, left_out):
 
 def test_standard_names_give_positions_in_any_spelling():
     assert sites_of(" eeg T5-Ref.. ") == sites_of("P7") == ("p7",)
-    positions = standard_places(["Cz..", "EEG T3", "t8", "FPZ", "RAW_TP9", "Oz-Fpz"])
+    positions = standard_positions(["Cz..", "EEG T3", "t8", "FPZ", "RAW_TP9", "Oz-Fpz"])
     expected = [[0, 0, 1], [-1, 0, 0], [1, 0, 0], [0, 1, 0]]
     np.testing.assert_allclose(positions[:4], expected, atol=0.25)
-    assert standard_places(["Cz", "E5"]) is None
+    assert standard_positions(["Cz", "E5"]) is None
 
 
 @pytest.mark.parametrize(
@@ -172,5 +172,5 @@ def test_standard_names_give_positions_in_any_spelling():
 )
 def test_other_layout_formats_agree_on_left_and_front(name, text):
     Path(name).write_text(text)
-    positions = read_layout(Path(name)).places_of(NAMES, name)
+    positions = read_layout(Path(name)).positions_of(NAMES, name)
     assert np.sign(positions[:, :2]).tolist() == [[-1, 1], [1, 1], [-1, -1], [1, -1]]

@@ -8,7 +8,7 @@ import fncore
 from fncore.dynamics import native_engine
 from fncore.dynamics.engines import simulate
 from fncore.graphs.hemisphere import fibonacci_dome
-from fncore.heads.distance import fading
+from fncore.heads.distance import distance_lead_field
 from fncore.heads.settings import Head
 from fncore.pipeline.apply import apply_pipeline
 from fncore.pipeline.forward.head import as_recorded, with_reference
@@ -46,7 +46,7 @@ def test_blockwise_signals_are_equation_6_without_the_transient(sensors, monkeyp
     monkeypatch.setattr(native_engine, "block_steps", lambda neurons: 64)
     circuit = build_brain(Task(fncore.load_spec("functional-quick").points[0].settings, 0)).circuit
     places, neurons, blocks = fibonacci_dome(sensors), circuit.graph.positions, []
-    recorder = Recorder(circuit, fading(places, neurons, 200, 2))
+    recorder = Recorder(circuit, distance_lead_field(places, neurons, 200, 2))
     recorder.listen()
     simulate(
         circuit, lambda block: blocks.append((block.depolarization_mv.copy(), block.fired.copy()))
@@ -143,4 +143,4 @@ def test_regressing_out_distance_leaves_only_real_knowledge():
 def test_gains_fade_with_distance_to_the_falloff(falloff):
     places, neurons = fibonacci_dome(7), 0.9 * fibonacci_dome(21)
     expected = (200 * scipy.spatial.distance.cdist(places, neurons)) ** -falloff / 21
-    assert fading(places, neurons, 200, falloff) == pytest.approx(expected, rel=1e-6)
+    assert distance_lead_field(places, neurons, 200, falloff) == pytest.approx(expected, rel=1e-6)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import fncore
 from fncore import InputError, load_spec
 from fncore.basics.keys import Key
-from fncore.runs.execution.actions import vet
+from fncore.runs.execution.actions import check_runnable
 from fncore.runs.storage.records import Placement
 from fncore.specs.schema import schema
 from fncore.specs.values import format_value, parse_value
@@ -82,7 +82,7 @@ toml_values = st.recursive(
 def test_any_value_of_any_key_is_accepted_or_refused_politely(preset, data):
     for name in schema(load_spec(preset).document):
         try:
-            vet(load_spec(preset, {name: data.draw(toml_values)}), Placement())
+            check_runnable(load_spec(preset, {name: data.draw(toml_values)}), Placement())
         except InputError as error:
             assert str(error)
 

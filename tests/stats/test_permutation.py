@@ -8,15 +8,24 @@ import scipy
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fncore.stats.edges import changed_components
-from fncore.stats.permutation import Model, Shuffles, effects, family_p, independent, paired
+from fncore.stats.edges import network_based_statistic
+from fncore.stats.permutation import (
+    Model,
+    Shuffles,
+    independent,
+    paired,
+    permutation_tests,
+    westfall_young_p,
+)
 
 seeds = st.integers(0, 2**31)
 
 
 def run_tests(values, design, count=999):
     """Run permutation tests of the design's effect, with `count` shuffles from a fixed seed."""
-    return effects(values, design, Shuffles(len(values), count, np.random.default_rng(0)), 0.95)
+    return permutation_tests(
+        values, design, Shuffles(len(values), count, np.random.default_rng(0)), 0.95
+    )
 
 
 @given(seeds, st.integers(3, 9))
@@ -27,7 +36,7 @@ def test_a_paired_p_is_scipys_exact_one(seed, subjects):
         [differences], np.mean, permutation_type="samples", axis=0
     )
     assert result.p == pytest.approx(theirs.pvalue)
-    assert result.sizes[0] == pytest.approx(abs(scipy.stats.ttest_1samp(differences, 0).statistic))
+    assert result.abs_t[0] == pytest.approx(abs(scipy.stats.ttest_1samp(differences, 0).statistic))
     assert result.effect_size == pytest.approx(
         differences.mean(axis=0) / differences.std(axis=0, ddof=1)
     )
@@ -40,7 +49,7 @@ def test_two_groups_get_welchs_t_and_cohens_d_with_its_interval(seed, first, sec
     result = run_tests(
         np.r_[a, b][:, None], independent(np.arange(n) >= first, np.empty((n, 0))), 9
     )
-    assert result.sizes[0, 0] == pytest.approx(abs(scipy.stats.ttest_ind(b, a, equal_var=False)[0]))
+    assert result.abs_t[0, 0] == pytest.approx(abs(scipy.stats.ttest_ind(b, a, equal_var=False)[0]))
     t, scale = scipy.stats.ttest_ind(b, a)[0], np.sqrt(first * second / n)
     assert (result.difference, result.effect_size) == pytest.approx(
         (b.mean() - a.mean(), t / scale)
@@ -67,18 +76,18 @@ def test_missing_values_cost_only_their_own_measure_and_a_constant_has_no_test()
     result = run_tests(values, paired(np.empty((8, 0))))
     assert result.n.tolist() == [8, 6, 8, 0]
     assert result.p[1] == run_tests(values[2:, 1:2], paired(np.empty((6, 0)))).p[0]
-    assert np.isnan(result.p[2:]).all() and np.isnan(family_p(result.sizes)[2:]).all()
+    assert np.isnan(result.p[2:]).all() and np.isnan(westfall_young_p(result.abs_t)[2:]).all()
 
 
 def test_the_correction_steps_down_and_costs_nothing_for_copies():
     values = np.random.default_rng(0).normal([0.9, 0.6, 0, 0], 1, (14, 4))
     result = run_tests(values, paired(np.empty((14, 0))))
-    order, expected = np.argsort(-result.sizes[0]), []
+    order, expected = np.argsort(-result.abs_t[0]), []
     for rank, measure in enumerate(order):
-        reached = result.sizes[:, order[rank:]].max(axis=1) >= result.sizes[0, measure]
+        reached = result.abs_t[:, order[rank:]].max(axis=1) >= result.abs_t[0, measure]
         expected.append(max([reached.mean(), *expected]))
-    assert family_p(result.sizes)[order] == pytest.approx(expected)
-    assert family_p(result.sizes[:, [0, 0, 0]]) == pytest.approx(result.p[0])
+    assert westfall_young_p(result.abs_t)[order] == pytest.approx(expected)
+    assert westfall_young_p(result.abs_t[:, [0, 0, 0]]) == pytest.approx(result.p[0])
 
 
 @pytest.mark.parametrize("is_paired", [False, True])
@@ -90,7 +99,7 @@ def test_components_and_their_chances_are_bctpys(is_paired):
     values, design = np.r_[a, b][:, *ends], independent(np.arange(24) >= 12, np.empty((24, 0)))
     if is_paired:
         values, design = (b - a)[:, *ends], paired(np.empty((12, 0)))
-    result = changed_components(values, ends, design, 2.2, Shuffles(len(values), 2000, rng))
+    result = network_based_statistic(values, ends, design, 2.2, Shuffles(len(values), 2000, rng))
     with contextlib.redirect_stdout(io.StringIO()):
         p, labels, by_chance = bct.nbs_bct(a.T, b.T, 2.2, k=300, paired=is_paired, seed=0)
     theirs = {tuple(np.flatnonzero(labels[ends] == n + 1)): value for n, value in enumerate(p)}

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import fncore
-from fncore.runs.reporting.compare import Comparison
-from fncore.signals.noise import heard_from_noise
+from fncore.runs.reporting.compare import RunComparison
+from fncore.signals.noise import white_noise_at_sensors
 from fncore.studies.attractors.realization import MEASURES
 from tests.claims.worlds import made_up
 from tests.support import report, row, rows
@@ -41,7 +41,7 @@ def test_a_network_differs_from_its_geometry_control_only_if_it_is_coupled():
 def test_noise_is_heard_as_if_each_neuron_made_its_own(neurons):
     rng = np.random.default_rng(0)
     gains = rng.random((5, neurons), np.float32)
-    heard = heard_from_noise(gains, 100_000, rng)
+    heard = white_noise_at_sensors(gains, 100_000, rng)
     np.testing.assert_allclose(np.cov(heard), gains @ gains.T, rtol=0.05)
     assert abs(np.corrcoef(heard[0, 1:], heard[0, :-1])[0, 1]) < 0.02
 
@@ -52,7 +52,7 @@ def test_compare_finds_a_changed_model_and_not_a_changed_seed():
         return fncore.run(fncore.load_spec("generators-quick", keys | changes), workers=1)
 
     first, reseeded, denser = run(), run(seed=2), run(**{"network.mean_degree": 14})
-    same, other = (Comparison([first, own]) for own in (reseeded, denser))
+    same, other = (RunComparison([first, own]) for own in (reseeded, denser))
     assert min(p for p in same.values()["p_holm"] if p is not None) > 0.05
     assert row(other.values(), measure="path_length")["p_holm"] < 0.001
     assert same.notes() == []

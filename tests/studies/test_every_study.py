@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import fncore
-from fncore.runs.reporting.figures import Look, make_figure, write_figure
+from fncore.runs.reporting.figures import FigureSize, make_figure, write_figure
 from fncore.signals.estimators import ESTIMATORS
 from fncore.specs.presets import list_presets
 from fncore.studies import study_names
@@ -103,7 +103,7 @@ def test_every_column_measure_and_estimator_has_a_name_and_a_definition(found):
 
 def test_figures_have_readable_labels_and_cut_nothing_off(found):
     for view in found.views.values():
-        figure = make_figure(view.chart(), Look(dpi=50))
+        figure = make_figure(view.chart(), FigureSize(dpi=50))
         figure.draw_without_rendering()
         drawn, page = figure.get_tightbbox(), figure.bbox_inches.padded(0.02)
         assert page.contains(*drawn.min) and page.contains(*drawn.max), view.name

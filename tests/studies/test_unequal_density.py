@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fncore
-from fncore.runs.reporting.compare import Comparison
+from fncore.runs.reporting.compare import RunComparison
 from tests.support import command, report
 
 SMALL = {"realizations": 8, "network.nodes": 400, "simulation.duration_ms": 1100}
@@ -46,7 +46,7 @@ def test_compare_warns_of_unequal_density(density, warns):
     fixed = {"threshold.rule": "fixed-density", "realizations": 2}
     first = run("functional-quick", fixed)
     second = run("functional-quick", fixed | {"seed": 2, "threshold.density": density})
-    values = Comparison([first, second]).values()
+    values = RunComparison([first, second]).values()
     assert set(values["note"]) == {"unequal density" if warns else None}
     assert values["run_density"] == pytest.approx([density] * len(values), abs=0.003)
     said = " ".join(command("compare", first.id, second.id).stderr.split())

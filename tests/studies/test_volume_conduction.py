@@ -57,7 +57,9 @@ def test_the_null_explains_volume_conduction_and_not_links_that_ignore_the_scalp
     noise = Signals(rng.standard_normal((16, 8000)), CAP.names, 100)
     assert (
         geometry(
-            VolumeConduction(CAP.names, CAP.places, "average", "mastoids").record(noise, rng).values
+            VolumeConduction(CAP.names, CAP.positions, "average", "mastoids")
+            .record(noise, rng)
+            .values
         )
         > 0.85
     )

@@ -24,7 +24,7 @@ def two_runs(monkeypatch):
         write_record(dataclasses.replace(run.listing.state, seconds=1.5), run.folder)
         run.folder.rename(run.folder.with_name(run_id))
     monkeypatch.setattr(Ticket, "date", "2026-01-02 03:04")
-    monkeypatch.setattr(chrome, "whereabouts", lambda: "user@node · 4 cores")
+    monkeypatch.setattr(chrome, "user_and_host", lambda: "user@node · 4 cores")
     monkeypatch.setattr(resources.Estimate, "workers", lambda self, wanted=None: 4)
 
 

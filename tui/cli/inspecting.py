@@ -55,7 +55,7 @@ def inspect(
     home: Home = None,
 ) -> None:
     """Say how a file would be read: what is used, what is left out, and why."""
-    flags, assigned = reading.given_keys(context), pairs(changes, "--set")
+    flags, assigned = reading.reading_options(context), pairs(changes, "--set")
     tables = {name.partition(".")[0] for name in assigned}
     if flags.keys() - {"path", "variable", "decimal"}:  # the rest are for networks alone
         tables.add("network")

@@ -71,9 +71,9 @@ def measure(
 
     def table_of(graph: Graph, report: ReportProgress) -> Table:
         if per_node:
-            return describe.by_node(graph, seed)
+            return describe.nodal_table(graph, seed)
         family = nulls if swp else None
-        values = describe.measure_reporting(graph, unreachable, family, seed, measures, report)
+        values = describe.measure_with_progress(graph, unreachable, family, seed, measures, report)
         for name in (name for name, value in values.items() if value is None):
             reasons[name] = describe.reason_undefined(name, graph, nulls)
         return from_rows([values])

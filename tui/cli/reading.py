@@ -35,7 +35,7 @@ DecimalOption = Annotated[Decimal, _option("decimal")]
 Coordinates = Annotated[Path | None, _option("coordinates", metavar="FILE")]
 
 
-def given_keys(context: typer.Context) -> dict[str, Any]:
+def reading_options(context: typer.Context) -> dict[str, Any]:
     """Return the command's arguments that are `NetworkFile` keys and not at their defaults."""
     file_keys = keys_of(NetworkFile)
     arguments = {name: value for name, value in context.params.items() if name in file_keys}
@@ -48,7 +48,7 @@ def given_keys(context: typer.Context) -> dict[str, Any]:
 
 def read_network(context: typer.Context, path: Path) -> Graph:
     """Read a network file as the command's flags say, and print the notes on how it was read."""
-    network: NetworkFile = validated(NetworkFile, given_keys(context) | {"path": path})
+    network: NetworkFile = validated(NetworkFile, reading_options(context) | {"path": path})
     for note in network.check():
         say(wrapped(note))
     return network.graph

@@ -14,9 +14,9 @@ from rich.console import Console
 from fncore.basics.errors import InputError, unknown
 from fncore.basics.table import Table
 from fncore.basics.text import printable
-from fncore.runs.reporting.compare import Comparison
+from fncore.runs.reporting.compare import RunComparison
 from fncore.runs.reporting.export import table_of_runs, write_file, write_table
-from fncore.runs.reporting.figures import FORMATS, Look, write_figure
+from fncore.runs.reporting.figures import FORMATS, FigureSize, write_figure
 from fncore.runs.reporting.html_report import html_report
 from fncore.runs.storage.run import Run
 from fncore.runs.storage.workspace import Workspace
@@ -140,7 +140,7 @@ def chart(
     ] = None,
     dpi: Annotated[
         int, typer.Option(min=20, max=2400, metavar="N", help="Dots an inch of a saved PNG.")
-    ] = Look.dpi,
+    ] = FigureSize.dpi,
     title: Annotated[
         str | None, typer.Option(metavar="TEXT", help="In place of the chart's own; '' for none.")
     ] = None,
@@ -149,7 +149,7 @@ def chart(
 ) -> None:
     """Draw a chart, or save it as PNG, SVG or PDF. Several runs are overlaid."""
     found = _find(references, home)
-    views = found[0].report().views if len(found) == 1 else Comparison(found).views()
+    views = found[0].report().views if len(found) == 1 else RunComparison(found).views()
     if not views:
         reason = "these runs share no chart" if len(found) > 1 else "no task has finished"
         raise InputError(f"There is nothing to draw: {reason}.")
@@ -158,7 +158,7 @@ def chart(
     drawn = views[view or next(iter(views))].chart(pairs(choose, "--choose"))
     if title is not None:
         drawn = dataclasses.replace(drawn, title=title)
-    look = Look(_inches(size) if size else None, dpi)
+    look = FigureSize(_inches(size) if size else None, dpi)
     if output:
         confirm_overwrite(output, force)
         write_figure(drawn, output, look)
@@ -183,7 +183,7 @@ def compare(
     references: RunReferences, output: Output = None, force: Force = False, home: Home = None
 ) -> None:
     """Set runs side by side: the keys that differ, and their values against the first run's."""
-    comparison = Comparison(_find(references, home))
+    comparison = RunComparison(_find(references, home))
     parameters, values = comparison.parameters(), comparison.values()
     for note in comparison.notes():
         say(wrapped(f"Warning: {note}"))

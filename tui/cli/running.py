@@ -13,8 +13,8 @@ from fncore.basics.table import Table, from_rows
 from fncore.basics.text import read_text
 from fncore.basics.wording import date
 from fncore.runs.execution import actions
-from fncore.runs.execution.attempt import Attempt, recomputing
-from fncore.runs.execution.placement import anchored
+from fncore.runs.execution.attempt import Attempt, recompute_notice
+from fncore.runs.execution.placement import with_absolute_paths
 from fncore.runs.execution.runner import ensure_runner, stopping_on
 from fncore.runs.storage import trash
 from fncore.runs.storage.lease import Lease
@@ -103,11 +103,13 @@ def run(
 ) -> None:
     """Run a study, and say what it found. The last line printed is the run's id."""
     workspace = Workspace(home)
-    placement = anchored(Placement(workers, cluster, scheduler, tls_ca, tls_cert, tls_key))
+    placement = with_absolute_paths(
+        Placement(workers, cluster, scheduler, tls_ca, tls_cert, tls_key)
+    )
     spec = _load(source, pairs(changes, "--set"), name, home)
     if table and table not in (offered := spec.report(merge([])).table_names):
         raise unknown("table", table, offered)
-    notes = actions.vet(spec, placement)
+    notes = actions.check_runnable(spec, placement)
     for note in notes:
         say(wrapped(f"Note: {note}"))
     _proceed(workspace, *workspace.create(spec, placement, notes), detach, table)
@@ -139,10 +141,12 @@ def resume(
 ) -> None:
     """Finish a cancelled, interrupted or failed run. Its finished tasks are kept."""
     workspace = Workspace(home)
-    placement = anchored(Placement(workers, cluster, scheduler, tls_ca, tls_cert, tls_key))
+    placement = with_absolute_paths(
+        Placement(workers, cluster, scheduler, tls_ca, tls_cert, tls_key)
+    )
     found = workspace.find(reference)
     claim = actions.reopen(found, None if placement == Placement() else placement)
-    if claim and (message := recomputing(found.report())):
+    if claim and (message := recompute_notice(found.report())):
         say(wrapped(f"Note: {message}"))
     _proceed(workspace, found, claim, detach)
 

@@ -34,7 +34,7 @@ def integrate(wiring: Wiring, dynamics: Dynamics, samples: int, rng: np.random.G
 
     A sample is the mean over its steps. Nothing is sent before step 1.
     """
-    regions, steps_per_sample = wiring.regions, dynamics.steps_a_sample
+    regions, steps_per_sample = wiring.regions, dynamics.steps_per_sample
     hopf = hopf_of(wiring, dynamics, rng) if dynamics.model == "hopf" else None
     jansen_rit = jansen_rit_of(regions, dynamics, rng) if hopf is None else None
     stretch_samples = max(1, STRETCH_STEPS // steps_per_sample)

@@ -112,7 +112,7 @@ class Dynamics(Section):
         return self.model in ("hopf", "jansen-rit")
 
     @property
-    def steps_a_sample(self) -> int:
+    def steps_per_sample(self) -> int:
         """The number of integration steps in one sample; 1 for the linear models."""
         min_steps = 1000 / self.sampling_rate_hz / self.step_ms
         return math.ceil(round(min_steps, 6)) if self.is_integrated else 1
@@ -120,7 +120,7 @@ class Dynamics(Section):
     @property
     def step_s(self) -> float:
         """The step that is really taken, in seconds, which divides a sample evenly."""
-        return 1 / (self.sampling_rate_hz * self.steps_a_sample)
+        return 1 / (self.sampling_rate_hz * self.steps_per_sample)
 
     @property
     def rhythm_hz(self) -> tuple[float, float]:

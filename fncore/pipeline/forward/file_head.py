@@ -32,7 +32,7 @@ def require_fit(head: Head, nodes: int) -> list[str]:
     if table.shape[2] == 3:
         notes.append("Each source has gains along x, y and z, which head.orientation combines.")
     if (deaf := np.flatnonzero(~table.any(axis=(0, 2)))).size:
-        columns = listed([str(column + 1) for column in deaf], most=5)
+        columns = listed([str(column + 1) for column in deaf], max_items=5)
         notes.append(f"No sensor hears source {columns}: the gains are 0.")
     return notes
 

@@ -9,13 +9,13 @@ from fncore.basics.arrays import Array
 from fncore.basics.signals import Signals
 from fncore.graphs.hemisphere import uniform_in_hemisphere
 from fncore.heads.dipoles import Dipoles, dipoles_at
-from fncore.heads.distance import fading
-from fncore.heads.helmet import helmet_fields
+from fncore.heads.distance import distance_lead_field
+from fncore.heads.helmet import meg_lead_field
 from fncore.heads.settings import Head
-from fncore.heads.shells import scalp_potentials
+from fncore.heads.shells import eeg_lead_field
 from fncore.pipeline.forward.file_head import file_gains, require_fit
 from fncore.pipeline.forward.layouts import HeadKeys, layout_notes, lead_field_of, reference_of
-from fncore.signals.noise import heard_from_noise, made_pink
+from fncore.signals.noise import to_pink_noise, white_noise_at_sensors
 from fncore.signals.references import referenced
 from fncore.signals.sensors import Layout
 
@@ -41,10 +41,12 @@ def gains(keys: HeadKeys, layouts: Sequence[Layout], dipoles: Dipoles, nodes: in
     head, electrodes = keys.head, [layout.electrodes for layout in layouts]
     if head.model == "file":
         return file_gains(head, electrodes[0].names, dipoles, nodes)
-    places = np.concatenate([own.places for own in electrodes])
+    positions = np.concatenate([own.positions for own in electrodes])
     if head.model == "distance":
-        return fading(places, dipoles.positions, keys.sensors.radius_mm, keys.sensors.falloff)
-    return sphere_gains(head, places, dipoles)
+        return distance_lead_field(
+            positions, dipoles.positions, keys.sensors.radius_mm, keys.sensors.falloff
+        )
+    return sphere_lead_field(head, positions, dipoles)
 
 
 def rows_of(layouts: Sequence[Layout]) -> list[slice]:
@@ -53,21 +55,21 @@ def rows_of(layouts: Sequence[Layout]) -> list[slice]:
     return list(itertools.starmap(slice, itertools.pairwise(ends)))
 
 
-def sphere_gains(head: Head, places: Array, dipoles: Dipoles) -> Array:
+def sphere_lead_field(head: Head, positions: Array, dipoles: Dipoles) -> Array:
     """In volts or tesla, for dipoles of 1 A m."""
     positions_m = dipoles.positions * head.brain_radius_mm / 1000
     if head.modality == "eeg":
-        return scalp_potentials(head.shells, places, positions_m, dipoles.directions)
+        return eeg_lead_field(head.shells, positions, positions_m, dipoles.directions)
     helmet_m = (head.radius_mm + head.helmet_gap_mm) / 1000
-    return helmet_fields(head.coil, helmet_m, places, positions_m, dipoles.directions)
+    return meg_lead_field(head.coil, helmet_m, positions, positions_m, dipoles.directions)
 
 
 def as_recorded(keys: HeadKeys, layout: Layout, heard: Array, rng: np.random.Generator) -> Array:
     """Add background activity and sensor noise to the (electrodes, samples) that sources give."""
     values = heard
     if (snr_db := keys.head.background_snr_db) is not None:
-        white = heard_from_noise(_background_gains(keys, layout, rng), heard.shape[1], rng)
-        background = made_pink(white).astype(heard.dtype)
+        white = white_noise_at_sensors(_background_gains(keys, layout, rng), heard.shape[1], rng)
+        background = to_pink_noise(white).astype(heard.dtype)
         size = _spread(keys, layout, heard) / _spread(keys, layout, background)
         values = values + background * (size / 10 ** (snr_db / 20))
     if (snr_db := keys.sensors.snr_db) is not None:
@@ -80,7 +82,7 @@ def electrode_signals(
     layout: Layout, values: Array, rate_hz: float, start_ms: float = 0.0
 ) -> Signals:
     """Name and place the (electrodes, samples) of a layout, as the pipeline takes them."""
-    names, positions = layout.electrodes.names, layout.electrodes.places
+    names, positions = layout.electrodes.names, layout.electrodes.positions
     references = len(names) - len(layout.names)
     return Signals(values, names, rate_hz, positions, start_ms, references=references)
 

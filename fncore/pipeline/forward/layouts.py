@@ -12,11 +12,11 @@ from fncore.graphs.hemisphere import fibonacci_dome
 from fncore.heads.settings import Head
 from fncore.readers.layouts import (
     SensorLayout,
+    circle_positions,
     directions_from_centre,
-    in_a_circle,
     read_layout,
     read_montage,
-    standard_places,
+    standard_positions,
 )
 from fncore.readers.lead_fields import LeadField, read_lead_field
 from fncore.signals.references import with_references
@@ -72,7 +72,7 @@ def _layouts(head: Head, sensors: Sensors, versions: object) -> list[Layout]:
         field = lead_field_of(head)
         bare = [Layout(field.names, _places_in(field, cap))]
     elif cap:
-        bare = [Layout(cap.names, cap.places)]
+        bare = [Layout(cap.names, cap.positions)]
     else:
         bare = [Layout(list(map(str, range(n))), fibonacci_dome(n)) for n in sensors.counts]
     if reference == "laplacian" and not bare[0].is_placed:
@@ -91,10 +91,10 @@ def _cap(head: Head, sensors: Sensors) -> SensorLayout | None:
 def _places_in(field: LeadField, cap: SensorLayout | None) -> Array:
     """A lead field fixes the sensors, so a cap only says where they are."""
     if cap and field.names[0].isdigit() and len(cap.names) == len(field.names):
-        return cap.places
+        return cap.positions
     if cap:
-        return cap.places_of(field.names, "The layout")
+        return cap.positions_of(field.names, "The layout")
     if field.sensor_positions is not None and np.isfinite(field.sensor_positions).all():
         return directions_from_centre(field.sensor_positions, "The lead field")
-    standard = standard_places(field.names)
-    return in_a_circle(len(field.names)) if standard is None else standard
+    standard = standard_positions(field.names)
+    return circle_positions(len(field.names)) if standard is None else standard

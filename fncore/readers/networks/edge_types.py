@@ -68,7 +68,9 @@ def keep_direction(raw: RawNetwork, all_ends: Array) -> None:
     if raw.why_directed:
         return
     tails, heads = all_ends.T
-    if pairings(from_edges(int(all_ends.max()) + 1, tails, heads, directed=True)).some_both_ways:
+    if pairings(
+        from_edges(int(all_ends.max()) + 1, tails, heads, directed=True)
+    ).has_reciprocal_arcs:
         raw.why_directed = "The whole file lists some pairs both ways"
 
 

@@ -16,7 +16,7 @@ from fncore.graphs.models import ErdosRenyi, NetworkModel
 from fncore.graphs.models.model import edges_at
 from fncore.graphs.subgraphs import thinned
 from fncore.readers.account import Account
-from fncore.readers.limits import ending, parsing
+from fncore.readers.limits import format_suffix, parsing
 from fncore.readers.networks import graph_files
 from fncore.readers.networks.arrays import read_array_file
 from fncore.readers.networks.node_files import attach, find_beside
@@ -162,14 +162,14 @@ def _read(options: NetworkFile, versions: object) -> tuple[Graph, Account]:
 
 def _parse(path: Path, options: NetworkOptions) -> RawNetwork:
     """Parse a network's file with the reader that its suffix calls for."""
-    if ending(path) in (".pkl", ".pickle", ".gpickle"):
+    if format_suffix(path) in (".pkl", ".pickle", ".gpickle"):
         raise InputError(
             f"{path.name} is a pickle, which can run code when loaded: save as GraphML."
         )
     if path.suffix.lower() in ARRAY_FILES:
         return read_array_file(path, options)
-    if ending(path) in PARSERS:
-        kind, parser = PARSERS[ending(path)]
+    if format_suffix(path) in PARSERS:
+        kind, parser = PARSERS[format_suffix(path)]
         with parsing(path, kind):
             return parser(path, options)
     return read_table(read_sheet(path, options.decimal, options.variable, lazily=True), options)

@@ -77,7 +77,7 @@ def read_by_name(sheet: Sheet, names: NamePosition) -> RawNetwork:
         if unpaired := [name for name in axis_names if name not in other_names]:
             raw.why_directed = "Rows and columns are not the same nodes"
             nodes = f"{count(len(unpaired), 'node')} with only a {axis}"
-            raw.account.note(f"Took {nodes}: {listed(unpaired, most=8)}.")
+            raw.account.note(f"Took {nodes}: {listed(unpaired, max_items=8)}.")
     return raw
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fncore.basics.errors import InputError
 from fncore.basics.text import decode
-from fncore.readers.limits import ending, read_unpacked
+from fncore.readers.limits import format_suffix, read_unpacked
 from fncore.readers.networks.raw import RawNetwork
 from fncore.readers.positions import LABEL_HEADINGS, read_positions
 from fncore.readers.sheet_files import WORKBOOKS, read_sheet
@@ -24,7 +24,11 @@ def find_beside(path: Path, kind: str) -> Path | None:
 
     For brain_matrix.csv or brain.csv, that is a file such as brain_labels.txt.
     """
-    full_stem = path.name[: path.name.lower().rfind(ending(path))] if ending(path) else path.stem
+    full_stem = (
+        path.name[: path.name.lower().rfind(format_suffix(path))]
+        if format_suffix(path)
+        else path.stem
+    )
     stem = re.escape(re.sub(NETWORK_WORDS, "", full_stem, flags=re.IGNORECASE))
     pattern = rf"{stem}[-_. ]*({WORDS[kind]})\.(csv|tsv|txt|xlsx)(\.gz)?"
     if kind == "coordinates":

@@ -11,7 +11,7 @@ from fncore.basics.text import as_name
 from fncore.readers.account import Account
 from fncore.readers.networks.arrays import is_matrices, subjects_first
 from fncore.readers.networks.file import PARSERS, NetworkFile
-from fncore.readers.recordings.file import is_a_recorders_file
+from fncore.readers.recordings.file import is_recording_format
 from fncore.readers.sheet_files import Decimal
 from fncore.readers.variables import ARRAY_FILES, names_among, read_variables
 
@@ -26,7 +26,7 @@ class Matrices(NamedTuple):
 def holds_matrices(path: Path, variable: str | None, decimal: Decimal) -> bool:
     """Say whether a file can be read as connectivity matrices, and so is not a recording."""
     try:
-        return not is_a_recorders_file(path) and bool(read_matrices(path, variable, decimal, True))
+        return not is_recording_format(path) and bool(read_matrices(path, variable, decimal, True))
     except InputError:
         return False
 

@@ -161,9 +161,9 @@ def _orient(raw: RawNetwork, arcs: Graph, want_directed: bool | None) -> Graph:
     if want_directed or (want_directed is None and raw.directed):
         return arcs
     pairs = pairings(arcs)
-    if not pairs.some_both_ways:
+    if not pairs.has_reciprocal_arcs:
         return arcs if want_directed is None and arcs.arcs and _are_arcs(raw) else as_edges()
-    if not pairs.some_one_way and _is_symmetric(arcs, raw):
+    if not pairs.has_one_way_arcs and _is_symmetric(arcs, raw):
         return undirected(arcs)
     if want_directed is None:
         return arcs

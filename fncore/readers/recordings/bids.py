@@ -73,7 +73,7 @@ def _rows_of(names: list[str], contents: Contents) -> list[int | None]:
         contents.account.note("Its names are not the recording's, so its rows are taken in order.")
         return list(range(len(names)))
     if absent:
-        contents.account.note(f"It lists {listed(absent, most=5)}, which the recording lacks.")
+        contents.account.note(f"It lists {listed(absent, max_items=5)}, which the recording lacks.")
     return [row_of.get(plain_name(name)) for name in names]
 
 

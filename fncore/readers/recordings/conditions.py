@@ -8,7 +8,7 @@ import numpy as np
 from fncore.basics.errors import InputError, unknown
 from fncore.basics.text import as_name
 from fncore.readers.recordings.bids import sidecar
-from fncore.readers.recordings.file import RecordingFile, is_a_recorders_file
+from fncore.readers.recordings.file import RecordingFile, is_recording_format
 from fncore.readers.sheet import MISSING
 from fncore.readers.sheet_files import read_sheet
 from fncore.readers.variables import ARRAY_FILES
@@ -66,7 +66,7 @@ def _from_events(path: Path, column: str, rate_hz: float) -> list[Span]:
 def _column(file: RecordingFile, name: str, samples: int) -> list[str]:
     """Return a label for each sample: a table's own text, or else the numbers of a channel."""
     assert file.path
-    if not is_a_recorders_file(file.path) and file.path.suffix.lower() not in ARRAY_FILES:
+    if not is_recording_format(file.path) and file.path.suffix.lower() not in ARRAY_FILES:
         sheet = read_sheet(file.path, file.decimal, file.variable)
         header = sheet.pop()
         if len(sheet.rows) == samples:

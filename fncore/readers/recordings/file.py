@@ -19,7 +19,7 @@ from fncore.basics.text import as_name
 from fncore.basics.wording import count
 from fncore.readers.account import Account, unique_name
 from fncore.readers.electrodes import non_brain_channels, non_region_columns, plain_name, sites_of
-from fncore.readers.limits import ending, require_readable
+from fncore.readers.limits import format_suffix, require_readable
 from fncore.readers.recordings import through_mne
 from fncore.readers.recordings.arrays import from_arrays
 from fncore.readers.recordings.bids import apply_channels_table, sidecar
@@ -100,7 +100,7 @@ class RecordingFile(RecordingOptions, Source):
         """Whether the signals look like fMRI regions, before the file has been read."""
         assert self.path
         is_slow = (self.sampling_rate_hz or np.inf) <= FASTEST_FMRI_HZ
-        is_likely = is_slow or ending(self.path) == AFNI
+        is_likely = is_slow or format_suffix(self.path) == AFNI
         return self.signal == "regions" or (self.signal == "auto" and is_likely)
 
     def companions(self, path: Path) -> list[Path]:
@@ -119,9 +119,9 @@ def companions(path: Path) -> list[Path]:
     return [*through_mne.companions(path), *filter(None, [sidecar(path, "channels")])]
 
 
-def is_a_recorders_file(path: Path) -> bool:
+def is_recording_format(path: Path) -> bool:
     """Say whether a file is in a format made for recordings, unlike a table or an array."""
-    known = ending(path) in (*EDF, *XDF, AFNI, ".vmrk", ".fdt")
+    known = format_suffix(path) in (*EDF, *XDF, AFNI, ".vmrk", ".fdt")
     return known or bool(through_mne.ending_for_mne(path))
 
 
@@ -160,7 +160,7 @@ def _read(settings: RecordingFile, channels_table: Path | None, versions: object
         account.note(f"Used {rate:g} Hz as told, though the file suggests {stream.rate_hz:g} Hz.")
     is_slow = bool(rate and rate <= FASTEST_FMRI_HZ) and not all(map(sites_of, names))
     are_regions = settings.signal == "regions" or (
-        settings.signal == "auto" and (ending(settings.path) == AFNI or is_slow)
+        settings.signal == "auto" and (format_suffix(settings.path) == AFNI or is_slow)
     )
     noun = "region" if are_regions else "channel"
     size = f"{count(len(names), noun)} × {stream.samples:,} samples"
@@ -182,9 +182,9 @@ def _parse(settings: RecordingFile, path: Path) -> Contents:
     if suffix in EDF:
         require_readable(path, np.inf)
         return read_edf(path)
-    if ending(path) in EDF:
+    if format_suffix(path) in EDF:
         raise InputError(f"{path.name} is read a stretch at a time, so unpack it first.")
-    if ending(path) in XDF:
+    if format_suffix(path) in XDF:
         return read_xdf(path, settings.variable)
     if mne_suffix := through_mne.ending_for_mne(path):
         return through_mne.read_with_mne(path, mne_suffix)

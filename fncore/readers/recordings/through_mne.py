@@ -101,7 +101,7 @@ def read_with_mne(path: Path, suffix: str) -> Contents:
         ]:
             file.apply_proj(verbose="error")
             account.note(
-                f"Applied its {count(len(inactive), 'projector')}: {listed(inactive, most=4)}."
+                f"Applied its {count(len(inactive), 'projector')}: {listed(inactive, max_items=4)}."
             )
         channel_types = file.get_channel_types()
         open_rows = _epochs(file) if hasattr(file, "drop_log") else _raw(file, path, format_name)

@@ -17,7 +17,7 @@ from fncore.specs.spec import Spec
 STOP_SECONDS = 10
 
 
-def vet(spec: Spec, placement: Placement) -> list[str]:
+def check_runnable(spec: Spec, placement: Placement) -> list[str]:
     """Raise `InputError` if the spec cannot run there, and else return the notes for its user."""
     check_placement(placement, estimate(spec))  # first, since it needs only a file's header
     notes = [note for point in spec.points for note in spec.study.check(point.settings)]

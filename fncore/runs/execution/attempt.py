@@ -42,7 +42,7 @@ class _StopError(Exception):
         self.status, self.error = status, error
 
 
-def recomputing(report: Report) -> str:
+def recompute_notice(report: Report) -> str:
     """Return the message for whoever resumes a run with outdated tasks; empty if it has none."""
     tasks, reasons = int(report.outdated.tasks.sum()), " ".join(report.outdated.reasons)
     if not tasks:
@@ -102,7 +102,7 @@ class Attempt:
         for name in self._store.damaged:
             self._run.log(f"{name} is damaged, so its tasks will run again.")
         report = spec.report(finished)
-        if message := recomputing(report):
+        if message := recompute_notice(report):
             kept_in = self._store.set_aside(report.outdated.tasks, spec)
             self._run.log(f"{message} The old ones are kept in {kept_in}.")
             finished = self._store.load()
@@ -119,7 +119,7 @@ class Attempt:
         self._store.consolidate(spec)
         self._update(done=len(self._store.load()["point"]))
         if self._state.done < spec.tasks and not self._failures:
-            raise _StopError("failed", UNREADABLE.format(listed(self._store.damaged, most=3)))
+            raise _StopError("failed", UNREADABLE.format(listed(self._store.damaged, max_items=3)))
 
     def _compile(self, pool: Pool) -> None:
         """Compile the kernels of each network model once, before the workers all need them."""

@@ -15,7 +15,7 @@ from fncore.runs.storage.run import Run
 TLS_FILES = ("tls_ca", "tls_cert", "tls_key")
 
 
-def anchored(placement: Placement) -> Placement:
+def with_absolute_paths(placement: Placement) -> Placement:
     """Return the placement with absolute file paths, since the runner works in another folder."""
     values = {name: getattr(placement, name) for name in ("scheduler", *TLS_FILES)}
     files = {name: Path(value).expanduser() for name, value in values.items() if value}

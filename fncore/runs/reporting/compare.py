@@ -23,7 +23,7 @@ from fncore.stats.density import CAUTION, REMEDY, UNEQUAL, density_notes
 from fncore.stats.samples import Summary, summarize, welch_p
 
 
-class Comparison:
+class RunComparison:
     def __init__(self, runs: Sequence[Run]) -> None:
         self.runs = list({run.id: run for run in runs}.values())
         if len(self.runs) < 2:

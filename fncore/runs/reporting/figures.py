@@ -32,22 +32,22 @@ STYLE = {
 
 
 @dataclass(frozen=True)
-class Look:
+class FigureSize:
     """The size and resolution of a figure."""
 
     inches: tuple[float, float] | None = None  # by default, what suits the chart
     dpi: int = 200
 
 
-def write_figure(chart: Chart, path: Path, look: Look | None = None) -> None:
+def write_figure(chart: Chart, path: Path, look: FigureSize | None = None) -> None:
     """Write a chart to a PNG, SVG or PDF file, as the path's suffix says."""
     file_format = path.suffix.lower().lstrip(".")
     if file_format not in FORMATS:
         raise InputError(f"A chart's file name ends in .png, .svg or .pdf, not {path.name!r}.")
-    write_file(path, render(chart, file_format, look or Look()))
+    write_file(path, render(chart, file_format, look or FigureSize()))
 
 
-def render(chart: Chart, file_format: str, look: Look) -> bytes:
+def render(chart: Chart, file_format: str, look: FigureSize) -> bytes:
     """Return the bytes of a chart in the format "png", "svg" or "pdf"."""
     import matplotlib
 
@@ -57,7 +57,7 @@ def render(chart: Chart, file_format: str, look: Look) -> bytes:
     return content.getvalue()
 
 
-def make_figure(chart: Chart, look: Look) -> Any:
+def make_figure(chart: Chart, look: FigureSize) -> Any:
     """Return a Matplotlib figure of any kind of chart, with its title and caption."""
     from matplotlib.figure import Figure
 

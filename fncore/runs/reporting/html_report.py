@@ -11,8 +11,8 @@ from fncore.basics.table import Table, from_rows
 from fncore.basics.text import printable
 from fncore.basics.version import __version__
 from fncore.basics.wording import count, duration, listed
-from fncore.runs.reporting.compare import Comparison
-from fncore.runs.reporting.figures import Look, render
+from fncore.runs.reporting.compare import RunComparison
+from fncore.runs.reporting.figures import FigureSize, render
 from fncore.runs.storage import provenance
 from fncore.runs.storage.run import Run
 from fncore.studies.interface.findings import TONE_SIGNS
@@ -94,7 +94,7 @@ def _charts(report: Report) -> Iterator[Chart]:
 
 def _figure(chart: Chart) -> Html:
     """Return a chart as a figure element with its PNG embedded."""
-    picture = base64.b64encode(render(chart, "png", Look(dpi=DPI))).decode()
+    picture = base64.b64encode(render(chart, "png", FigureSize(dpi=DPI))).decode()
     return tag("figure", tag("img", src=f"data:image/png;base64,{picture}", alt=chart.title))
 
 
@@ -125,7 +125,7 @@ def _differences(runs: Sequence[Run]) -> Iterator[Html]:
     if len({run.spec.study.name for run in runs}) > 1:
         yield tag("p", "They are of different studies.")
         return
-    comparison = Comparison(runs)
+    comparison = RunComparison(runs)
     parameters = comparison.parameters()
     yield _table(parameters, parameters.columns) if len(parameters) else tag("p", "In no key.")
     for view in list(comparison.views().values())[:1]:

@@ -108,7 +108,7 @@ class Workspace:
         rivals = [id_ for id_, (_, latest) in spans.items() if id_ != newest and latest > earliest]
         if rivals:
             raise InputError(
-                f"'last' could be {listed([newest, *rivals], 'or', most=4)}, since a run's "
+                f"'last' could be {listed([newest, *rivals], 'or', max_items=4)}, since a run's "
                 "ticket.json is damaged. Name the run by its id."
             )
         return [newest]

@@ -26,7 +26,7 @@ from fncore.pipeline.networks import (
 )
 from fncore.pipeline.settings import Density
 from fncore.pipeline.volume_conduction import VolumeConduction, why_no_null
-from fncore.readers.layouts import in_a_circle, standard_places
+from fncore.readers.layouts import circle_positions, standard_positions
 from fncore.readers.networks.stacks import read_matrices
 from fncore.readers.participants import read_participants
 from fncore.signals import spectral
@@ -94,7 +94,7 @@ def _of_matrices(task: CohortTask, path: Path, whole: Part) -> Iterator[Part]:
     settings, found = task.settings, task.settings.found
     stack, names = read_matrices(path, settings.recording.variable, settings.recording.decimal)
     rows = rows_of(found.channels, names, found.other_channels)
-    positions = standard_places([*found.channels])
+    positions = standard_positions([*found.channels])
     people = None
     if settings.participants and not whole.subject:
         people = read_participants(settings.participants)
@@ -109,7 +109,7 @@ def _of_matrices(task: CohortTask, path: Path, whole: Part) -> Iterator[Part]:
         else:
             matrix = ConnectivityMatrix(values, found.directed)
             part.arrays = _stored(settings, [threshold_matrix(matrix, settings.pipeline)])
-            part.arrays["places"] = in_a_circle(len(rows)) if positions is None else positions
+            part.arrays["places"] = circle_positions(len(rows)) if positions is None else positions
         yield part
 
 

@@ -47,15 +47,15 @@ def _subjects(results: Run, point: Point, measure: str, estimator: str) -> Plot:
     own, estimator = _chosen(results, point, estimator)
     sample = own.sample
     levels = sample.by_level(own.measures.at(estimator=estimator, measure=measure))
-    places = [side + 0.06 * np.sin(2.4 * np.arange(len(y))) for side, y in enumerate(levels)]
+    positions = [side + 0.06 * np.sin(2.4 * np.arange(len(y))) for side, y in enumerate(levels)]
     names = list(map(sample.name, point.settings.found.levels))
     series = [
         Series("", x, y, "points", shade=side)
-        for side, (x, y) in enumerate(zip(places, levels, strict=True))
+        for side, (x, y) in enumerate(zip(positions, levels, strict=True))
     ]
     caption = "A mark for each subject."
     if sample.is_paired:
-        series.append(Series("", np.ravel(places, "F"), np.ravel(levels, "F"), "segments"))
+        series.append(Series("", np.ravel(positions, "F"), np.ravel(levels, "F"), "segments"))
         caption = "A line for each subject."
     title, ticks = _title(point, TERMS[measure].name, estimator), list(enumerate(names))
     compare = point.settings.found.compare
@@ -94,5 +94,7 @@ def _scalp(results: Run, point: Point, estimator: str) -> Plot:
         )
         verdict += f" (corrected p = {number(p, 2)})."
     names = point.settings.found.channels
-    places = own.sample.of_part("places", own.sample.used[0]).values
-    return scalp_map(_title(point, "links that change", estimator), places, names, links, verdict)
+    positions = own.sample.of_part("places", own.sample.used[0]).values
+    return scalp_map(
+        _title(point, "links that change", estimator), positions, names, links, verdict
+    )

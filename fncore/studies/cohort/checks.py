@@ -27,7 +27,7 @@ def check(keys: CohortSettings) -> list[str]:
     ]
     if found.other_channels:
         notes.append(
-            f"Left out {listed(found.other_channels, most=20)}: not all files can give them."
+            f"Left out {listed(found.other_channels, max_items=20)}: not all files can give them."
         )
     if keys.has_recordings:
         _require_enough(keys)

@@ -9,7 +9,7 @@ from fncore.basics.streams import stream
 from fncore.pipeline.group_tests import GroupTests
 from fncore.pipeline.networks import mean_over_densities
 from fncore.pipeline.settings import MEAN_STRENGTH
-from fncore.stats.permutation import Shuffles, Tested
+from fncore.stats.permutation import PermutationTests, Shuffles
 from fncore.studies.cohort.sample import Point, Run, Sample, sample_of
 
 
@@ -45,7 +45,7 @@ class Contrast:
         return self.sample.to_test(self.sample.by_subject("band_power")).values
 
     @functools.cached_property
-    def band_power_test(self) -> Tested | None:
+    def band_power_test(self) -> PermutationTests | None:
         """Whether band power itself differs between the levels."""
         return None if self.band_power is None else self.tests.test(self.band_power)
 

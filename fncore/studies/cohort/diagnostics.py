@@ -22,7 +22,7 @@ def diagnose(results: Run) -> Diagnostics:
             found.warnings.append(f"Left out {part.file}{whose}: {part.left_out}.")
     if others := keys.found.other_channels:
         found.notes.append(
-            f"Not all files can give {listed(others, most=20)}, so they are no nodes."
+            f"Not all files can give {listed(others, max_items=20)}, so they are no nodes."
         )
     if sample.has("amount"):
         amounts = sample.by_subject("amount")

@@ -84,7 +84,7 @@ def _data(sample: Sample) -> Finding:
         text += f" and {keys.found.epochs * keys.preprocessing.epoch_ms / 1000:g} s of each file"
     text += "."
     if lost := [part for part in sample.parts if part.left_out]:
-        names = listed(list(dict.fromkeys(part.file[:24] for part in lost)), most=1)
+        names = listed(list(dict.fromkeys(part.file[:24] for part in lost)), max_items=1)
         text += f" Left out: {len(lost)} of {len(sample.parts)} ({names})."
     return Finding("caveat" if lost or is_unequal else "fact", text, "files")
 

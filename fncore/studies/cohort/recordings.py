@@ -35,7 +35,7 @@ def rows_of(wanted: Sequence[str], names: Sequence[str], others: Sequence[str] =
         raise InputError(f"its {len(names)} channels have no names, and others have another number")
     rows = {channel_key(name): row for row, name in reversed(list(enumerate(names)))}
     if missing := [name for name in wanted if channel_key(name) not in rows]:
-        raise InputError(f"it lacks {listed(missing, most=4)}")
+        raise InputError(f"it lacks {listed(missing, max_items=4)}")
     return [rows[channel_key(name)] for name in wanted]
 
 

@@ -45,7 +45,7 @@ class Roster:
 
     def keep(self, wanted: list[Path], why: str) -> None:
         if others := [as_name(path.name) for path in self.files if path not in set(wanted)]:
-            self.notes.append(f"Passed over {listed(others, most=5)}: {why}.")
+            self.notes.append(f"Passed over {listed(others, max_items=5)}: {why}.")
         self.files = {path: self.files[path] for path in wanted}
         if not wanted:
             raise InputError(f"No file is left. {self.notes[-1]}")
@@ -61,7 +61,7 @@ def roster_of(keys: Cohort) -> Roster:
     )
     others = [as_name(own.name) for own in unmatched(roster.files) if own != roster.table]
     if others and not keys.files.exists():
-        roster.notes.append(f"The pattern does not match {listed(others, most=5)}.")
+        roster.notes.append(f"The pattern does not match {listed(others, max_items=5)}.")
     roster.files.pop(roster.table or Path(), None)
     for condition in keys.where:
         name, _, value = map(str.strip, condition.partition("="))
@@ -73,7 +73,7 @@ def roster_of(keys: Cohort) -> Roster:
             roster.lost.append(f"{as_name(path.name)}: {why}")
             del roster.files[path]
     if not roster.files:
-        raise InputError(f"No file can be read. {listed(roster.lost, most=3)}.")
+        raise InputError(f"No file can be read. {listed(roster.lost, max_items=3)}.")
     roster.compare = keys.marker or keys.compare or _likely_comparison(roster)
     if not keys.marker:
         roster.require_known(roster.compare)
@@ -96,7 +96,7 @@ def two_levels(keys: Cohort, compare: str, values: set[str]) -> list[str]:
     if len(known) != 2 and not keys.levels:
         advice = "Choose two with cohort.levels." if len(known) > 2 else "A comparison needs two."
         raise InputError(
-            f"{compare} has {count(len(known), 'value')}: {listed(known, most=8)}. {advice}"
+            f"{compare} has {count(len(known), 'value')}: {listed(known, max_items=8)}. {advice}"
         )
     return list(keys.levels) or known
 

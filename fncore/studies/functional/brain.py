@@ -4,7 +4,7 @@ import dataclasses
 from dataclasses import dataclass
 
 from fncore.dynamics.circuit import Circuit, draw_inputs, draw_weights
-from fncore.dynamics.lesions import among, survivors
+from fncore.dynamics.lesions import subcircuit, survivors
 from fncore.graphs.graph import Graph
 from fncore.graphs.hemisphere import place_in_hemisphere
 from fncore.graphs.subgraphs import induced
@@ -42,4 +42,4 @@ def build_brain(task: Task[FunctionalSettings]) -> Brain:
         return Brain(circuit, dipoles, graph.nodes, fresh)
     left = survivors(graph, keys.lesion, task.stream("lesion"))
     fresh = None if fresh is None else induced(fresh, left)
-    return Brain(among(circuit, left), dipoles.among(left), graph.nodes, fresh)
+    return Brain(subcircuit(circuit, left), dipoles.among(left), graph.nodes, fresh)

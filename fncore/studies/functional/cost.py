@@ -1,7 +1,7 @@
 """A rough forecast of one task's time and memory, stage by stage."""
 
 from fncore.dynamics.circuit import block_steps
-from fncore.dynamics.projection import MOST_GAINS
+from fncore.dynamics.projection import MAX_GAINS
 from fncore.pipeline.cost import modelling_seconds, working_bytes
 from fncore.pipeline.forward.head import brain_radius_mm
 from fncore.studies.functional.settings import FunctionalSettings
@@ -79,7 +79,7 @@ def _memory_bytes(settings: FunctionalSettings) -> float:
         "signals": FLOAT32_BYTES * steps * sum(counts) * _copies(settings),
         "chain": working_bytes(max(counts), steps, settings.rate_hz, settings.pipeline),
     }
-    if nodes * sum(counts) <= MOST_GAINS:
+    if nodes * sum(counts) <= MAX_GAINS:
         by_sensor = 2 * sum(counts) * (nodes + block)
         parts["projecting by spikes"] = FLOAT32_BYTES * (by_sensor + nodes * block)
     if settings.controls.recovery or settings.lesion.fraction:

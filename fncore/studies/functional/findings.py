@@ -61,7 +61,9 @@ def _retested_claims(results: Run) -> Finding | None:
     opening = f"The paper names {count(len(tested), 'case')} in which a measure survives sampling."
     if not held:
         return Finding("bad", f"{opening} With these neurons and this head, none holds.", "claims")
-    text = f"{opening} With these neurons and this head, that is true of {listed(held, most=4)}."
+    text = (
+        f"{opening} With these neurons and this head, that is true of {listed(held, max_items=4)}."
+    )
     return Finding("fact", text, "claims")
 
 

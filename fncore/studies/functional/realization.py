@@ -8,7 +8,7 @@ from fncore.pipeline.apply import Stage, apply_pipeline
 from fncore.pipeline.forward import head
 from fncore.pipeline.forward.layouts import layouts
 from fncore.pipeline.twins import beside_twins
-from fncore.signals.noise import heard_from_noise
+from fncore.signals.noise import white_noise_at_sensors
 from fncore.signals.sensors import Layout
 from fncore.studies.functional import controls
 from fncore.studies.functional.brain import Brain, build_brain
@@ -44,7 +44,9 @@ def run(task: FunctionalTask) -> Arrays:
             heard["control"] = decoupled[rows]
         if settings.controls.noise:
             rng = task.stream("noise for neurons", sensors=counts[index])
-            heard["noise"] = heard_from_noise(lead_field[rows], recorder.signals.shape[1], rng)
+            heard["noise"] = white_noise_at_sensors(
+                lead_field[rows], recorder.signals.shape[1], rng
+            )
         stand_ins = {
             kind: _analyse(task, circuit.graph, layout, values, kind)
             for kind, values in heard.items()
@@ -98,7 +100,7 @@ def _arrays_of_cap(
     if control := stand_ins.get("control"):
         arrays |= controls.overlap(real, control)
     if settings.controls.recovery:
-        arrays |= controls.recovery(brain, layout.places, real, control)
+        arrays |= controls.recovery(brain, layout.positions, real, control)
     return arrays
 
 

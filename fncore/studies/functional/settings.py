@@ -8,7 +8,7 @@ from pydantic import model_validator
 from fncore.basics.errors import InputError
 from fncore.basics.keys import Section, key
 from fncore.dynamics.lesions import Lesion
-from fncore.dynamics.projection import LEAST_SENSORS
+from fncore.dynamics.projection import MIN_SENSORS
 from fncore.dynamics.settings import Drive, Neurons, Plasticity, Simulation, Synapses
 from fncore.graphs.models import NetworkModel
 from fncore.heads.settings import Head
@@ -139,7 +139,7 @@ def check(settings: FunctionalSettings) -> list[str]:
 def miniature(settings: FunctionalSettings) -> FunctionalSettings:
     sections = {name: type(value)() for name, value in settings if name not in ("seed", "network")}
     # Many sensors are projected to by other kernels than few are.
-    sensors = LEAST_SENSORS if sum(settings.counts()) >= LEAST_SENSORS else 8
+    sensors = MIN_SENSORS if sum(settings.counts()) >= MIN_SENSORS else 8
     synapses = settings.synapses
     small = {
         "network": settings.network.miniature(),

@@ -88,7 +88,7 @@ def finding(results: Run) -> Finding:
         text += f", and the links that need no coupling go from {shares[0]} to {shares[1]}"
     changing = {row[STEP] for row in rows if row["measures_changed"]}
     if idle := list(dict.fromkeys(f'"{row[STEP]}"' for row in rows if row[STEP] not in changing)):
-        text += f". No change is shown for {listed(idle, 'or', most=2)}"
+        text += f". No change is shown for {listed(idle, 'or', max_items=2)}"
     return Finding("fact", f"{text}.", "steps")
 
 

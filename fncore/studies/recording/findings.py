@@ -42,7 +42,7 @@ def _data(results: Run) -> Finding:
     used = len(network_epochs(worst)) * worst.settings.epochs_per_network(kept.sum())
     nodes = count(int(channels["used"].sum()), "channel")
     if len(bad := channels["channel"][~channels["used"]]):
-        nodes += f" (without {listed([name[:12] for name in bad.tolist()], most=3)})"
+        nodes += f" (without {listed([name[:12] for name in bad.tolist()], max_items=3)})"
     text = f"The networks have {nodes}, and come from {used} of "
     text += count(len(kept), "epoch")
     if len(results.by_point) > 1:

@@ -142,7 +142,7 @@ def _dropped(point: Point) -> str:
     own, dropped = channels_of(point), int(np.sum(~kept_epochs(point)))
     spoiled = np.nan_to_num(own["epochs_spoiled"])
     worst = [row for row in np.argsort(-spoiled, kind="stable") if spoiled[row]]
-    blamed = listed([f"{own['channel'][row]} ({spoiled[row]:.0f})" for row in worst], most=5)
+    blamed = listed([f"{own['channel'][row]} ({spoiled[row]:.0f})" for row in worst], max_items=5)
     opening = point.titled(f"Dropped {count(dropped, 'epoch')}")
     return (
         f"{opening} as too large, broken or marked bad."

@@ -7,7 +7,7 @@ import numpy as np
 
 from fncore.basics.table import Table, columns_of, moved_last, stack
 from fncore.measures.catalog import why_undefined
-from fncore.measures.standard import OF_THE_TREE
+from fncore.measures.standard import TREE_MEASURES
 from fncore.pipeline.comparison import Compared
 from fncore.stats.corrections import benjamini_hochberg, holm
 
@@ -61,7 +61,7 @@ def _note(compared: Compared, cell: tuple[int, ...]) -> str | None:
         reason = (
             "the signals are flat" if flat else why_undefined(compared.criteria.names[cell[-1]])
         )
-        if compared.criteria.weighted and compared.criteria.names[cell[-1]] in OF_THE_TREE:
+        if compared.criteria.weighted and compared.criteria.names[cell[-1]] in TREE_MEASURES:
             reason = "the tree needs a weight for every pair, which no structural network has"
         return f"undefined in some networks: {reason}" if n else f"undefined: {reason}"
     if n < 2:

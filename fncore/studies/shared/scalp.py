@@ -12,12 +12,12 @@ MOST_NAMED = 64
 
 
 def scalp_map(
-    title: str, places: Array, names: Sequence[str], links: Mapping[str, Array], remark: str = ""
+    title: str, positions: Array, names: Sequence[str], links: Mapping[str, Array], remark: str = ""
 ) -> Plot:
     """`links` has (edges, 2) pairs of sensors, by label. The first are grey, the rest coloured."""
-    flat, series = _from_above(places), []
+    flat, series = _from_above(positions), []
     caption = "No positions are known, so the channels stand in a circle, in order."
-    if are_known(places):
+    if are_known(positions):
         series.append(_head_outline())
         caption = "The head from above, with the nose at the top."
     for shade, (label, edges) in enumerate(links.items()):
@@ -32,10 +32,10 @@ def scalp_map(
     )
 
 
-def _from_above(places: Array) -> Array:
+def _from_above(positions: Array) -> Array:
     """As scalp maps are drawn: the radius is the angle from the top, so no sensor hides another."""
-    radius = np.arccos(np.clip(places[:, 2], -1, 1)) / (np.pi / 2)
-    azimuth = np.arctan2(places[:, 1], places[:, 0])
+    radius = np.arccos(np.clip(positions[:, 2], -1, 1)) / (np.pi / 2)
+    azimuth = np.arctan2(positions[:, 1], positions[:, 0])
     return radius[:, None] * np.column_stack([np.cos(azimuth), np.sin(azimuth)])
 
 

@@ -42,9 +42,9 @@ def keep_traces(signals: Signals) -> Arrays:
 def keep_example(stage: Stage, control: Stage | None = None) -> Arrays:
     """Return the traces, matrix and links that charts show, of the first estimator."""
     signals, network = stage.signals, _first_network(stage)
-    assert signals.places is not None
+    assert signals.positions is not None
     example = {
-        "sensors": signals.places,
+        "sensors": signals.positions,
         "strengths": network.matrix.strengths.astype(np.float32),
         "edges": _edges(network),
     }

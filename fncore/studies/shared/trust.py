@@ -98,10 +98,10 @@ def _trusted(cells: Cells, opening: str, against: str) -> Finding:
     text = f"{opening}{len(trusted)} of {len(cells.names)} measures {_are(len(trusted))} {within}"
     names = [TERMS[cells.names[measure]].name for measure in trusted]
     if (tally[trusted] == settings).all():
-        text += f": {listed(names, most=MOST_NAMED)}."
+        text += f": {listed(names, max_items=MOST_NAMED)}."
     else:
         counted = [f"{name} (for {n})" for name, n in zip(names, tally[trusted], strict=True)]
-        text += f" for some of the {settings} {cells.setting}s: {listed(counted, most=3)}."
+        text += f" for some of the {settings} {cells.setting}s: {listed(counted, max_items=3)}."
     return Finding("good", sentence(text), "summary")
 
 

@@ -61,8 +61,8 @@ def _measure(graph: Graph, settings: SubsamplingSettings, rng: np.random.Generat
     if graph.nodes >= MIN_NODES and graph.arcs:
         compared = small_world.with_nulls(graph, settings.nulls, rng)
         values |= dict(zip(WITH_NULLS, compared.flat, strict=True))
-        values["degree"] = communities.network_degree(graph)
+        values["degree"] = communities.total_weight(graph)
         values["pagerank"] = communities.mean_pagerank(graph)
         if settings.measures.modularity:
-            values["modularity"] = communities.modularity(graph, rng)
+            values["modularity"] = communities.networkx_modularity(graph, rng)
     return np.array(list(values.values()), float)

@@ -53,9 +53,11 @@ def _assumed_gains(
         other = keys.assuming_other_file()
         return head.gains(other, layouts(other), dipoles, len(dipoles.nodes))
     electrodes = layout.electrodes
-    sideways = dipoles_at(electrodes.places, "tangential", rng).directions
+    sideways = dipoles_at(electrodes.positions, "tangential", rng).directions
     angle = keys.inverse.electrode_shift_mm / keys.head.radius_mm
-    moved = Layout(electrodes.names, np.cos(angle) * electrodes.places + np.sin(angle) * sideways)
+    moved = Layout(
+        electrodes.names, np.cos(angle) * electrodes.positions + np.sin(angle) * sideways
+    )
     skull = keys.inverse.skull_conductivity or keys.head.skull_conductivity
     wrong = keys.model_copy(
         update={"head": keys.head.model_copy(update={"skull_conductivity": skull})}

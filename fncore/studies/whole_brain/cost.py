@@ -24,7 +24,9 @@ def cost(settings: WholeBrainSettings) -> Cost:
     by_sample = regions * (ESTIMATING_A_SAMPLE + ESTIMATING_A_PAIR * regions * estimators)
     seconds = [
         START,
-        samples * dynamics.steps_a_sample * (STEPPING_A_REGION * regions + STEPPING_AN_ARC * arcs),
+        samples
+        * dynamics.steps_per_sample
+        * (STEPPING_A_REGION * regions + STEPPING_AN_ARC * arcs),
         2 * RECORDING_A_SAMPLE * samples * sum(counts),
         estimates * (samples * by_sample + modelling_seconds(regions, samples, rate, connectivity)),
         MEASURING_A_REGION * regions * stages * estimators * len(settings.pipeline.densities),

@@ -168,7 +168,7 @@ class Picker(Dialog[str]):
         self.dismiss(option)
 
 
-def pick_place(
+def pick_index(
     app: App[Any],
     question: str,
     indices: Mapping[str, int],

@@ -7,7 +7,7 @@ from textual.app import App
 
 from fncore.basics.errors import InputError
 from fncore.runs.execution.cluster.profiles import profile_names
-from fncore.runs.execution.placement import anchored
+from fncore.runs.execution.placement import with_absolute_paths
 from fncore.runs.storage.records import Placement
 from tui.app.dialogs.questions import Picker, Prompt
 
@@ -35,7 +35,7 @@ async def ask_placement(app: App[Any]) -> Placement | None:
     question = "The scheduler's address or file. For TLS, add the CA, certificate and key files."
     if answer == ATTACH and (words := await app.push_screen_wait(Prompt(question))):
         try:
-            return anchored(Placement(None, None, *shlex.split(words)))
+            return with_absolute_paths(Placement(None, None, *shlex.split(words)))
         except (ValueError, TypeError):
             raise InputError(
                 "Give an address and at most three files, with quotes closed."

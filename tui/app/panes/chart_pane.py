@@ -14,7 +14,7 @@ from fncore.basics.table import Table
 from fncore.studies.interface.terms import Glossary
 from tui.app.dialogs.questions import Picker
 from tui.app.panes.chart_view import ChartView
-from tui.app.state.background import Latest
+from tui.app.state.background import LatestJobRunner
 from tui.app.widgets.chrome import clickable, show_text
 from tui.drawing.text import one_line
 
@@ -38,7 +38,7 @@ class ChartPane(Vertical):
         self._glossary: Glossary = lambda name: None
         self._findings: Callable[[], Table] | None = None
         self._line.auto_links = False
-        self._builder = Latest(self)
+        self._builder = LatestJobRunner(self)
 
     def compose(self) -> ComposeResult:
         """Compose the line of choices above the chart."""

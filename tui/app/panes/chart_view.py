@@ -8,7 +8,7 @@ from textual.widgets import Static
 from fncore.basics.charts import Chart
 from fncore.basics.table import Table
 from fncore.basics.text import printable
-from tui.app.state.background import Latest
+from tui.app.state.background import LatestJobRunner
 from tui.app.widgets.chrome import show_text
 from tui.drawing import draw
 from tui.drawing.overview import draw_findings
@@ -24,7 +24,7 @@ class ChartView(VerticalScroll):
         self.chart: Chart | None = None
         self._findings: Table | None = None
         self._canvas = Static()
-        self._painter = Latest(self)
+        self._painter = LatestJobRunner(self)
 
     def compose(self) -> ComposeResult:
         """Compose the canvas that holds the drawn text."""

@@ -22,8 +22,8 @@ from fncore.specs.spec import Spec
 from fncore.studies.interface.terms import Terms
 from tui.app.dialogs.choices import ChoicePicker
 from tui.app.dialogs.files import FilePicker, PatternPicker
-from tui.app.dialogs.questions import Reader, pick_place, text_input
-from tui.app.state.background import Latest
+from tui.app.dialogs.questions import Reader, pick_index, text_input
+from tui.app.state.background import LatestJobRunner
 from tui.app.state.draft import Checked, Draft, Field
 from tui.app.widgets.chrome import show_text
 from tui.app.widgets.line_list import LineList
@@ -72,7 +72,7 @@ class FieldList(LineList[Field | str]):
     def action_search(self) -> None:
         places = {f.name: place for place, f in enumerate(self.items) if isinstance(f, Field)}
         details = {f.name: f.key.help for f in self.items if isinstance(f, Field)}
-        pick_place(self.app, "Which parameter?", places, self.move_to, details)
+        pick_index(self.app, "Which parameter?", places, self.move_to, details)
 
     def action_pick(self, undo: bool = False) -> None:
         if isinstance(self.current, Field):
@@ -100,7 +100,7 @@ class Form(Vertical):
         self.draft: Draft | None = None
         self.placement = Placement()
         self._spec: Spec | None = None
-        self._checker = Latest(self, pause=0.05)
+        self._checker = LatestJobRunner(self, pause=0.05)
         self._fields, self._input = FieldList(), text_input()
         self._help, self._verdict = Static(id="help"), Static(id="verdict")
         self._editing: Field | None = None

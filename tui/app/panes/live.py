@@ -12,7 +12,7 @@ from fncore.basics.wording import count, duration
 from fncore.runs.storage.run import Listing
 from tui.app.panes.chart_view import ChartView
 from tui.app.panes.run_list import LOOKS, progress_bar
-from tui.app.state.background import Latest
+from tui.app.state.background import LatestJobRunner
 from tui.app.state.glance import Glance, Glancer
 from tui.app.widgets.chrome import show_text
 from tui.drawing.text import time_left
@@ -26,7 +26,7 @@ class Live(Vertical):
         self.border_title = "Live"
         self._status, self._readings = Static(id="status"), Static(id="readings")
         self._chart = ChartView(can_focus=False)
-        self._loader = Latest(self, pause=0.15)
+        self._loader = LatestJobRunner(self, pause=0.15)
         self._glancer = Glancer()
         self._shown: tuple[str, int, str] | None = None
 

@@ -8,7 +8,7 @@ from rich.text import Text
 from textual.binding import Binding, BindingType
 
 from fncore.specs.presets import Preset
-from tui.app.dialogs.questions import pick_place
+from tui.app.dialogs.questions import pick_index
 from tui.app.widgets.line_list import LineList
 from tui.drawing.trim import fitted
 
@@ -40,7 +40,7 @@ class PresetList(LineList[Preset | str]):
             item.name: index for index, item in enumerate(self.items) if isinstance(item, Preset)
         }
         details = {item.name: item.description for item in self.items if isinstance(item, Preset)}
-        pick_place(self.app, "Which preset?", indices, self.move_to, details)
+        pick_index(self.app, "Which preset?", indices, self.move_to, details)
 
     def selectable(self, item: Preset | str) -> bool:
         """Let the cursor rest on presets, and skip headings."""

@@ -16,11 +16,11 @@ from fncore.basics.text import printable
 from fncore.runs.reporting.export import write_table
 from fncore.runs.reporting.figures import write_figure
 from fncore.studies.interface.terms import Glossary
-from tui.app.dialogs.questions import Reader, pick_place, text_input
+from tui.app.dialogs.questions import Reader, pick_index, text_input
 from tui.app.panes.chart_pane import ChartPane
 from tui.app.panes.table_view import Column, TableView, lay_out
 from tui.app.screens.base import MainScreen
-from tui.app.state.background import Latest
+from tui.app.state.background import LatestJobRunner
 from tui.app.state.session import Session
 from tui.app.state.table_query import select_rows
 from tui.app.widgets.chrome import show_text
@@ -73,7 +73,7 @@ class Browser(MainScreen):
         self._heading, self._tabs = Static(id="heading"), TabStrip()
         self._table, self._chart, self._detail = TableView(), ChartPane(), Static(id="detail")
         self._filter = text_input(placeholder="words, or tests such as p_value<0.01 sensors=70")
-        self._loader, self._rows = Latest(self), Latest(self)
+        self._loader, self._rows = LatestJobRunner(self), LatestJobRunner(self)
         self._filter.display = self._chart.display = False
 
     def compose_body(self) -> ComposeResult:
@@ -156,7 +156,7 @@ class Browser(MainScreen):
     def action_go(self) -> None:
         """Ask for a chart or table by name, and open it."""
         indices = {f"{name} {kind}": index for index, (kind, name) in enumerate(self._content.tabs)}
-        pick_place(self.app, "Which chart or table?", indices, self.action_jump)
+        pick_index(self.app, "Which chart or table?", indices, self.action_jump)
 
     def action_choose(self, index: int, step: int) -> None:
         """Pass on a click in the chart's line of choices."""

@@ -5,7 +5,7 @@ import functools
 from rich.text import Text
 
 from fncore.basics.wording import count
-from fncore.runs.reporting.compare import Comparison
+from fncore.runs.reporting.compare import RunComparison
 from fncore.runs.storage.run import Run
 from tui.app.screens.browser import Browser, Content
 from tui.drawing.text import one_line
@@ -34,7 +34,7 @@ def _content(runs: list[Run]) -> Content:
         return Content(
             Text("Mark two or more runs with space, in the queue on screen 1.", "yellow")
         )
-    comparison = Comparison(runs)
+    comparison = RunComparison(runs)
     names = [one_line(comparison.titles[run.id]) for run in runs]
     heading = Text.assemble((", ".join(names[1:]), "bold"), " against ", (names[0], "bold"))
     if any(run.report().partial for run in runs):

@@ -16,7 +16,7 @@ from textual.widgets import Input, Static
 from fncore.basics.errors import InputError, explain
 from fncore.basics.text import printable
 from fncore.runs.execution import actions
-from fncore.runs.execution.attempt import recomputing
+from fncore.runs.execution.attempt import recompute_notice
 from fncore.runs.reporting.export import require_one_study, table_of_runs, write_table
 from fncore.runs.storage.records import Placement
 from fncore.runs.storage.run import Run
@@ -208,7 +208,7 @@ class RunsScreen(MainScreen):
         if run := self.session.current:
             with self.reporting():
                 if claim := await asyncio.to_thread(actions.reopen, Run(run.folder), self._chosen):
-                    message = recomputing(await asyncio.to_thread(run.report))
+                    message = recompute_notice(await asyncio.to_thread(run.report))
                     actions.hand_to_runner(self.session.workspace, claim)
                     self.session.poll()
                     if message:

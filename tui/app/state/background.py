@@ -13,7 +13,7 @@ from fncore.basics.errors import explain
 T = TypeVar("T")
 
 
-class Latest:
+class LatestJobRunner:
     """Runs one job at a time for a widget. A job that waits is replaced by a newer one.
 
     Its thread is a daemon, unlike those of Textual's workers, so quitting never waits for it.

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fncore.basics.keys import Key
-from fncore.runs.execution.actions import vet
+from fncore.runs.execution.actions import check_runnable
 from fncore.runs.execution.resources import estimate
 from fncore.runs.storage.records import Placement
 from fncore.specs.document import Document, flatten, study_of
@@ -69,7 +69,7 @@ class Draft:
 
     def check(self, placement: Placement) -> Checked:
         spec = build_spec(self.document, self.notes, self.original)
-        notes = vet(spec, placement)
+        notes = check_runnable(spec, placement)
         needs, elsewhere = estimate(spec), placement.cluster or placement.scheduler
         summary = needs.describe_on(elsewhere) if elsewhere else needs.describe(placement.workers)
         return Checked(spec, summary, notes)

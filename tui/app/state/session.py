@@ -7,7 +7,7 @@ from textual.message_pump import MessagePump
 
 from fncore.runs.storage.run import Listing, Run
 from fncore.runs.storage.workspace import Workspace
-from tui.app.state.background import Latest
+from tui.app.state.background import LatestJobRunner
 from tui.app.state.watcher import Watcher
 
 
@@ -27,7 +27,7 @@ class Session:
         self.current: Run | None = None
         self.marked: list[Run] = []
         self._on_change, self._on_problem = on_change, on_problem
-        self._watcher, self._poller = Watcher(workspace), Latest(owner)
+        self._watcher, self._poller = Watcher(workspace), LatestJobRunner(owner)
         with contextlib.suppress(OSError):  # the next poll reports it
             self.listings = self._watcher.poll()  # now, so that the first screen is drawn once
 

@@ -18,7 +18,7 @@ from fncore.basics.wording import count
 SCREENS = ("runs", "results", "compare")
 
 
-def whereabouts() -> str:
+def user_and_host() -> str:
     """Return the user, host and usable cores for the top bar, as in "ada@login1 · 8 cores"."""
     try:
         user = getpass.getuser()
@@ -60,7 +60,7 @@ class TopBar(Static):
             tab(f"{number} {name.title()}", name == self._active, f"app.open('{name}')")
             for number, name in enumerate(SCREENS, start=1)
         )
-        heading = Text.assemble((" fn-tui  ", "bold"), (whereabouts(), "dim"))
+        heading = Text.assemble((" fn-tui  ", "bold"), (user_and_host(), "dim"))
         heading.truncate(max(8, self.size.width - len(tabs) - 10), overflow="ellipsis", pad=True)
         return Text.assemble(heading, tabs, "   ", clickable("? help", "app.help"))
 
