@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from fncore.basics.usual_names import USUAL_NAMES
 from fncore.studies import study_names
 from fncore.studies.interface.terms import COMMON, Term, Terms, read_terms
 
@@ -23,7 +24,11 @@ The app shows these same definitions for whatever is under the cursor.
 | Pseudo-EEG | The signals that simulated sensors record from simulated neurons |
 | Estimator | A rule that turns two signals into the strength of their connection |
 | Inverse method | A rule that turns the sensors' signals back into signals of the brain's regions |
-| Pipeline | An inverse method with an estimator |
+| Pipeline | All that is done to signals: cleaning, reference, inverse, band, estimator, threshold and measures |
+| Volume conduction | The spread of each source's field to many sensors at once, which links them without any coupling |
+| Leakage | What is left of volume conduction after an inverse method: one region's signal in another's |
+| Surrogate | A copy of the signals that keeps some of their properties, and has no coupling |
+| Network-based statistic (NBS) | A test for connected sets of links that differ between groups |
 | Lead field | What each sensor gets from each source, also called its gains |
 | Functional network | A network whose nodes are sensors, and whose links are the strongest connections between their signals |
 | Structural network | A network of real wiring |
@@ -48,13 +53,25 @@ LEFT_OUT = ("wholes",)
 
 
 def describe(heading: str, terms: dict[str, Term]) -> Iterator[str]:
+    """Yield a heading, and the table of its terms."""
     yield f"\n## {heading}\n\n| In tables | Name | Means |\n|---|---|---|"
     for key, term in terms.items():
         yield f"| `{key}` | {term.axis} | {term.definition} |"
 
 
+def usual_names() -> Iterator[str]:
+    """Yield the table of the other names that are accepted for estimators, methods and measures."""
+    yield "\n## Usual names\n"
+    yield "Specs, `--set`, `--choose` and `fncore.estimate` accept these, in any case.\n"
+    yield "| In tables | Also accepted |\n|---|---|"
+    for key, usual in USUAL_NAMES.items():
+        yield f"| `{key}` | {', '.join([usual.abbreviation, usual.full, *usual.others])} |"
+
+
 def page() -> str:
+    """Return the whole page, as Markdown."""
     lines = [INTRODUCTION.strip()]
+    lines += usual_names()
     for group, terms in read_terms(COMMON).items():
         lines += describe(group.capitalize(), terms)
     for study in sorted(study_names()):

@@ -8,6 +8,7 @@ import numpy as np
 
 from fncore.basics.arrays import Array
 from fncore.basics.errors import unknown
+from fncore.basics.usual_names import our_name
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,8 @@ class Series:
 
 @dataclass(frozen=True)
 class Plot:
+    """Series of marks on one pair of axes."""
+
     title: str
     x_label: str
     y_label: str
@@ -74,11 +77,13 @@ class Heatmap:
 
     @property
     def scale(self) -> tuple[float, float]:
+        """The two ends of the colour scale: `limits`, or else the range of the values."""
         defined = self.values[np.isfinite(self.values)]
         return self.limits or ((defined.min(), defined.max()) if defined.size else (0, 1))
 
     @property
     def two_sided(self) -> bool:
+        """Whether the colours diverge from 0."""
         return self.limits is not None and self.limits[0] < 0 < self.limits[1]
 
 
@@ -126,6 +131,7 @@ class View:
         for choice, option in (chosen or {}).items():
             if choice not in self.choices:
                 raise unknown(f"choice for the {self.name} chart", choice, self.choices)
+            option = our_name(option, self.choices[choice])
             if option not in self.choices[choice]:
                 raise unknown(choice, option, self.choices[choice])
             picks[choice] = option
@@ -133,7 +139,7 @@ class View:
 
 
 def graph_series(positions: Array, edges: Array) -> list[Series]:
-    """A drawing of the (edges, 2) pairs of nodes, from the first two coordinates."""
+    """Return the series that draw (edges, 2) pairs of nodes, from the first two coordinates."""
     ends = positions[edges.ravel().astype(int)]
     return [
         Series("", ends[:, 0], ends[:, 1], "segments"),

@@ -13,6 +13,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationIn
 from pydantic.fields import FieldInfo
 
 from fncore.basics.errors import unknown
+from fncore.basics.usual_names import our_name
 
 _BOUNDS = {
     "above": operator.gt,
@@ -70,7 +71,7 @@ def released_key(replaced_by: str, default: Any = None, **options: Any) -> Any:
 
 
 def with_default(section: type["Section"], name: str, default: Any) -> Any:
-    """One of a section's keys again, for a subclass whose study suits another default."""
+    """Declare one of a section's keys again, for a subclass whose study suits another default."""
     parent = section.model_fields[name]
     return Field(
         default, description=parent.description, json_schema_extra=parent.json_schema_extra
@@ -98,23 +99,25 @@ class Key:
 
     @property
     def accepts(self) -> str:
-        """For example "a number above 0 and at most 1"."""
+        """What the key takes, in words: for example "a number above 0 and at most 1"."""
         if self.choices and self.kind is str:
-            one = "one of " + ", ".join(self.choices)
-            one += ", or one that is installed" if self.is_open else ""
+            phrase = "one of " + ", ".join(self.choices)
+            phrase += ", or one that is installed" if self.is_open else ""
         else:
             limits = (f"{word.replace('_', ' ')} {at:,.10g}" for word, at in self.bounds.items())
-            one = f"{_NOUNS[self.kind]} {' and '.join(limits)}".strip()
-            one += "".join(f', or "{word}"' for word in self.choices)
-        return f"a list, each {one}" if self.takes_list else one
+            phrase = f"{_NOUNS[self.kind]} {' and '.join(limits)}".strip()
+            phrase += "".join(f', or "{word}"' for word in self.choices)
+        return f"a list, each {phrase}" if self.takes_list else phrase
 
     def allows(self, value: Any) -> bool:
+        """Say whether a value of the right type lies within the key's bounds."""
         items = [
             item for item in (value if self.takes_list else [value]) if item not in self.choices
         ]
         return all(_BOUNDS[word](item, at) for word, at in self.bounds.items() for item in items)
 
     def refuse(self, value: Any) -> ValueError:
+        """Build the error for a value that the key does not take. The caller adds its name."""
         if self.choices and self.kind is str and isinstance(value, str):
             return ValueError(f"= {json.dumps(value)}: {unknown('value', value, self.choices)}")
         unit = f" (unit: {self.unit})" if self.unit else ""
@@ -131,7 +134,7 @@ class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     def stream_key(self) -> dict[str, Any]:
-        """The values that key this section's random stream.
+        """Return the values that seed this section's random stream.
 
         Defaults are left out so that a key added in a later release changes no earlier result,
         and paths so that a moved file changes none.
@@ -144,25 +147,36 @@ class Section(BaseModel):
         }
 
     def copied(self) -> list[Path]:
-        """The input files that a run keeps copies of."""
+        """Return the input files that a run keeps copies of."""
         return [value for _, value in self if isinstance(value, Path)]
 
     def read_in_place(self) -> list[Path]:
-        """Input files that are too many or too large to copy. A run keeps their hashes."""
+        """Return the input files that are too many or too large to copy. A run hashes them."""
         return []
 
     def companions(self, path: Path) -> list[Path]:
-        """Files in the folder of `path`, one of this section's inputs, that are read with it."""
+        """Return the files that are read with the input `path`, such as a header beside it."""
         return []
+
+    @classmethod
+    def choice_named(cls, name: str, key: Key) -> str:
+        """Return the choice that a usual name stands for, as "wPLI" does; or else `name` itself."""
+        return our_name(name, key.choices)
 
     @field_validator("*", mode="wrap")
     @classmethod
     def _check(cls, value: Any, convert: Callable[[Any], Any], info: ValidationInfo) -> Any:
+        """Convert and check one key's value, with an error that says what the key takes."""
         key = keys_of(cls).get(info.field_name or "")
         if key is None or value is None:
             return convert(value)
         value = value.tolist() if hasattr(value, "tolist") else value
         items = value if isinstance(value, list | tuple) else [value]
+        if key.choices and key.kind is str:
+            items = [
+                cls.choice_named(item, key) if isinstance(item, str) else item for item in items
+            ]
+            value = items if isinstance(value, list | tuple) else items[0]
         if key.kind is not bool and any(isinstance(item, bool) for item in items):
             raise key.refuse(value)
         try:
@@ -183,7 +197,7 @@ _KEYS: dict[type[Section], dict[str, Key]] = {}
 
 
 def keys_of(section: type[Section]) -> dict[str, Key]:
-    """The keys of a section, without the sections nested in it."""
+    """Return the keys of a section by name, without the sections nested in it."""
     if section not in _KEYS:
         fields = section.model_fields.items()
         _KEYS[section] = {name: _describe(info) for name, info in fields if info.json_schema_extra}
@@ -191,6 +205,7 @@ def keys_of(section: type[Section]) -> dict[str, Key]:
 
 
 def _describe(info: FieldInfo) -> Key:
+    """Read what a key accepts from its type annotation and its declaration."""
     kind: Any = info.annotation
     words: tuple[str, ...] = ()
     if typing.get_origin(kind) in (types.UnionType, typing.Union):

@@ -1,12 +1,11 @@
 """The pipeline's part of a methods paragraph."""
 
+from fncore.basics.usual_names import USUAL_NAMES
 from fncore.basics.wording import listed
 from fncore.signals.cleaning import LOUD, QUIET
 from fncore.signals.connectivity import FROM_MODELS, FROM_SPECTRA, IN_A_BAND
 from fncore.studies.interface.methods import Values
-from fncore.studies.interface.terms import Terms
 
-TERMS = Terms()
 MAIN_PAPER = (
     "Antiqueira L, Zhao L (2014). Spatial neural networks and their functional samples: "
     "similarities and differences."
@@ -19,6 +18,7 @@ def pipeline_methods(values: Values) -> str:
 
 
 def estimator_methods(values: Values) -> str:
+    """Name the estimators as papers do, with the settings that any of them uses."""
     used = dict.fromkeys(name for names in values.of("connectivity.estimators") for name in names)
     details = []
     if "lagged-correlation" in used:
@@ -37,11 +37,12 @@ def estimator_methods(values: Values) -> str:
         details.append(f"autoregressive models of {reach}")
     if "mutual-information" in used:
         details.append(f"{values['connectivity.bins']} bins")
-    names = listed([TERMS[name].name for name in used])
+    names = listed([str(USUAL_NAMES.get(name, name)) for name in used])
     return f"Connection strength was {names}{f', with {listed(details)}' if details else ''}."
 
 
 def threshold_methods(values: Values) -> str:
+    """Describe how matrices became graphs: the threshold, its densities, and the weights."""
     rules = {
         "matched-density": "the strongest, up to the density of the true network",
         "fixed-density": f"the strongest, up to a density of {values['pipeline.graphs.densities']}",
@@ -63,6 +64,7 @@ def weight_methods(values: Values) -> str:
 
 
 def _comparison(values: Values) -> str:
+    """Describe the rules by which a measure is called equivalent or biased."""
     level, margin = values.percent("statistics.confidence"), values.percent("comparison.margin")
     criteria = values.of("criteria")[0]
     weights = ""
