@@ -64,7 +64,7 @@ class ConnectivityMatrix:
     @functools.cached_property
     def spanning_tree_measures(self) -> dict[str, float]:
         """The shape of the maximum spanning tree (MST) of all pairs, which needs no threshold."""
-        return StandardMeasures(_unsigned(self.whole_graph)).spanning_tree_measures()
+        return StandardMeasures(unsigned(self.whole_graph)).spanning_tree_measures()
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,7 +173,7 @@ def measure_graph(graph: Graph, settings: Graphs) -> dict[str, float]:
     """
     if not settings.weighted:
         graph = dataclasses.replace(graph, weights=None)
-    values = measure_vector(_unsigned(graph), settings.unreachable, settings.measures)
+    values = measure_vector(unsigned(graph), settings.unreachable, settings.measures)
     measures = dict(zip(settings.measure_names, values.tolist(), strict=True))
     if "signed_clustering" in measures and graph.weights is not None and not graph.directed:
         measures["signed_clustering"] = float(signed_clustering(graph).mean())
@@ -195,7 +195,8 @@ def mean_over_densities(measures: Labelled) -> Labelled:
     )
 
 
-def _unsigned(graph: Graph) -> Graph:
+def unsigned(graph: Graph) -> Graph:
+    """Return the graph with the absolute values of its weights, if it has any."""
     if graph.weights is None:
         return graph
     return dataclasses.replace(graph, weights=np.abs(graph.weights))

@@ -7,9 +7,10 @@ import numpy as np
 
 from fncore.basics.arrays import Array, Arrays, stack_named
 from fncore.graphs.graph import Graph, from_edges
-from fncore.measures.standard import TREE_MEASURES
+from fncore.graphs.subgraphs import undirected
+from fncore.measures.standard import TREE_MEASURES, StandardMeasures
 from fncore.pipeline.apply import Stage
-from fncore.pipeline.networks import Network, measure_graph
+from fncore.pipeline.networks import Network, measure_graph, unsigned
 
 
 def beside_twins(
@@ -57,17 +58,18 @@ def _weighted_measures(twin: Graph, network: Network, rng: np.random.Generator) 
     """Measure a twin whose links have the network's own weights, in random order.
 
     A synapse and an estimator have no unit in common, so only the weights' places can be compared.
-    The spanning tree needs a weight for every pair, so a twin has none.
+    The standard measures ignore direction, which makes a directed twin denser, so it is thinned at
+    random to the network's density. The spanning tree needs a weight for every pair, so it is NaN.
     """
-    weights = network.graph.edge_list()[2]
+    settings, (tails, heads, _) = network.settings, undirected(twin).edge_list()
+    weights = undirected(unsigned(network.graph)).edge_list()[2]
     assert weights is not None
-    tails, heads, _ = twin.edge_list()
-    if not network.graph.directed:  # Merging two arcs later would halve a one-way weight.
-        twin = from_edges(twin.nodes, tails, heads, directed=False)
-        tails, heads, _ = twin.edge_list()
-    dealt = np.resize(rng.permutation(weights), len(tails))
-    weighted = from_edges(twin.nodes, tails, heads, directed=twin.directed, weights=dealt)
-    measures = measure_graph(weighted, network.settings)
-    return np.array(
-        [np.nan if name in TREE_MEASURES else value for name, value in measures.items()]
-    )
+    kept = rng.permutation(len(tails))[: len(weights)]
+    dealt = rng.permutation(weights)[: len(kept)]
+    weighted = from_edges(twin.nodes, tails[kept], heads[kept], directed=False, weights=dealt)
+    measures = measure_graph(twin, settings)
+    if settings.measures != "paper":
+        measures |= StandardMeasures(weighted).graph_measures() | dict.fromkeys(
+            TREE_MEASURES, np.nan
+        )
+    return np.array(list(measures.values()))

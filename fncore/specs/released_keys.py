@@ -5,7 +5,7 @@ comparison of runs show today's names alone.
 """
 
 import copy
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from fncore.basics.errors import InputError
@@ -43,13 +43,19 @@ def with_current_names(document: Document) -> Document:
     return document
 
 
-def value_under_either_name(document: Document, name: str) -> Any:
-    """Return the value of a renamed key in the form that `name` takes, or None for other keys."""
-    current = with_current_names(document)
-    if not (released := released_keys(_settings(document)).get(name)):
-        return _get(current, name)
-    value = _get(current, released.replaced_by)
-    return value[0] if isinstance(value, list) and len(value) == 1 else value
+def current_name(document: Document, name: str) -> str:
+    """Return today's dotted name of a key in this spec's study."""
+    released = released_keys(_settings(document)).get(name)
+    return released.replaced_by if released else name
+
+
+def renamed_values(document: Document, names: Collection[str]) -> dict[str, Any]:
+    """Return the values of those `names` that are a renamed key's, whichever name the spec uses."""
+    current, values = with_current_names(document), {}
+    for name, key in released_keys(_settings(document)).items():
+        value = values[key.replaced_by] = _get(current, key.replaced_by)
+        values[name] = value[0] if isinstance(value, list) and len(value) == 1 else value
+    return {name: value for name, value in values.items() if name in names}
 
 
 def remove_other_names(document: Document, names: Iterable[str]) -> None:

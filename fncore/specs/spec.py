@@ -53,10 +53,12 @@ class Spec:
 
     @property
     def name(self) -> str:
+        """The spec's own name, or else its study's."""
         return self.header.name or self.study.name
 
     @property
     def tasks(self) -> int:
+        """How many tasks a run has: one for each realization at each point of the sweep."""
         return len(self.points) * self.header.realizations
 
     def to_toml(self) -> str:
@@ -68,7 +70,7 @@ class Spec:
         return to_toml(self.document)
 
     def report(self, arrays: Arrays) -> Report:
-        """What the study makes of the tasks in `arrays`."""
+        """Return the findings, tables and charts of the finished tasks in `arrays`."""
         return Report(self.study, Results(self.points, arrays, self.tasks), self.header.claims)
 
     def __repr__(self) -> str:
@@ -94,14 +96,14 @@ def load_spec(
 
 
 def load_document(path: Path) -> Document:
-    """A file's spec, named after the file if need be. Its paths start from the file's folder."""
+    """Read a spec file, named after the file if need be. Its paths start from the file's folder."""
     document = read_document(path)
     document.setdefault("name", as_unicode(path.stem))
     return map_paths(document, lambda value: absolute(value, path.parent))
 
 
 def map_paths(document: Document, change: Callable[[str], str]) -> Document:
-    """A copy of `document` with `change` applied to the path of each input file."""
+    """Return a copy of `document` with `change` applied to the path of each input file."""
     document, keys = copy.deepcopy(document), schema(document)
     for section in sections_of(study_of(document).settings):
         in_steps = [step[section] for step in steps_of(document) if section in step]
@@ -118,11 +120,14 @@ def map_paths(document: Document, change: Callable[[str], str]) -> Document:
 def build_spec(
     document: Document, notes: list[str] | None = None, original: Document | None = None
 ) -> Spec:
-    """`original` is what the document was before the user changed it."""
+    """Check a document, expand its sweeps and fill in its defaults. Raises `InputError`.
+
+    `notes` are passed on to the user. `original` is the document before the user changed it, and
+    gives the run its title.
+    """
     study = study_of(document)
     refuse_unknown_keys(document)
-    title = title_of(document, original or document)
-    document = with_released_defaults(document)
+    as_written, document = document, with_released_defaults(document)
     header = validated(
         Header, {name: document[name] for name in keys_of(Header) if name in document}
     )
@@ -133,19 +138,20 @@ def build_spec(
     points, settings = expand(study, document)
     if study.search:
         if FOUND not in document:
-            found = study.search.find([point.settings for point in points])
-            points, settings = expand(study, document | {FOUND: found})
+            search_result = study.search.find([point.settings for point in points])
+            points, settings = expand(study, document | {FOUND: search_result})
         header = header.model_copy(update={"realizations": study.search.count(points[0].settings)})
     filled = {"format": FORMAT, "study": study.name, **header.model_dump(mode="json"), **settings}
     notes = [*(notes or []), *step_notes(document)]
-    return Spec(study, header, points, filled, notes, title)
+    return Spec(study, header, points, filled, notes, title_of(as_written, original or as_written))
 
 
 def refuse_unknown_keys(document: Document) -> None:
+    """Raise `InputError` for a key that the study lacks, in the spec's tables or in its steps."""
     keys = schema(document)
     if isinstance(document.get(NETWORK), list) and len(document[NETWORK]) == 1:
         document = document | {NETWORK: document[NETWORK][0]}
     require_valid_steps(document)
-    for name, _ in flatten({name: own for name, own in document.items() if name != STEP}):
+    for name, _ in flatten({name: value for name, value in document.items() if name != STEP}):
         if name not in keys and name not in ("study", "format"):
             raise unknown_key(name, keys)

@@ -9,12 +9,12 @@ from fncore.specs.schema import schema
 from fncore.specs.values import format_value
 from fncore.studies.interface.study import FOUND
 
-MOST_PARTS = 3
-MOST_VALUES = 3
+MAX_PARTS = 3
+MAX_VALUES = 3
 
 
 def title_of(document: Document, original: Document) -> str:
-    """For example "functional-paper,beta=0.5" or "recording-eeg,rest.edf".
+    """Name a run by what differs from `original`, as in "functional-paper,beta=0.5".
 
     It has no spaces of its own, so that it can be typed as an argument. A name that the user has
     chosen stands alone.
@@ -37,13 +37,13 @@ def title_of(document: Document, original: Document) -> str:
             shown = [format_value(item, key).replace(" ", "") for item in _items(value)]
             changes.append(f"{_name(dotted)}={_short(shown) or 'default'}")
     parts = [*files, *changes]
-    if len(parts) > MOST_PARTS:
-        parts = [*parts[:MOST_PARTS], f"+{len(parts) - MOST_PARTS}"]
+    if len(parts) > MAX_PARTS:
+        parts = [*parts[:MAX_PARTS], f"+{len(parts) - MAX_PARTS}"]
     return as_name(",".join([name, *parts]))
 
 
 def _file_name(path: Path) -> str:
-    """A pattern goes by its folder, since a shell would take its braces for its own."""
+    """Return a file's name; for a pattern its folder's, since a shell would expand the braces."""
     return next(part for part in reversed(path.parts) if not set(part) & set("{*"))
 
 
@@ -52,11 +52,12 @@ def _items(value: Any) -> list[Any]:
 
 
 def _short(words: list[str]) -> str:
-    return "/".join(words) if len(words) <= MOST_VALUES else f"{words[0]}..{words[-1]}"
+    """Join a few values with slashes, or give only the first and last of many."""
+    return "/".join(words) if len(words) <= MAX_VALUES else f"{words[0]}..{words[-1]}"
 
 
 def _name(dotted: str) -> str:
-    """The last part, unless it says nothing without its table."""
+    """Shorten a dotted key to its last part, unless that says nothing without its table."""
     table, _, leaf = dotted.rpartition(".")
     if leaf in ("counts", "rule", "kind", "method", "family"):
         return table

@@ -5,7 +5,8 @@ import pytest
 import scipy
 
 import fncore
-from fncore.signals import surrogates, thresholds
+from fncore.pipeline import apply
+from fncore.signals import surrogates
 from tests.signals.noise import (
     ESTIMATORS,
     NOISES,
@@ -49,7 +50,7 @@ def test_random_walks_are_linked_with_surrogates_that_join_the_ends_of_a_signal(
         spectra = np.fft.rfft(signals)
         return np.fft.irfft(spectra * np.exp(2j * np.pi * rng.random(spectra.shape)))
 
-    monkeypatch.setattr(thresholds, "random_signs", random_phases)
+    monkeypatch.setattr(apply, "random_signs", random_phases)
     assert is_above_five_per_cent(
         networks_with_false_links(walk, 30, (10, 500), ["pearson"])[0], 30
     )

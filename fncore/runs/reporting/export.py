@@ -9,6 +9,7 @@ from fncore.basics.table import Table, columns_of, stack
 from fncore.runs.reporting.workbook import workbook
 from fncore.runs.storage.run import Run
 from fncore.specs.document import flatten
+from fncore.specs.released_keys import renamed_values
 
 
 def require_one_study(runs: Sequence[Run]) -> None:
@@ -28,6 +29,7 @@ def with_swept_keys(run: Run, table: Table, runs: Sequence[Run]) -> Table:
     swept = dict.fromkeys(key for other in runs for key in other.spec.points[0].swept)
     # In a spec with a list of tables, such as several networks, the first table's value stands.
     values = {key: fixed.get(key, fixed.get(key.replace(".", ".1.", 1))) for key in swept}
+    values |= renamed_values(run.spec.document, swept)
     # A list would be taken for a whole column, whereas a tuple is one cell.
     cells = {
         key: tuple(value) if isinstance(value, list) else value for key, value in values.items()
