@@ -16,7 +16,11 @@ from tui.cli.output import say
 
 EXAMPLES: dict[Callable[..., None], list[str]] = {
     running.presets: ["presets", "presets functional-paper > mine.toml"],
-    running.run: ["run functional-paper --set sensors.counts=64", "run rest.edf --name rest"],
+    running.run: [
+        "run functional-paper --set sensors.counts=64",
+        "run rest.edf --name rest",
+        "run whole-brain-quick --pipeline my-cohort",
+    ],
     results.runs: ["runs", "runs --json"],
     results.show: ["show last", "show last --spec"],
     running.cancel: ["cancel last"],
@@ -37,8 +41,10 @@ EXAMPLES: dict[Callable[..., None], list[str]] = {
 
 
 class PlainCommand(TyperCommand):
+    """A command whose help is written for users, and not for Python programmers."""
+
     def format_help(self, ctx: Any, formatter: Any) -> None:
-        """Without Python's names for types, such as <list[str]>, which Typer adds to arguments."""
+        """Write the help without the types, such as <list[str]>, that Typer adds to arguments."""
         for parameter in self.params:
             if parameter.param_type_name == "argument":
                 parameter.display_type_rich = lambda ctx: None  # type: ignore[attr-defined]
@@ -89,6 +95,7 @@ def start(
 
 
 def run_command() -> None:
+    """Run the command line. Bad input exits with 2, and a failure of the system with 1."""
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     try:

@@ -15,24 +15,31 @@ from fncore.studies import find_study, study_names
 
 
 def presets(context: typer.Context, incomplete: str) -> list[str]:
-    """Where no name fits, the shell falls back on files."""
+    """Offer the names of presets. Where none fits, the shell falls back on files."""
     return _starting([preset.name for preset in list_presets(_home(context))], incomplete)
 
 
 def runs(context: typer.Context, incomplete: str) -> list[str]:
+    """Offer the ids of runs, and those of their names that are unique."""
     listings = Workspace(_home(context)).listings()
     names = [listing.ticket.shown_name for listing in listings]
     usable = [name for name in names if names.count(name) == 1 and name.isprintable()]
     return _starting(["last", *usable, *(listing.id for listing in listings)], incomplete)
 
 
+def pipelines(context: typer.Context, incomplete: str) -> list[str]:
+    """Offer the runs and presets that a pipeline may come from."""
+    return [*runs(context, incomplete), *presets(context, incomplete)]
+
+
 def tables(incomplete: str) -> list[str]:
-    own = (table for name in study_names() for table in find_study(name).tables)
-    return _starting(["findings", "claims", *own], incomplete)
+    """Offer the names of every study's tables."""
+    names = (table for name in study_names() for table in find_study(name).tables)
+    return _starting(["findings", "claims", *names], incomplete)
 
 
 def keys(context: typer.Context, incomplete: str) -> list[str]:
-    """The keys of the spec that stands earlier on the line, or the values of a key with choices."""
+    """Offer the keys of the spec that stands earlier on the line, or the choices of one key."""
     source = context.params.get("source") or next(iter(context.args), "functional-paper")
     with contextlib.suppress(InputError, OSError):
         known = current_keys(schema(load_document(locate(source, _home(context)))))
@@ -46,8 +53,8 @@ def keys(context: typer.Context, incomplete: str) -> list[str]:
 
 
 def _home(context: typer.Context) -> Path | None:
-    given = context.params.get("home") or context.find_root().params.get("home")
-    return Path(os.fspath(given)) if given else None
+    home = context.params.get("home") or context.find_root().params.get("home")
+    return Path(os.fspath(home)) if home else None
 
 
 def _starting(words: list[str], typed: str) -> list[str]:

@@ -18,11 +18,13 @@ from fncore.runs.execution.placement import with_absolute_paths
 from fncore.runs.execution.runner import ensure_runner, stopping_on
 from fncore.runs.storage import trash
 from fncore.runs.storage.lease import Lease
+from fncore.runs.storage.pipeline_sources import find_pipeline
 from fncore.runs.storage.records import ACTIVE, Placement, State
 from fncore.runs.storage.run import Run
 from fncore.runs.storage.store import merge
 from fncore.runs.storage.workspace import Workspace
 from fncore.specs.data_files import is_data_file, preset_for
+from fncore.specs.pipelines import load_with_pipeline
 from fncore.specs.presets import list_presets, locate
 from fncore.specs.spec import Spec, load_spec
 from tui.cli import completion
@@ -91,6 +93,15 @@ def run(
         str | None,
         typer.Option(metavar="NAME", help="What to call the run; by default, what was changed."),
     ] = None,
+    pipeline: Annotated[
+        str | None,
+        typer.Option(
+            metavar="RUN|SPEC",
+            help="Take the pipeline (cleaning, reference, estimators, threshold and measures) from "
+            "this run, preset or spec file, of any study. --set still applies.",
+            autocompletion=completion.pipelines,
+        ),
+    ] = None,
     table: TableName = None,
     workers: Workers = None,
     detach: Detach = False,
@@ -106,7 +117,7 @@ def run(
     placement = with_absolute_paths(
         Placement(workers, cluster, scheduler, tls_ca, tls_cert, tls_key)
     )
-    spec = _load(source, pairs(changes, "--set"), name, home)
+    spec = _load(source, pairs(changes, "--set"), name, pipeline, home)
     if table and table not in (offered := spec.report(merge([])).table_names):
         raise unknown("table", table, offered)
     notes = actions.check_runnable(spec, placement)
@@ -115,7 +126,10 @@ def run(
     _proceed(workspace, *workspace.create(spec, placement, notes), detach, table)
 
 
-def _load(source: str, changes: dict[str, str], name: str | None, home: Path | None) -> Spec:
+def _load(
+    source: str, changes: dict[str, str], name: str | None, pipeline: str | None, home: Path | None
+) -> Spec:
+    """Build the spec that `run` was asked for. A data file gets the preset that suits it."""
     if name is not None:
         if not name.strip():
             raise InputError("A run needs a name.")
@@ -125,6 +139,8 @@ def _load(source: str, changes: dict[str, str], name: str | None, home: Path | N
         choice = preset_for(path, changes)
         say(wrapped(f"{path.name} looks like a {choice.kind}, so this runs {choice.preset} on it."))
         source, changes = choice.preset, choice.changes | changes
+    if pipeline is not None:
+        return load_with_pipeline(source, find_pipeline(pipeline, Workspace(home)), changes, home)
     return load_spec(source, changes, home=home)
 
 
@@ -144,22 +160,22 @@ def resume(
     placement = with_absolute_paths(
         Placement(workers, cluster, scheduler, tls_ca, tls_cert, tls_key)
     )
-    found = workspace.find(reference)
-    claim = actions.reopen(found, None if placement == Placement() else placement)
-    if claim and (message := recompute_notice(found.report())):
+    stored = workspace.find(reference)
+    claim = actions.reopen(stored, None if placement == Placement() else placement)
+    if claim and (message := recompute_notice(stored.report())):
         say(wrapped(f"Note: {message}"))
-    _proceed(workspace, found, claim, detach)
+    _proceed(workspace, stored, claim, detach)
 
 
 def cancel(reference: RunReference, home: Home = None) -> None:
     """Stop a run, keeping its finished tasks."""
-    found = Workspace(home).find(reference)
-    actions.cancel(found)
-    if actions.wait_until_stopped(found):
-        state = found.listing.state
-        say(f"Run {found.id} is {state.status}, with {state.done} of {state.total} tasks done.")
+    stored = Workspace(home).find(reference)
+    actions.cancel(stored)
+    if actions.wait_until_stopped(stored):
+        state = stored.listing.state
+        say(f"Run {stored.id} is {state.status}, with {state.done} of {state.total} tasks done.")
     else:
-        say(f"Run {found.id} has been asked to stop, but has not answered yet.")
+        say(f"Run {stored.id} has been asked to stop, but has not answered yet.")
 
 
 def rm(
@@ -171,11 +187,11 @@ def rm(
 ) -> None:
     """Delete runs and their results. `restore` can bring them back for a week."""
     workspace = Workspace(home)
-    earlier = {one.id: one for one in trash.contents(workspace.runs) if now}
-    runs = [workspace.find(one) for one in references if one not in earlier]
-    deleted = [earlier[one] for one in dict.fromkeys(references) if one in earlier]
-    for one in deleted:
-        _finish_deleting(one, now)
+    earlier = {deleted.id: deleted for deleted in trash.contents(workspace.runs) if now}
+    runs = [workspace.find(reference) for reference in references if reference not in earlier]
+    for reference in dict.fromkeys(references):
+        if reference in earlier:
+            _finish_deleting(earlier[reference], now)
     for run in {run.id: run for run in runs}.values():
         _finish_deleting(actions.delete(run), now)
 
@@ -197,11 +213,11 @@ def restore(
     """Bring back a deleted run, or list those that can be."""
     runs = Workspace(home).runs
     if reference:
-        trash.restore(found := trash.find(runs, reference))
-        print(found.id)
+        trash.restore(restored := trash.find(runs, reference))
+        print(restored.id)
     elif deleted := trash.contents(runs):
-        dates = [date(one.when) for one in deleted]
-        ids, names = [one.id for one in deleted], [one.title for one in deleted]
+        dates = [date(entry.when) for entry in deleted]
+        ids, names = [entry.id for entry in deleted], [entry.title for entry in deleted]
         print_table(Table({"id": ids, "deleted": dates, "name": names}))
     else:
         say("There is no deleted run to bring back.")
@@ -210,7 +226,10 @@ def restore(
 def _proceed(
     workspace: Workspace, run: Run, claim: Lease | None, detach: bool, table: str | None = None
 ) -> None:
-    """Without a claim, the run is done or someone else is working on it."""
+    """Compute or queue a run, print its outcome and id, and exit with its status.
+
+    Without a claim on it, the run is done or someone else is working on it, and is only watched.
+    """
     if detach:
         if claim:
             actions.hand_to_runner(workspace, claim)
@@ -227,6 +246,7 @@ def _proceed(
 
 
 def _work(workspace: Workspace, run: Run, claim: Lease) -> State:
+    """Compute a run here with a progress bar, and hand it to the queue if the terminal drops."""
     with (
         stopping_on(
             {signal.SIGINT: "interrupted", signal.SIGTERM: "interrupted", signal.SIGHUP: "queued"}
@@ -241,6 +261,7 @@ def _work(workspace: Workspace, run: Run, claim: Lease) -> State:
 
 
 def _watch(workspace: Workspace, run: Run) -> State:
+    """Show the progress of a run that another process computes, until it ends."""
     with showing_progress() as show:
         while (state := run.listing.state).status in ACTIVE:
             show(state)
@@ -249,6 +270,7 @@ def _watch(workspace: Workspace, run: Run) -> State:
 
 
 def _print_outcome(workspace: Workspace, run: Run, table: str | None) -> None:
+    """Print a finished run's warnings, and then its overview or the table that was asked for."""
     report = run.report()
     for warning in report.diagnostics.warnings:  # first, so that the answer is what stays in view
         say(wrapped(f"Warning: {warning}"))

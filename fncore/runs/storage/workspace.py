@@ -73,19 +73,22 @@ class Workspace:
 
     def find(self, reference: str) -> Run:
         """Find a run by its id, the start of its id, or its name; "last" is the newest run."""
-        ids = self.ids()
-        if reference == "last":
-            matches = self._newest()
-        elif reference in ids:
-            matches = [reference]
-        else:  # ids first, so that a run's name never changes what a prefix means
-            matches = sorted(name for name in ids if reference and name.startswith(reference))
-            matches = matches or self._named(reference)
+        matches = self.matching(reference)
         if not matches:
             raise InputError(f"No run in {self.home} matches {reference!r}. See `fn-tui runs`.")
         if len(matches) > 1:
             raise InputError(f"{reference!r} matches several runs: {', '.join(matches[:8])}.")
         return Run(self.runs / matches[0])
+
+    def matching(self, reference: str) -> list[str]:
+        """Return the ids of all the runs that `find` could take this reference for."""
+        if reference == "last":
+            return self._newest()
+        if reference in (ids := self.ids()):
+            return [reference]
+        # Ids come first, so that a run's name never changes what a prefix means.
+        by_prefix = sorted(name for name in ids if reference and name.startswith(reference))
+        return by_prefix or self._named(reference)
 
     def _newest(self) -> list[str]:
         """Return the id of the newest run in a list, which is empty if there are no runs.

@@ -2,6 +2,7 @@
 
 from fncore.studies.cohort import analysis, charts, diagnostics, findings, search, tables
 from fncore.studies.cohort.checks import check, cost
+from fncore.studies.cohort.handover import ROLE
 from fncore.studies.cohort.settings import CohortSettings
 from fncore.studies.interface.study import Search, Study
 
@@ -35,6 +36,7 @@ STUDY = Study(
     spec_labels=lambda settings: {"measure": settings.pipeline.outcomes},
     offers=tables.offers,
     check=check,
+    pipeline=ROLE,
     about_repeats=(
         "Two runs of a cohort often hold the same people, and these tests take them for different "
         "ones. Each run's own summary has the right test."

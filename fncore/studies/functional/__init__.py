@@ -12,6 +12,7 @@ from fncore.studies.functional import (
 )
 from fncore.studies.functional.controls import PREDICTORS, can_have_ties
 from fncore.studies.functional.cost import cost
+from fncore.studies.functional.handover import ROLE
 from fncore.studies.functional.settings import FunctionalSettings, check, miniature
 from fncore.studies.functional.territories import SCORES
 from fncore.studies.interface.study import Correction, Study
@@ -57,6 +58,7 @@ STUDY = Study(
     spec_labels=lambda settings: {"measure": settings.graphs.measure_names},
     offers=tables.offers,
     check=check,
+    pipeline=ROLE,
     to_shrink="lower network.nodes, sensors.counts or simulation.duration_ms",
     densities=tables.densities,
     corrections=[SURROGATES_OF_DRIFT, RECOVERY_PER_PAIR, EXACT_NETWORKS, FAIR_TIES],

@@ -10,12 +10,15 @@ from fncore.basics.table import Table
 from fncore.studies.interface.claims import Claim
 from fncore.studies.interface.findings import Finding
 from fncore.studies.interface.methods import Values
+from fncore.studies.interface.pipelines import PipelineRole
 from fncore.studies.interface.results import Point, Results
 from fncore.studies.interface.task import Cost, S, Task
 
 
 @dataclass(frozen=True)
 class Diagnostics:
+    """What a run's finished tasks say about whether it went well."""
+
     readings: list[str] = field(default_factory=list)  # "firing 16.9 Hz"
     warnings: list[str] = field(default_factory=list)  # what is wrong, and what to change
     notes: list[str] = field(default_factory=list)  # what is worth knowing
@@ -42,8 +45,11 @@ FOUND = "found"
 
 @dataclass(frozen=True)
 class Search(Generic[S]):
-    """For a study whose tasks are files. What it finds becomes the spec's `[found]` table, so that
-    a stored run means the same whatever then happens to the folder."""
+    """How a study whose tasks are files finds them.
+
+    The result becomes the spec's `[found]` table, so that a stored run means the same whatever then
+    happens to the folder.
+    """
 
     find: Callable[[Sequence[S]], dict[str, Any]]  # from the settings of all points
     count: Callable[[S], int]  # its tasks at one point, which take the place of realizations
@@ -51,7 +57,7 @@ class Search(Generic[S]):
 
 @dataclass(frozen=True)
 class Study(Generic[S]):
-    """spec → tasks → arrays → tables → findings and charts."""
+    """One kind of experiment: spec → tasks → arrays → tables → findings and charts."""
 
     name: str
     settings: type[S]
@@ -68,6 +74,8 @@ class Study(Generic[S]):
     """An instant piece of work that calls the same kernels as a task, to compile them."""
     pieces: Pieces[S] | None = None
     search: Search[S] | None = None
+    pipeline: PipelineRole | None = None
+    """For a study that takes signals, so that it can exchange pipelines with other studies."""
     to_shrink: str = "lower network.nodes, or the number of its edges"
     """What a user can do about a task that needs too much memory."""
     findings: Callable[[Results[S]], Sequence[Finding]] = lambda results: ()

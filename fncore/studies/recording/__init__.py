@@ -2,6 +2,7 @@
 
 from fncore.studies.interface.study import Correction, Pieces, Study
 from fncore.studies.recording import analysis, charts, controls, findings, tables
+from fncore.studies.recording.handover import ROLE
 from fncore.studies.recording.settings import RecordingSettings, check, cost
 from fncore.studies.shared.corrections import SURROGATES_OF_DRIFT
 from fncore.studies.shared.pipeline_methods import MAIN_PAPER
@@ -9,7 +10,7 @@ from fncore.studies.shared.pipeline_methods import MAIN_PAPER
 EXACT_RECORDINGS = Correction[RecordingSettings](
     "Recordings now lose the channels that are not the brain's, and their units, gaps and marks "
     "are honoured. `fn-tui inspect` shows how the file is read now.",
-    affects=lambda keys: str(keys.recording.path).lower()[-4:] not in (".npy", ".npz"),
+    affects=lambda settings: str(settings.recording.path).lower()[-4:] not in (".npy", ".npz"),
 )
 
 STUDY = Study(
@@ -40,6 +41,7 @@ STUDY = Study(
         table not in ("geometry", "lags") or any(p.settings.controls.geometry for p in points)
     ),
     check=check,
+    pipeline=ROLE,
     densities=tables.densities,
     about_repeats=(
         "A recording's repeats are epochs of one person, and they are not independent. So these "

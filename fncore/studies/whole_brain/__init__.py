@@ -11,6 +11,7 @@ from fncore.studies.whole_brain import (
     tables,
 )
 from fncore.studies.whole_brain.cost import cost
+from fncore.studies.whole_brain.handover import ROLE
 from fncore.studies.whole_brain.settings import WholeBrainSettings, check
 from fncore.studies.whole_brain.truth import SCORES
 
@@ -46,5 +47,6 @@ STUDY = Study(
     spec_labels=lambda settings: {"measure": settings.measure_names},
     offers=tables.offers,
     check=check,
+    pipeline=ROLE,
     to_shrink="lower dynamics.duration_ms, network.nodes or sensors.counts",
 )

@@ -1,5 +1,6 @@
 """The parameter form, built from the spec's own keys."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar
@@ -15,6 +16,7 @@ from textual.widgets import Input, Static
 
 from fncore.basics.errors import InputError
 from fncore.basics.text import printable
+from fncore.basics.usual_names import USUAL_NAMES
 from fncore.basics.wording import count
 from fncore.runs.storage.records import Placement
 from fncore.specs.document import Document
@@ -38,6 +40,7 @@ class FieldList(LineList[Field | str]):
         Binding("backspace,delete", "pick(True)", "undo", tooltip="Put the value back"),
         Binding("slash", "search", "search", tooltip="Search the parameters"),
         Binding("s", "screen.save_preset", "save", tooltip="Save the parameters as a preset"),
+        Binding("P", "screen.take_pipeline", "pipeline"),
         Binding("o", "screen.open_editor", "editor", tooltip="Edit the spec as TOML in $EDITOR"),
     ]
 
@@ -111,9 +114,12 @@ class Form(Vertical):
         self._input.display = False
         yield from (self._fields, self._input, self._help, self._verdict)
 
-    def load(self, document: Document, original: Document | None = None) -> None:
+    def load(
+        self, document: Document, original: Document | None = None, notes: Sequence[str] = ()
+    ) -> None:
+        """Show a spec. Keys that differ from `original` are starred, and `notes` go to its log."""
         self._spec, self._has_new_file = None, False
-        self._adopt(Draft(original or document, document))
+        self._adopt(Draft(original or document, document, list(notes)))
 
     def refuse(self, cause: str) -> None:
         """There is no spec to show."""
@@ -183,7 +189,10 @@ class Form(Vertical):
             picker = PatternPicker if field.key.takes_pattern else FilePicker
             self.app.push_screen(picker(field.name, field.text), adopt)
         elif field.options:
-            details = {word: TERMS[word].definition for word in field.options if word in TERMS}
+            details = {
+                word: str(USUAL_NAMES[word]) for word in field.options if word in USUAL_NAMES
+            }
+            details |= {word: TERMS[word].definition for word in field.options if word in TERMS}
             question = f"{field.name}: {field.key.help}"
             self.app.push_screen(ChoicePicker(question, field.options, field.text, details), adopt)
         else:

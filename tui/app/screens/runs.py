@@ -22,8 +22,10 @@ from fncore.runs.storage.records import Placement
 from fncore.runs.storage.run import Run
 from fncore.runs.storage.trash import KEPT_DAYS
 from fncore.specs.document import Document
+from fncore.specs.pipelines import with_pipeline
 from fncore.specs.presets import Preset, list_presets, own_preset_path, save_preset
 from fncore.specs.spec import load_document
+from tui.app.dialogs.pipelines import ask_pipeline
 from tui.app.dialogs.questions import Confirm, Picker, Prompt, Reader
 from tui.app.dialogs.where import ask_placement
 from tui.app.panes.form import FieldList, Form
@@ -49,6 +51,9 @@ class RunsScreen(MainScreen):
         Binding("e", "edit", "edit", tooltip="Edit the parameters"),
         Binding(
             "w", "where", "where", show=False, tooltip="Choose where runs go: here or a cluster"
+        ),
+        Binding(
+            "P", "take_pipeline", show=False, tooltip="Take the pipeline of another run or preset"
         ),
         Binding("p", "go('presets')", "presets", show=False, tooltip="Choose a preset"),
         Binding("tab", "turn(1)", "next pane", tooltip="Go to the next pane"),
@@ -176,6 +181,20 @@ class RunsScreen(MainScreen):
         if draft := self._form.draft:
             with self.reporting():
                 self._form.load(self._editor.edit(self.app, draft.document), draft.original)
+
+    @work
+    async def action_take_pipeline(self) -> None:
+        """Give the form another spec's pipeline, and show what was taken and what was not."""
+        if not (draft := self._form.draft):
+            return
+        with self.reporting():
+            if source := await ask_pipeline(
+                self.app, self.session.workspace, self.session.listings
+            ):
+                document, notes = with_pipeline(draft.document, source)
+                self._form.load(document, draft.original, notes)
+                self.action_edit()
+                self.app.push_screen(Reader("The pipeline", Text(printable("\n\n".join(notes)))))
 
     @work
     async def action_where(self) -> None:

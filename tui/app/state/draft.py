@@ -31,7 +31,7 @@ class Field:
     def options(self) -> tuple[str, ...]:
         """Every value that it can take, if they can be listed."""
         if self.key.kind is bool:
-            return "true", "false"
+            return "true", "false", *self.key.choices
         return self.key.choices if self.key.kind is str else ()
 
     @property
