@@ -61,6 +61,10 @@ def test_the_example_study_works_as_one_new_folder(tmp_path, monkeypatch):
     assert "network.nodes" in cli("chart", "last").stdout
 
 
+def test_the_example_of_the_pipeline_runs():
+    exec(blocks(ROOT / "docs/adding-a-study.md", "python")[1], {})
+
+
 PUBLIC_METHODS = ["Graph.to_matrix", "Run.arrays", "Run.table", "Spec.to_toml", "Table.to_csv"]
 
 
