@@ -1,6 +1,7 @@
-"""One task: a file, and a network for each person or condition in it.
+"""A cohort's task: read one file, and make a network for each person or condition in it.
 
-Each is a *part*. Arrays have a row for each part, and one that is left out has NaN and a reason.
+Each such person or condition is a *part* of the file. The stored arrays have a row for each part.
+A part that is left out has NaN there, and the stored `parts` give the reason.
 """
 
 import json
@@ -30,107 +31,117 @@ from fncore.readers.layouts import circle_positions, standard_positions
 from fncore.readers.networks.stacks import read_matrices
 from fncore.readers.participants import read_participants
 from fncore.signals import spectral
-from fncore.studies.cohort.recordings import CohortRecording, rows_of
+from fncore.studies.cohort.recordings import CohortRecording, channel_rows
 from fncore.studies.cohort.settings import CohortSettings
 from fncore.studies.interface.task import Task
 
 CohortTask = Task[CohortSettings]
+STORED_FIELDS = ("subject", "group", "left_out", "note")  # of each part
 
 
 @dataclass
 class Part:
+    """One person or condition in a file, with the arrays that its analysis gave."""
+
     subject: str
     group: str
-    row: int | None = None  # of the participants
-    left_out: str = ""
+    participants_row: int | None = None  # This is set for a stack, whose order says who is who.
+    left_out: str = ""  # the reason; empty if the part is used
     note: str = ""
     arrays: Arrays = field(default_factory=dict)
 
 
 def run(task: CohortTask) -> Arrays:
-    keys = task.settings
-    path = keys.found.files[task.realization]
-    if not path.exists():  # it did when the run was made, so this is no fault of the file's
+    """Analyse one file. Return arrays with a row for each part, and the parts' details as JSON.
+
+    A file that cannot be read does not fail the run. It gives one part, which is left out.
+    """
+    settings, file_index = task.settings, task.realization
+    path = settings.found.files[file_index]
+    if not path.exists():  # It existed when the run was made, so the file is not at fault.
         raise InputError(f"{path} is not there. A cluster's workers must see it at that path too.")
-    whole = Part(keys.found.subjects[task.realization], keys.found.groups[task.realization])
+    whole_file = Part(settings.found.subjects[file_index], settings.found.groups[file_index])
+    analyse = _analyse_recording if settings.has_recordings else _analyse_matrices
     try:
-        parts = list((_of_a_recording if keys.has_recordings else _of_matrices)(task, path, whole))
+        parts = list(analyse(task, path, whole_file))
     except (InputError, PermissionError) as error:
-        whole.left_out, parts = str(error).rstrip("."), [whole]
+        whole_file.left_out = str(error).rstrip(".")
+        parts = [whole_file]
     for part in parts:
-        _look_up(keys, part)
-    names = dict.fromkeys(name for part in parts for name in part.arrays)
-    about = [
-        {k: getattr(part, k) for k in ("subject", "group", "left_out", "note")} for part in parts
-    ]
-    return {name: _by_part(parts, name) for name in names} | {"parts": np.array(json.dumps(about))}
+        _check_level_and_add_covariates(settings, part)
+    array_names = dict.fromkeys(name for part in parts for name in part.arrays)
+    arrays = {name: _stack_parts(parts, name) for name in array_names}
+    details = [{name: getattr(part, name) for name in STORED_FIELDS} for part in parts]
+    return arrays | {"parts": np.array(json.dumps(details))}
 
 
-def _by_part(parts: list[Part], name: str) -> Array:
-    axes = next(part.arrays[name].ndim for part in parts if name in part.arrays)
-    nothing = np.full((0,) * axes, np.nan)
-    return concatenate_padded([part.arrays.get(name, nothing)[None] for part in parts])
+def _stack_parts(parts: list[Part], name: str) -> Array:
+    """Stack the parts' arrays of one name along a new first axis, with NaN where one has none."""
+    ndim = next(part.arrays[name].ndim for part in parts if name in part.arrays)
+    empty = np.full((0,) * ndim, np.nan)
+    return concatenate_padded([part.arrays.get(name, empty)[None] for part in parts])
 
 
-def _look_up(keys: CohortSettings, part: Part) -> None:
-    """Add what the participants say of it, or why it cannot be compared."""
-    problem = "" if part.group or part.left_out else f"it has no value of {keys.found.compare}"
-    if part.group and part.group not in keys.found.levels:
+def _check_level_and_add_covariates(settings: CohortSettings, part: Part) -> None:
+    """Give a part its covariates. Leave it out if it lacks one, or is of neither compared level."""
+    problem = "" if part.group or part.left_out else f"it has no value of {settings.found.compare}"
+    if part.group and part.group not in settings.found.levels:
         problem = f"{part.group} is not in cohort.levels"
-    if keys.cohort.covariates and (table := keys.participants):
-        people = read_participants(table)
-        row = people.row_of(part.subject) if part.row is None else part.row
+    if settings.cohort.covariates and settings.participants:
+        participants, row = read_participants(settings.participants), part.participants_row
+        if row is None:
+            row = participants.row_of(part.subject)
         if row is None:
             problem = problem or "it is not among the participants"
         else:
-            part.arrays["covariates"] = people.covariates(keys.cohort.covariates)[row]
+            part.arrays["covariates"] = participants.covariates(settings.cohort.covariates)[row]
             if np.isnan(part.arrays["covariates"]).any():
                 problem = problem or "it lacks a covariate"
     part.left_out = part.left_out or problem
 
 
-def _of_matrices(task: CohortTask, path: Path, whole: Part) -> Iterator[Part]:
+def _analyse_matrices(task: CohortTask, path: Path, whole_file: Part) -> Iterator[Part]:
     """Yield a part for each ready matrix in a file. They join the pipeline at its threshold."""
-    settings, found = task.settings, task.settings.found
+    settings, channels = task.settings, task.settings.found.channels
     stack, names = read_matrices(path, settings.recording.variable, settings.recording.decimal)
-    rows = rows_of(found.channels, names, found.other_channels)
-    positions = standard_positions([*found.channels])
-    people = None
-    if settings.participants and not whole.subject:
-        people = read_participants(settings.participants)
+    rows = channel_rows(channels, names, settings.found.other_channels)
+    positions = standard_positions([*channels])
+    participants = None
+    if settings.participants and not whole_file.subject:
+        participants = read_participants(settings.participants)
     for index, all_values in enumerate(stack):
-        part = Part(whole.subject or str(index + 1), whole.group)
+        part = Part(whole_file.subject or str(index + 1), whole_file.group)
         values = all_values[np.ix_(rows, rows)]
-        if people:
-            part.subject, part.row = people.ids[index] or part.subject, index
-            part.group = part.group or people.texts(found.compare)[index]
+        if participants:
+            part.subject, part.participants_row = participants.ids[index] or part.subject, index
+            part.group = part.group or participants.texts(settings.found.compare)[index]
         if not np.isfinite(values).all() or not values.any():
             part.left_out = "its matrix is all 0, or has NaN or infinity"
         else:
-            matrix = ConnectivityMatrix(values, found.directed)
-            part.arrays = _stored(settings, [threshold_matrix(matrix, settings.pipeline)])
+            matrix = ConnectivityMatrix(values, settings.found.directed)
+            part.arrays = _network_arrays(settings, [threshold_matrix(matrix, settings.pipeline)])
             part.arrays["places"] = circle_positions(len(rows)) if positions is None else positions
         yield part
 
 
-def _of_a_recording(task: CohortTask, path: Path, whole: Part) -> Iterator[Part]:
+def _analyse_recording(task: CohortTask, path: Path, whole_file: Part) -> Iterator[Part]:
     """Yield a part for each condition in a recording, from the same number of clean epochs."""
     settings, wanted = task.settings, task.settings.found.epochs
     recording = CohortRecording(settings, path, settings.found.channels)
-    cleaner, subject = recording.cleaner, whole.subject or as_name(path.stem)
+    cleaner, subject = recording.cleaner, whole_file.subject or as_name(path.stem)
     for condition in settings.found.levels if settings.cohort.marker else [""]:
-        part = Part(subject, condition or whole.group)
+        part = Part(subject, condition or whole_file.group)
         epochs = recording.clean_epochs(condition, wanted or None)
         try:
             if len(epochs) < max(1, wanted):
-                others = f", and {wanted} are taken from each" if wanted else ""
-                raise InputError(f"it is too short: {count(len(epochs), 'clean epoch')}{others}")
+                needed = f", and {wanted} are taken from each" if wanted else ""
+                raise InputError(f"it is too short: {count(len(epochs), 'clean epoch')}{needed}")
             signals = cleaner.with_all_channels(epochs, recording.positions)
-            length, rate, key = cleaner.epochs.length, cleaner.rate_hz, "preprocessing.epoch_ms"
+            epoch_samples, length_key = cleaner.epochs.length, "preprocessing.epoch_ms"
             settings.connectivity.require_enough(
-                signals.channels, length, rate, key, signals.epochs
+                signals.channels, epoch_samples, cleaner.rate_hz, length_key, signals.epochs
             )
-            part.arrays = _of_signals(task, recording, signals)
+            part.arrays = _analyse_signals(task, recording, signals)
             if cleaner.bad_names:
                 part.note = f"filled in {', '.join(cleaner.bad_names)}"
         except InputError as error:
@@ -138,13 +149,13 @@ def _of_a_recording(task: CohortTask, path: Path, whole: Part) -> Iterator[Part]
         yield part
 
 
-def _of_signals(task: CohortTask, recording: CohortRecording, signals: CleanSignals) -> Arrays:
+def _analyse_signals(task: CohortTask, recording: CohortRecording, signals: CleanSignals) -> Arrays:
     """Apply the pipeline and its controls to one part's signals, and return what is stored."""
     settings, cleaner = task.settings, recording.cleaner
     stage = apply_pipeline(settings.pipeline, signals).sensors
     if not all(matrix.is_defined for matrix in stage.matrices.values()):
         raise InputError("its connectivity is undefined, as it is when a channel is flat")
-    arrays = _stored(settings, list(stage.networks.values())) | {
+    arrays = _network_arrays(settings, list(stage.networks.values())) | {
         "places": recording.positions,
         "amount": np.array([signals.epochs, signals.rate_hz, len(cleaner.bad_names)], float),
         "band_power": np.array([_band_power_db(signals, settings.connectivity.band_hz)]),
@@ -155,14 +166,15 @@ def _of_signals(task: CohortTask, recording: CohortRecording, signals: CleanSign
         null = VolumeConduction(
             cleaner.names, recording.positions, cleaner.reference, recorded_reference
         )
-        arrays["geometry"] = null.compare(stage, rng)[0].values
+        beside_null, _ = null.compare(stage, rng)
+        arrays["geometry"] = beside_null.values
         arrays["lag_test"] = lag_test(
             signals, settings.connectivity, controls.surrogates, rng
         ).values
     return arrays
 
 
-def _stored(settings: CohortSettings, by_estimator: list[dict[Density, Network]]) -> Arrays:
+def _network_arrays(settings: CohortSettings, by_estimator: list[dict[Density, Network]]) -> Arrays:
     """Return the measures and matrix of each estimator's networks, in the stored arrays' shapes."""
     densest = [networks[max(settings.graphs.densities)] for networks in by_estimator]
     return {

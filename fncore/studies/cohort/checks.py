@@ -1,4 +1,4 @@
-"""What can be said of a cohort before its tasks run."""
+"""The checks of a cohort's spec and the forecast of its cost, before any task runs."""
 
 from fncore.basics.errors import InputError
 from fncore.basics.wording import count, listed
@@ -12,51 +12,59 @@ ESTIMATING_A_SAMPLE = 1e-7  # of one channel
 MEASURING_A_PAIR = 3e-6
 
 
-def check(keys: CohortSettings) -> list[str]:
-    found = keys.found
-    if (
-        len(found.levels) != 2
-        or not len(found.files) == len(found.subjects) == len(found.groups) > 0
-    ):
+def check(settings: CohortSettings) -> list[str]:
+    """Refuse a cohort that cannot be analysed, or say which files and channels will be used."""
+    search_result = settings.found
+    files, channels, levels = search_result.files, search_result.channels, search_result.levels
+    describes_each_file = len(files) == len(search_result.subjects) == len(search_result.groups)
+    if len(levels) != 2 or not files or not describes_each_file:
         raise InputError("The spec's [found] table is incomplete. Remove it, to search again.")
     notes = [
-        f"Found {count(len(found.files), 'file')} of {found.kind}, with {len(found.channels)} "
-        f"channels in common. It compares {listed(found.levels)} of {found.compare}.",
-        *found.notes,
-        *(f"Left out {text}." for text in found.lost),
+        f"Found {count(len(files), 'file')} of {search_result.kind}, with {len(channels)} "
+        f"channels in common. It compares {listed(levels)} of {search_result.compare}.",
+        *search_result.notes,
+        *(f"Left out {text}." for text in search_result.lost),
     ]
-    if found.other_channels:
-        notes.append(
-            f"Left out {listed(found.other_channels, max_items=20)}: not all files can give them."
-        )
-    if keys.has_recordings:
-        _require_enough(keys)
-        notes += keys.connectivity.notes()
+    if search_result.other_channels:
+        names = listed(search_result.other_channels, max_items=20)
+        notes.append(f"Left out {names}: not all files can give them.")
+    if settings.has_recordings:
+        _check_first_recording(settings)
+        notes += settings.connectivity.notes()
     return notes
 
 
-def _require_enough(keys: CohortSettings) -> None:
-    """Of the first file that can be read, since settings that fail it would fail them all."""
-    for path in keys.found.files:
+def _check_first_recording(settings: CohortSettings) -> None:
+    """Refuse estimators or a reference that the first readable file cannot support.
+
+    One file is enough, since settings that fail it would fail them all.
+    """
+    for path in settings.found.files:
         try:
-            cleaner = CohortRecording(keys, path, keys.found.channels).cleaner
+            cleaner = CohortRecording(settings, path, settings.found.channels).cleaner
         except InputError:
             continue
-        channels, length = len(keys.found.channels), cleaner.epochs.length
-        epochs, key = keys.found.epochs or keys.found.samples // length, "preprocessing.epoch_ms"
-        keys.connectivity.require_enough(channels, length, cleaner.rate_hz, key, epochs)
+        channels, epoch_samples = len(settings.found.channels), cleaner.epochs.length
+        epochs = settings.found.epochs or settings.found.samples // epoch_samples
+        settings.connectivity.require_enough(
+            channels, epoch_samples, cleaner.rate_hz, "preprocessing.epoch_ms", epochs
+        )
         cleaner.require_reference_fits(all_channels=True)
         return
 
 
-def cost(keys: CohortSettings) -> Cost:
-    channels, estimators, size = len(keys.found.channels), len(keys.estimators), keys.found.samples
-    parts = (2 if keys.cohort.marker else 1) if keys.has_recordings else size
-    seconds = MEASURING_A_PAIR * channels**2 * estimators * len(keys.graphs.densities)
-    stored = parts * estimators * (4 * channels**2 + 500 * len(keys.graphs.densities))
-    memory = 8 * stored
-    if keys.has_recordings:
-        estimates = 2 + keys.controls.surrogates / 3 if keys.controls.geometry else 1
-        seconds += estimates * ESTIMATING_A_SAMPLE * channels * size
-        memory += 150 * channels * size
-    return Cost(READING + parts * seconds, memory, stored)
+def cost(settings: CohortSettings) -> Cost:
+    """Forecast the seconds, peak memory and stored bytes of one task, which analyses one file."""
+    channels, estimators = len(settings.found.channels), len(settings.estimators)
+    densities = len(settings.graphs.densities)
+    conditions = 2 if settings.cohort.marker else 1
+    # For ready matrices, `samples` is the largest number of them in one file.
+    parts = conditions if settings.has_recordings else settings.found.samples
+    part_seconds = MEASURING_A_PAIR * channels**2 * estimators * densities
+    stored_bytes = parts * estimators * (4 * channels**2 + 500 * densities)
+    memory = 8 * stored_bytes
+    if settings.has_recordings:
+        estimates = 2 + settings.controls.surrogates / 3 if settings.controls.geometry else 1
+        part_seconds += estimates * ESTIMATING_A_SAMPLE * channels * settings.found.samples
+        memory += 150 * channels * settings.found.samples
+    return Cost(READING + parts * part_seconds, memory, stored_bytes)

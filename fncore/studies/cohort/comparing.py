@@ -14,7 +14,10 @@ from fncore.studies.cohort.sample import Point, Run, Sample, sample_of
 
 
 class Contrast:
-    """The second level against the first. Flat arrays run over estimators, and then measures."""
+    """The comparison of a cohort's second level with its first, at one point of a sweep.
+
+    Its flat arrays run over estimators, and within each over measures.
+    """
 
     def __init__(self, sample: Sample, sweep_points: int) -> None:
         self.sample, self._sweep_points = sample, sweep_points
@@ -24,12 +27,14 @@ class Contrast:
     @functools.cached_property
     def tests(self) -> GroupTests:
         """The permutation tests of the measures and of the links."""
-        sample, settings = self.sample, self.sample.keys
-        rows, rng = sample.to_test(self.measures), stream(settings.seed, 0, "shuffles")
+        sample, settings = self.sample, self.sample.settings
+        rows, rng = sample.design_rows(self.measures), stream(settings.seed, 0, "shuffles")
         directed = sample.by_subject("directed").first("row").split("estimator")
         return GroupTests(
             rows,
-            lambda estimator: sample.to_test(sample.by_subject("matrix")).at(estimator=estimator),
+            lambda estimator: sample.design_rows(sample.by_subject("matrix")).at(
+                estimator=estimator
+            ),
             {estimator: bool(is_directed) for estimator, is_directed in directed.items()},
             sample.design(),
             Shuffles(len(rows.values), settings.statistics.permutations, rng),
@@ -42,22 +47,26 @@ class Contrast:
         """Band power in dB as (the design's rows, 1); None for ready matrices."""
         if not self.sample.has("band_power"):
             return None
-        return self.sample.to_test(self.sample.by_subject("band_power")).values
+        return self.sample.design_rows(self.sample.by_subject("band_power")).values
 
     @functools.cached_property
     def band_power_test(self) -> PermutationTests | None:
-        """Whether band power itself differs between the levels."""
+        """The test of whether band power itself differs between the levels; None for matrices."""
         return None if self.band_power is None else self.tests.test(self.band_power)
 
     @functools.cached_property
     def p_beyond_confounds(self) -> Array:
-        """Each measure's p, allowing for band power; a graph measure's, for mean strength too."""
+        """Each measure's uncorrected p, with band power as a further covariate.
+
+        A graph measure's test also has mean strength as a covariate. Ready matrices have no band
+        power, so their mean strength gets NaN.
+        """
         tests, power, p = self.tests, self.band_power, list[float]()
         design = tests.design if power is None else tests.design.allowing_for(power)
-        for estimator in self.sample.keys.estimators:
+        for estimator in self.sample.settings.estimators:
             rows = tests.measures.select(estimator=estimator)
             mean_strength = rows.at(measure=[MEAN_STRENGTH])
-            graph_measures = rows.at(measure=list(self.sample.keys.graphs.measure_names))
+            graph_measures = rows.at(measure=list(self.sample.settings.graphs.measure_names))
             p += [np.nan] if power is None else tests.test(mean_strength, design).p.tolist()
             p += tests.test(graph_measures, design.allowing_for(mean_strength)).p.tolist()
         return np.array(p)

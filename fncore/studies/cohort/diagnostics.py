@@ -1,54 +1,60 @@
 """What was left out of a cohort, and what could make a false difference."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from fncore.basics.wording import count, listed, percent
-from fncore.studies.cohort.sample import Run, sample_of
+from fncore.studies.cohort.sample import Run, Sample, sample_of
 from fncore.studies.interface.study import Diagnostics
 
 
 def diagnose(results: Run) -> Diagnostics:
-    sample = sample_of(results, results.by_point[0])
-    keys, found = sample.keys, Diagnostics()
-    found.readings.append(f"{len(sample.used)} of {count(len(sample.parts), 'network')} used")
+    """Report what was left out, and what could make a false difference, at the first point."""
+    sample, diagnostics = sample_of(results, results.by_point[0]), Diagnostics()
+    settings = sample.settings
+    diagnostics.readings.append(f"{len(sample.used)} of {count(len(sample.parts), 'network')} used")
     for part in sample.parts:
-        is_waiting = results.partial and part.left_out.startswith("its pair")
-        if part.left_out and not is_waiting:
-            whose = (
-                f" ({part.subject}, {part.group})"
-                if part.place[1] > 0 or keys.cohort.marker
-                else ""
-            )
-            found.warnings.append(f"Left out {part.file}{whose}: {part.left_out}.")
-    if others := keys.found.other_channels:
-        found.notes.append(
-            f"Not all files can give {listed(others, max_items=20)}, so they are no nodes."
-        )
+        is_waiting_for_pair = results.partial and part.left_out.startswith("its pair")
+        if part.left_out and not is_waiting_for_pair:
+            shares_its_file = part.stored_at.part_index > 0 or settings.cohort.marker
+            whose = f" ({part.subject}, {part.group})" if shares_its_file else ""
+            diagnostics.warnings.append(f"Left out {part.file}{whose}: {part.left_out}.")
+    if settings.found.other_channels:
+        names = listed(settings.found.other_channels, max_items=20)
+        diagnostics.notes.append(f"Not all files can give {names}, so they are no nodes.")
     if sample.has("amount"):
-        amounts = sample.by_subject("amount")
-        filled = sample.by_level(amounts.at(quantity="interpolated_channels"))
-        if any(own.any() for own in filled):
-            tally = [
-                f"{own.sum():g} for {sample.name(level)}"
-                for own, level in zip(filled, keys.found.levels, strict=True)
-            ]
-            found.warnings.append(
-                f"Bad channels were filled in, which adds links: {listed(tally)}."
+        diagnostics.warnings.extend(_recording_warnings(sample))
+        if settings.controls.geometry and not sample.has("geometry"):
+            diagnostics.notes.append(
+                "controls.geometry was skipped: it needs EEG with known positions."
             )
-        if len(np.unique(amounts.at(quantity="rate_hz"))) > 1:
-            found.warnings.append("The files have different sampling rates. See the files table.")
-        if keys.controls.geometry and not sample.has("geometry"):
-            found.notes.append("controls.geometry was skipped: it needs EEG with known positions.")
-    wanted, pairs = (
-        max(keys.graphs.densities),
-        len(keys.found.channels) * (len(keys.found.channels) - 1),
-    )
-    if (
-        sample.has("densest")
-        and (least := np.nanmin(sample.by_subject("densest").values)) < wanted - 2 / pairs
-    ):
-        found.warnings.append(
-            f"Some networks have only {percent(least)} of pairs above 0, so their graphs are "
-            "sparser than the others. Lower graphs.densities."
+    if sample.has("densest"):
+        diagnostics.warnings.extend(_density_warnings(sample))
+    return diagnostics
+
+
+def _recording_warnings(sample: Sample) -> Iterator[str]:
+    """Warn of interpolated channels, with each level's count, and of unequal sampling rates."""
+    amounts = sample.by_subject("amount")
+    interpolated = sample.by_level(amounts.at(quantity="interpolated_channels"))
+    if any(counts.any() for counts in interpolated):
+        totals = [
+            f"{counts.sum():g} for {sample.level_name(level)}"
+            for counts, level in zip(interpolated, sample.settings.found.levels, strict=True)
+        ]
+        yield f"Bad channels were filled in, which adds links: {listed(totals)}."
+    if len(np.unique(amounts.at(quantity="rate_hz"))) > 1:
+        yield "The files have different sampling rates. See the files table."
+
+
+def _density_warnings(sample: Sample) -> Iterator[str]:
+    """Warn if a subject has too few pairs above 0 to reach the highest density of the spec."""
+    nodes = len(sample.settings.found.channels)
+    density_of_one_link = 2 / (nodes * (nodes - 1))  # Rounding can cost this much.
+    lowest_density = np.nanmin(sample.by_subject("densest").values)
+    if lowest_density < max(sample.settings.graphs.densities) - density_of_one_link:
+        yield (
+            f"Some networks have only {percent(lowest_density)} of pairs above 0, so their graphs "
+            "are sparser than the others. Lower graphs.densities."
         )
-    return found

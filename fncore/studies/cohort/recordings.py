@@ -20,58 +20,67 @@ from fncore.studies.cohort.settings import CohortSettings
 
 
 def channel_key(name: str) -> str:
-    """The same for "EEG T3-Ref" and "t7"."""
+    """Return the key that matches a channel across files, alike for "EEG T3-Ref" and "t7"."""
     return "-".join(sites_of(name)) or plain_name(name)
 
 
-def are_numbers(names: Sequence[str]) -> bool:
-    """Whether a file gave no names, so that only their order can match its channels."""
+def are_unnamed(names: Sequence[str]) -> bool:
+    """Say whether channels are only numbered "1", "2" and so on, so that order must match them."""
     return list(names) == [str(row + 1) for row in range(len(names))]
 
 
-def rows_of(wanted: Sequence[str], names: Sequence[str], others: Sequence[str] = ()) -> list[int]:
-    """Where the wanted channels are among a file's. The `others` are known, and not wanted."""
-    if are_numbers(names) and len(names) != len(wanted) + len(others):
+def channel_rows(
+    wanted: Sequence[str], names: Sequence[str], unwanted: Sequence[str] = ()
+) -> list[int]:
+    """Return the row of each wanted channel in a file's `names`, or refuse a file that lacks one.
+
+    `unwanted` are the cohort's other channels. A file without names must have as many channels as
+    the wanted and the unwanted together.
+    """
+    if are_unnamed(names) and len(names) != len(wanted) + len(unwanted):
         raise InputError(f"its {len(names)} channels have no names, and others have another number")
+    # This goes backwards so that, of two channels with one key, the first is kept.
     rows = {channel_key(name): row for row, name in reversed(list(enumerate(names)))}
     if missing := [name for name in wanted if channel_key(name) not in rows]:
         raise InputError(f"it lacks {listed(missing, max_items=4)}")
     return [rows[channel_key(name)] for name in wanted]
 
 
-def file_of(keys: CohortSettings, path: Path) -> RecordingFile:
-    return RecordingFile(path=path, **dict(keys.recording))
+def recording_file(settings: CohortSettings, path: Path) -> RecordingFile:
+    """Return one of the cohort's files, with the reading options of the [recording] table."""
+    return RecordingFile(path=path, **dict(settings.recording))
 
 
-def channels_of(keys: CohortSettings, file: RecordingFile) -> list[str]:
-    """With those that the file marks as bad, if they can be filled in.
+def usable_channels(settings: CohortSettings, file: RecordingFile) -> list[str]:
+    """Return a file's channel names, with those that it marks as bad if they can be interpolated.
 
     Most files mark a few, so leaving them all out would leave a large cohort none in common.
     """
-    read = file.read()
-    names = list(dict.fromkeys([*read.names, *read.marked_bad]))
-    if 0 < len(read.marked_bad) <= MOST_DROPPED * len(names):
+    recording = file.read()
+    names = list(dict.fromkeys([*recording.names, *recording.marked_bad]))
+    if 0 < len(recording.marked_bad) <= MOST_DROPPED * len(names):
         with_marked = file.model_copy(update={"channels": tuple(names)})
-        cleaner = RecordingCleaner(with_marked, keys.preprocessing, keys.sensors)
+        cleaner = RecordingCleaner(with_marked, settings.preprocessing, settings.sensors)
         if are_known(cleaner.locate(all_channels=True).positions):
             return names
-    return [name for name in read.names if name not in read.marked_bad]
+    return [name for name in recording.names if name not in recording.marked_bad]
 
 
 class CohortRecording:
     """One file of a cohort, cut down to the channels that all files have."""
 
     def __init__(self, settings: CohortSettings, path: Path, channels: Sequence[str]) -> None:
-        file, marker = file_of(settings, path), settings.cohort.marker
-        spans, names = condition_spans(file, marker) if marker else [], channels_of(settings, file)
-        rows = rows_of(channels, names, settings.found.other_channels)
+        file, marker = recording_file(settings, path), settings.cohort.marker
+        spans = condition_spans(file, marker) if marker else []
+        names = usable_channels(settings, file)
+        rows = channel_rows(channels, names, settings.found.other_channels)
         file = file.model_copy(update={"channels": tuple(names[row] for row in rows)})
         borders = [sample for start, stop, _ in spans for sample in (start, stop)]
         self.cleaner = RecordingCleaner(
             file, settings.preprocessing, settings.sensors, borders, file.read().marked_bad
         )
         starts = self.cleaner.epochs.starts
-        # By condition, which epochs lie in it. A file without a marker has one, with no name.
+        # Each condition has a mask over the epochs. Without a marker, the only condition is "".
         self.conditions = {} if marker else {"": np.ones(len(starts), bool)}
         for start, stop, label in spans:
             inside = self.conditions.setdefault(label, np.zeros(len(starts), bool))

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,69 +21,71 @@ from fncore.studies.interface.terms import Terms
 TERMS = Terms("cohort")
 Point = PointResults[CohortSettings]
 Run = Results[CohortSettings]
-NOT_STORED = (-1, -1)  # the place of a file that became no task
-AMOUNTS = ("epochs", "rate_hz", "interpolated_channels")
+AMOUNTS = ("epochs", "rate_hz", "interpolated_channels")  # in the stored array `amount`
+
+
+class StoredAt(NamedTuple):
+    """A part's indices along the first two axes of the stored arrays."""
+
+    task_row: int
+    part_index: int
+
+
+NOT_STORED = StoredAt(-1, -1)  # for a file that became no task
 
 
 @dataclass
 class Part:
+    """One person or condition in a file, as its task described it."""
+
     file: str
     subject: str
     group: str
-    left_out: str
+    left_out: str  # the reason; empty if the part is used
     note: str
-    place: tuple[int, int] = NOT_STORED  # its task's row, and its own within that
+    stored_at: StoredAt = NOT_STORED
 
 
 class Sample:
-    """Several files of one subject and level are averaged."""
+    """The subjects at the two levels of a cohort, at one point of a sweep.
+
+    `first` and `second` hold each subject's parts at that level. In a paired design they have the
+    same subjects in the same order. Several files of one subject and level are averaged.
+    """
 
     def __init__(self, point: Point) -> None:
-        self.point, self.keys = point, point.settings
-        found = self.keys.found
-        self.parts = [
-            Part(as_name(found.files[task].name), **own, place=(row, index))
-            for row, (task, text) in enumerate(
-                zip(point["realization"], point["parts"], strict=True)
-            )
-            for index, own in enumerate(json.loads(str(text)))
-        ]
-        for text in found.lost:
-            file, _, why = text.rpartition(": ")
-            self.parts.append(Part(file, "", "", why, ""))
+        self.point, self.settings = point, point.settings
+        self.parts = _read_parts(point)
         self.is_paired = self._is_paired()
-        self.first, self.second = (self._parts_by_subject(level) for level in found.levels)
+        self.first, self.second = map(self._parts_by_subject, self.settings.found.levels)
         if self.is_paired:
-            for own, other, level in (
-                (self.first, self.second, found.levels[1]),
-                (self.second, self.first, found.levels[0]),
-            ):
-                for subject in own.keys() - other.keys():
-                    for part in own.pop(subject):
-                        part.left_out = f"its pair, for {self.name(level)}, is missing or left out"
+            self._leave_out_unpaired()
             self.second = {subject: self.second[subject] for subject in self.first}
 
     @property
     def used(self) -> list[Part]:
+        """The parts that are not left out."""
         return [part for part in self.parts if not part.left_out]
 
     @property
     def is_empty(self) -> bool:
+        """Whether neither level has a subject, as early in a run."""
         return not self.first and not self.second
 
-    def name(self, level: str) -> str:
-        """For example "rest", or "condition 2" where the level alone would say nothing."""
-        return (f"{self.keys.found.compare} {level}" if len(level) < 3 else level)[:24]
+    def level_name(self, level: str) -> str:
+        """Name a level for the reader: "rest", or "condition 2" if "2" alone would say nothing."""
+        return (f"{self.settings.found.compare} {level}" if len(level) < 3 else level)[:24]
 
     def of_part(self, name: str, part: Part) -> Labelled:
         """Return one part's stored array, with its axes named; all NaN if it has none."""
-        axes, (task, index) = self._axes(name), part.place
-        is_stored = part.place != NOT_STORED and name in self.point.arrays
-        # This is a slice, since a task may have more parts than any that stored the array.
-        stored = self.point[name][task, index : index + 1] if is_stored else np.empty(0)
-        if np.isnan(stored).all():
+        axes, (task_row, part_index) = self._axes(name), part.stored_at
+        if part.stored_at == NOT_STORED or name not in self.point.arrays:
             return undefined(**axes)
-        return unpadded(stored[0], **axes)
+        by_part = self.point[name][task_row]
+        # A task may have more parts than any task that stored this array.
+        if part_index >= len(by_part) or np.isnan(by_part[part_index]).all():
+            return undefined(**axes)
+        return unpadded(by_part[part_index], **axes)
 
     def has(self, name: str) -> bool:
         """Say whether any part that is used has a value in this stored array."""
@@ -104,7 +107,7 @@ class Sample:
         """Split rows, laid out as `by_subject` gives them, into the first level and the second."""
         return values[: len(self.first)], values[len(self.first) :]
 
-    def to_test(self, by_subject: Labelled) -> Labelled:
+    def design_rows(self, by_subject: Labelled) -> Labelled:
         """Return the rows of the design: the subjects' values, or if paired, each one's change."""
         first, second = self.by_level(by_subject.values)
         return by_subject.with_rows("row", second - first) if self.is_paired else by_subject
@@ -122,12 +125,13 @@ class Sample:
         if self.has("covariates"):
             covariates = self.by_subject("covariates").values
         if self.is_paired:
-            return paired(self.by_level(covariates)[0])
+            at_first_level, _ = self.by_level(covariates)
+            return paired(at_first_level)
         return independent(np.arange(rows) >= len(self.first), covariates)
 
     def _axes(self, name: str) -> Mapping[str, Labels]:
         """Return the axes that one part has in a stored array."""
-        settings, channels = self.keys, self.keys.found.channels
+        settings, channels = self.settings, self.settings.found.channels
         estimators, outcomes = {"estimator": settings.estimators}, settings.pipeline.outcomes
         covariates = self.point.arrays.get("covariates", np.empty(0)).shape[-1]
         layouts: dict[str, Mapping[str, Labels]] = {
@@ -152,15 +156,46 @@ class Sample:
         return subjects
 
     def _is_paired(self) -> bool:
-        cohort, found = self.keys.cohort, self.keys.found
+        """Decide the design. "auto" pairs if anyone has both levels, unless they are of a "group".
+
+        Two groups often number their subjects alike, so a shared id there is no pair.
+        """
+        cohort, search_result = self.settings.cohort, self.settings.found
         if cohort.design != "auto":
             return cohort.design == "paired"
-        known = [*zip(found.subjects, found.groups, strict=True)]
-        known += [(part.subject, part.group) for part in self.parts]
+        memberships = [*zip(search_result.subjects, search_result.groups, strict=True)]
+        memberships += [(part.subject, part.group) for part in self.parts]
         first, second = (
-            {plain_id(who) for who, own in known if who and own == level} for level in found.levels
+            {plain_id(subject) for subject, group in memberships if subject and group == level}
+            for level in search_result.levels
         )
-        return bool(first & second) and found.compare.lower() != "group"
+        return bool(first & second) and search_result.compare.lower() != "group"
+
+    def _leave_out_unpaired(self) -> None:
+        """Remove the subjects that have only one of the levels, and give their parts the reason."""
+        first_level, second_level = self.settings.found.levels
+        for subjects, partners, partner_level in (
+            (self.first, self.second, second_level),
+            (self.second, self.first, first_level),
+        ):
+            reason = f"its pair, for {self.level_name(partner_level)}, is missing or left out"
+            for subject in subjects.keys() - partners.keys():
+                for part in subjects.pop(subject):
+                    part.left_out = reason
+
+
+def _read_parts(point: Point) -> list[Part]:
+    """Return the parts that the tasks stored, and then one for each file that became no task."""
+    parts = []
+    tasks = zip(point["realization"], point["parts"], strict=True)
+    for task_row, (file_index, parts_json) in enumerate(tasks):
+        file = as_name(point.settings.found.files[file_index].name)
+        for part_index, details in enumerate(json.loads(str(parts_json))):
+            parts.append(Part(file, **details, stored_at=StoredAt(task_row, part_index)))
+    for text in point.settings.found.lost:
+        file, _, reason = text.rpartition(": ")
+        parts.append(Part(file, subject="", group="", left_out=reason, note=""))
+    return parts
 
 
 def _samples(results: Run) -> dict[int, Sample]:
@@ -168,4 +203,5 @@ def _samples(results: Run) -> dict[int, Sample]:
 
 
 def sample_of(results: Run, point: Point) -> Sample:
+    """Return the subjects at one point of the sweep. They are gathered once for each run."""
     return results.once(_samples)[point.index]

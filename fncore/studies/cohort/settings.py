@@ -24,37 +24,62 @@ MATRIX = "matrix"  # stands in the estimator's place, for ready matrices
 
 
 class Cohort(Section):
-    """Whose files there are, and what is compared."""
+    """Which files make up the cohort, and which two groups or conditions are compared."""
 
     files: Path | None = key(
         None,
-        "A pattern such as eeg/{subject}_{condition}.edf, a BIDS folder, or one stack.",
+        "The files to analyse: a pattern such as eeg/{subject}_{condition}.edf, a BIDS folder, "
+        "or one file with a stack of matrices.",
         takes_pattern=True,
     )
-    participants: Path | None = key(None, "A table with a row for each person, or for each matrix.")
-    compare: str | None = key(None, "A field of the pattern, or a column of the participants.")
-    levels: tuple[str, ...] = key((), "Which two of its values, first and second.")
+    participants: Path | None = key(
+        None,
+        "A table of participants, such as participants.tsv. It has a row for each person, or "
+        "for each matrix of a stack.",
+    )
+    compare: str | None = key(
+        None,
+        "What tells the two groups or conditions apart: a {field} of the pattern, or a column "
+        "of the participants.",
+    )
+    levels: tuple[str, ...] = key(
+        (), "The two groups or conditions to compare. Differences are the second minus the first."
+    )
     marker: str | None = key(
-        None, 'Take the conditions from this column of each recording, or from its "annotations".'
+        None,
+        "If each recording holds both conditions, name the column that marks them, or write "
+        '"annotations".',
     )
-    where: tuple[str, ...] = key((), "Keep only the files that have FIELD=VALUE.")
+    where: tuple[str, ...] = key(
+        (),
+        "Keep only the files that have FIELD=VALUE, such as task=rest. FIELD can also be a "
+        "column of the participants.",
+    )
     design: Literal["auto", "paired", "independent"] = key(
-        "auto", "auto pairs if anyone has both levels, unless what is compared is called group."
+        "auto",
+        'Whether the same people are in both levels. "auto" is paired if anyone has both, '
+        'unless what is compared is called "group".',
     )
-    covariates: tuple[str, ...] = key((), "Columns of the participants to allow for.")
+    covariates: tuple[str, ...] = key(
+        (), "Columns of the participants, such as age, that the tests adjust for."
+    )
     seconds: float | Literal["equal", "all"] = key(
         "equal",
-        "Of clean data from each file. equal is as much as all have; all can make a difference.",
+        'How much clean data to use from each file. "equal" uses the same length from every '
+        'file. With "all", unequal lengths bias coherence.',
         unit="s",
         above=0,
     )
-    kind: Literal["auto", "recordings", "matrices"] = key("auto", "What the files hold.")
+    kind: Literal["auto", "recordings", "matrices"] = key(
+        "auto", "Whether the files hold recordings or ready connectivity matrices."
+    )
 
     def copied(self) -> list[Path]:
+        """Return the files that a run copies: only the participants, since the data are large."""
         return [self.participants] if self.participants else []
 
     @model_validator(mode="after")
-    def _has_files(self) -> Self:
+    def _require_files_and_one_comparison(self) -> Self:
         if self.files is None:
             raise ValueError(
                 "Set cohort.files to a BIDS folder, or to a pattern such as "
@@ -70,27 +95,48 @@ class Cohort(Section):
 class Found(Section):
     """What the search for files found. A run fills it in; without it, a spec searches again."""
 
-    files: tuple[Path, ...] = key((), "One for each task.")
-    subjects: tuple[str, ...] = key((), "Whose each file is; empty for a stack.", repeats=True)
-    groups: tuple[str, ...] = key((), "Each file's level, if it has only one.", repeats=True)
-    compare: str = key("", "What is compared.")
-    levels: tuple[str, ...] = key((), "Its two values.")
-    participants: Path | None = key(None, "A BIDS folder's own table.")
-    kind: Literal["recordings", "matrices"] = key("recordings", "What the files hold.")
-    directed: bool = key(False, "Whether ready matrices are directed.")
-    channels: tuple[str, ...] = key((), "Those that the files have in common.")
-    other_channels: tuple[str, ...] = key((), "Those that some lack, or that are often bad.")
-    epochs: int = key(0, "How many are taken from each; 0 for all.", at_least=0)
-    samples: int = key(
-        0, "About how many samples that is; or the most matrices in a file.", at_least=0
+    files: tuple[Path, ...] = key((), "The files that were found. Each is one task.")
+    subjects: tuple[str, ...] = key(
+        (), "The subject of each file. It is empty for a stack of matrices.", repeats=True
     )
-    lost: tuple[str, ...] = key((), "Files that could not become tasks, with why.", repeats=True)
-    notes: tuple[str, ...] = key((), "What else the search saw.", repeats=True)
+    groups: tuple[str, ...] = key(
+        (), "The group or condition of each file, if it has only one.", repeats=True
+    )
+    compare: str = key("", "The field, column or marker that is compared.")
+    levels: tuple[str, ...] = key((), "The two groups or conditions that are compared.")
+    participants: Path | None = key(
+        None, "The participants.tsv of a BIDS folder, if cohort.participants is not set."
+    )
+    kind: Literal["recordings", "matrices"] = key(
+        "recordings", "Whether the files hold recordings or ready connectivity matrices."
+    )
+    directed: bool = key(False, "Whether ready matrices are directed.")
+    channels: tuple[str, ...] = key(
+        (), "The channels that the files have in common. They are the nodes."
+    )
+    other_channels: tuple[str, ...] = key(
+        (), "The channels that are left out, because some files lack them or they are often bad."
+    )
+    epochs: int = key(0, "How many clean epochs are taken from each file. 0 takes all.", at_least=0)
+    samples: int = key(
+        0,
+        "About how many samples are taken from each recording. For matrices, it is the largest "
+        "number in one file.",
+        at_least=0,
+    )
+    lost: tuple[str, ...] = key(
+        (), "The files that could not become tasks, each with the reason.", repeats=True
+    )
+    notes: tuple[str, ...] = key(
+        (), "Other notes from the search, such as which files it passed over.", repeats=True
+    )
 
     def read_in_place(self) -> list[Path]:
-        return [own for path in self.files for own in (path, *self._beside(path))]
+        """Return the data files and their companions, which a run hashes and does not copy."""
+        return [file for path in self.files for file in (path, *self._companion_files(path))]
 
-    def _beside(self, path: Path) -> list[Path]:
+    def _companion_files(self, path: Path) -> list[Path]:
+        """Return the files that are read along with a data file, such as its BIDS events."""
         if self.kind == "matrices":
             return NetworkFile(path=path).companions(path)
         return [*companions(path), *filter(None, [sidecar(path, "events")])]
@@ -116,6 +162,8 @@ class CohortPreprocessing(Preprocessing):
 
 
 class CohortConnectivity(Connectivity):
+    """How each person's signals become connection strengths."""
+
     estimators: tuple[Estimator | str, ...] = with_default(
         Connectivity, "estimators", ("coherence", "weighted-phase-lag")
     )
@@ -132,7 +180,7 @@ class CohortGraphs(Graphs):
 
 
 class Permutations(Section):
-    """How fine the permutation tests are."""
+    """How many permutations the tests use, which sets the smallest p that they can give."""
 
     permutations: int = key(
         5000, "How many times the subjects' labels are shuffled.", at_least=199, at_most=10**6
@@ -168,12 +216,15 @@ class CohortSettings(Settings):
 
     @property
     def has_recordings(self) -> bool:
+        """Whether the files hold recordings, and not ready matrices."""
         return self.found.kind == "recordings"
 
     @property
     def participants(self) -> Path | None:
+        """The path of the participants' table: the spec's, or else that of the BIDS folder."""
         return self.cohort.participants or self.found.participants
 
     @property
     def estimators(self) -> tuple[str, ...]:
+        """The labels of the estimator axis. Ready matrices have the single label "matrix"."""
         return self.connectivity.estimators if self.has_recordings else (MATRIX,)

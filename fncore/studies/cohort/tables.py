@@ -29,104 +29,109 @@ EDGE_COLUMNS = ("estimator", "component", "from", "to", "difference", "t", "p_co
 
 
 def _by_contrast(results: Run, rows: Callable[[Contrast], Table], columns: Sequence[str]) -> Table:
-    """`columns` stand while there is no subject."""
+    """Tabulate the `rows` of each point's contrast. A point with no subject has only `columns`."""
 
-    def of_a_point(point: Point) -> Table:
-        own = contrast_of(results, point)
-        return rows(own) if own else from_rows([], columns)
+    def point_rows(point: Point) -> Table:
+        contrast = contrast_of(results, point)
+        return rows(contrast) if contrast else from_rows([], columns)
 
-    return results.tabulate(of_a_point)
+    return results.tabulate(point_rows)
 
 
 def summary(results: Run) -> Table:
+    """Tabulate the test between the two levels, for each estimator and measure."""
     return _by_contrast(results, summary_rows, ("estimator", "measure", "n"))
 
 
-def summary_rows(own: Contrast) -> Table:
-    sample, tested, keys = own.sample, own.tests.of_measures, own.sample.keys
-    values, design_rows = own.measures.values, own.tests.measures.values
-    if sample.is_paired:  # a subject counts at both levels or at neither
+def summary_rows(contrast: Contrast) -> Table:
+    """Return the summary table of one contrast: means, effect sizes and p-values."""
+    sample, tested, settings = contrast.sample, contrast.tests.of_measures, contrast.sample.settings
+    values, design_rows = contrast.measures.values, contrast.tests.measures.values
+    if sample.is_paired:  # A subject counts at both levels or at neither.
         values = np.where(np.isnan(np.tile(design_rows, (2, 1, 1))), np.nan, values)
     first, second = map(summarize, sample.by_level(values))
-    names = grid(estimator=keys.estimators, measure=keys.pipeline.outcomes)
+    names = grid(estimator=settings.estimators, measure=settings.pipeline.outcomes)
     subjects = len(design_rows)
-    facts = zip(names["measure"].flat, tested.n, tested.p, strict=True)
+    tests = zip(names["measure"].flat, tested.n, tested.p, strict=True)
     columns = {
         "n": tested.n,
         "first_mean": first.mean,
         "second_mean": second.mean,
-        "p_corrected": own.tests.p_corrected.values,
+        "p_corrected": contrast.tests.p_corrected.values,
         "p_value": tested.p,
         "effect_size": tested.effect_size,
         "effect_size_low": tested.low,
         "effect_size_high": tested.high,
-        "p_beyond_confounds": own.p_beyond_confounds,
-        "power_correlation": own.power_correlation,
-        "first": keys.found.levels[0],
-        "second": keys.found.levels[1],
+        "p_beyond_confounds": contrast.p_beyond_confounds,
+        "power_correlation": contrast.power_correlation,
+        "first": settings.found.levels[0],
+        "second": settings.found.levels[1],
         "difference": tested.difference,
         "first_sd": first.sd,
         "second_sd": second.sd,
         "first_n": first.n,
         "second_n": second.n,
         "design": "paired" if sample.is_paired else "independent",
-        "note": [_note(measure, n, subjects, p) for measure, n, p in facts],
+        "note": [_note(measure, n, subjects, p) for measure, n, p in tests],
     }
     return Table(names | columns)
 
 
 def _note(measure: str, defined: int, subjects: int, p: float) -> str | None:
+    """Say why a measure's test lacks some subjects or has no p; None if nothing is amiss."""
     if defined < subjects:
         return f"undefined for {subjects - defined}: {why_undefined(measure)}"
     return "no test: too few subjects, or nothing varies" if np.isnan(p) else None
 
 
 def components(results: Run) -> Table:
-    def rows(own: Contrast) -> Table:
-        found = [
-            (
-                one.estimator,
-                number,
-                len(one.t),
-                np.sum(one.t > 0),
-                np.sum(one.t < 0),
-                one.p,
-                one.p_corrected,
-            )
-            for number, one in enumerate(own.tests.changed_links, start=1)
-        ]
-        return _of_tuples(found, COMPONENT_COLUMNS)
+    """Tabulate the components of changed links that the network-based statistic (NBS) finds."""
+
+    def rows(contrast: Contrast) -> Table:
+        cells = []
+        for number, links in enumerate(contrast.tests.changed_links, start=1):
+            counts = len(links.t), np.sum(links.t > 0), np.sum(links.t < 0)
+            cells.append((links.estimator, number, *counts, links.p, links.p_corrected))
+        return _from_tuples(cells, COMPONENT_COLUMNS)
 
     return _by_contrast(results, rows, COMPONENT_COLUMNS)
 
 
 def edges(results: Run) -> Table:
-    def rows(own: Contrast) -> Table:
-        names = own.sample.keys.found.channels
-        found = [
-            (one.estimator, number, names[tail], names[head], difference, t, one.p_corrected)
-            for number, one in enumerate(own.tests.changed_links, start=1)
-            for (tail, head), difference, t in zip(one.ends, one.difference, one.t, strict=True)
+    """Tabulate every link of the NBS components. A link's corrected p is that of its component."""
+
+    def rows(contrast: Contrast) -> Table:
+        names = contrast.sample.settings.found.channels
+        cells = [
+            (links.estimator, number, names[tail], names[head], difference, t, links.p_corrected)
+            for number, links in enumerate(contrast.tests.changed_links, start=1)
+            for (tail, head), difference, t in zip(
+                links.ends, links.difference, links.t, strict=True
+            )
         ]
-        return _of_tuples(found, EDGE_COLUMNS)
+        return _from_tuples(cells, EDGE_COLUMNS)
 
     return _by_contrast(results, rows, EDGE_COLUMNS)
 
 
-def _of_tuples(rows: Sequence[Sequence[Any]], columns: Sequence[str]) -> Table:
+def _from_tuples(rows: Sequence[Sequence[Any]], columns: Sequence[str]) -> Table:
     return from_rows([dict(zip(columns, row, strict=True)) for row in rows], columns)
 
 
 def densities(results: Run) -> Table:
-    def rows(own: Contrast) -> Table:
-        keys, tables = own.sample.keys, []
+    """Tabulate each level's mean of each measure at each density, with its confidence interval."""
+
+    def rows(contrast: Contrast) -> Table:
+        settings, tables = contrast.sample.settings, []
         names = grid(
-            estimator=keys.estimators, density=keys.graphs.densities, measure=keys.pipeline.outcomes
+            estimator=settings.estimators,
+            density=settings.graphs.densities,
+            measure=settings.pipeline.outcomes,
         )
         for level, values in zip(
-            keys.found.levels, own.sample.by_level(own.by_density.values), strict=True
+            settings.found.levels, contrast.sample.by_level(contrast.by_density.values), strict=True
         ):
-            mean, low, high = interval_of_mean(values, keys.statistics.confidence)
+            mean, low, high = interval_of_mean(values, settings.statistics.confidence)
             columns = {"mean": mean, "low": low, "high": high, "n": summarize(values).n}
             tables.append(Table({"group": level, **names, **columns}))
         return stack(tables)
@@ -135,26 +140,34 @@ def densities(results: Run) -> Table:
 
 
 def samples(results: Run) -> Table:
-    """Subjects are this study's repeats, so `realization` names them."""
+    """Tabulate each subject's measures at each level, averaged over the densities.
 
-    def rows(own: Contrast) -> Table:
-        sample, keys = own.sample, own.sample.keys
-        parts = [files[0] for files in (*sample.first.values(), *sample.second.values())]
+    Subjects are this study's repeats, so the `realization` column names them.
+    """
+
+    def rows(contrast: Contrast) -> Table:
+        sample, settings = contrast.sample, contrast.sample.settings
+        parts = [first for first, *_ in (*sample.first.values(), *sample.second.values())]
         names = grid(
-            realization=range(len(parts)), estimator=keys.estimators, measure=keys.pipeline.outcomes
+            realization=range(len(parts)),
+            estimator=settings.estimators,
+            measure=settings.pipeline.outcomes,
         )
-        who = [parts[row] for row in names.pop("realization").flat]
+        row_parts = [parts[row] for row in names.pop("realization").flat]
         subjects = {
-            "realization": [part.subject for part in who],
-            "group": [part.group for part in who],
+            "realization": [part.subject for part in row_parts],
+            "group": [part.group for part in row_parts],
         }
-        return Table({**subjects, **names, "value": own.measures.values})
+        return Table({**subjects, **names, "value": contrast.measures.values})
 
     return _by_contrast(results, rows, ("realization", "group", "estimator", "measure", "value"))
 
 
 def files(results: Run) -> Table:
-    """A row for each file, or each condition or matrix in one, and estimator."""
+    """Tabulate what each file gave, or why it was left out, with a row for each estimator.
+
+    A file with several conditions or matrices has rows for each of them.
+    """
 
     def rows(point: Point) -> Table:
         sample = sample_of(results, point)
@@ -166,7 +179,7 @@ def files(results: Run) -> Table:
 def _rows_of_part(sample: Sample, part: Part) -> Iterator[dict[str, Any]]:
     amount, lag_test = sample.of_part("amount", part), sample.of_part("lag_test", part)
     outcomes = sample.of_part("profile", part).first("density")
-    for estimator in sample.keys.estimators:
+    for estimator in sample.settings.estimators:
         yield {
             "file": part.file,
             "subject": part.subject,
@@ -174,7 +187,7 @@ def _rows_of_part(sample: Sample, part: Part) -> Iterator[dict[str, Any]]:
             "used": not part.left_out,
             "estimator": estimator,
             "mean_strength": outcomes.at(estimator=estimator, measure=MEAN_STRENGTH).item(),
-            "seconds": amount.at(quantity="epochs") * sample.keys.preprocessing.epoch_ms / 1000,
+            "seconds": amount.at(quantity="epochs") * sample.settings.preprocessing.epoch_ms / 1000,
             "rate_hz": amount.at(quantity="rate_hz").item(),
             "band_power_db": sample.of_part("band_power", part).values.item(),
             "lag_p_value": lag_test.at(estimator=estimator, quantity="p_value").item(),
@@ -195,5 +208,8 @@ def geometry(results: Run) -> Table:
 
 
 def offers(table: str, points: Sequence[SweepPoint[CohortSettings]]) -> bool:
-    has_control = any(p.settings.controls.geometry and p.settings.has_recordings for p in points)
+    """Say whether a spec can fill a table. Only `geometry` needs recordings and its control."""
+    has_control = any(
+        point.settings.controls.geometry and point.settings.has_recordings for point in points
+    )
     return table != "geometry" or has_control
