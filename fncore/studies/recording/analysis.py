@@ -42,7 +42,7 @@ def run(task: RecordingTask) -> Arrays:
 def run_piece(task: RecordingTask, piece: int) -> Arrays:
     """Judge one batch of epochs, and make the networks that belong to it.
 
-    But for the example and the lag test, arrays have a row for each epoch, or for each network.
+    The arrays have a row for each epoch or for each network, except the example and the lag test.
     """
     settings, cleaner = task.settings, task.settings.cleaner()
     batch, positions = cleaner.batches[piece], cleaner.locate().positions
@@ -53,7 +53,7 @@ def run_piece(task: RecordingTask, piece: int) -> Arrays:
             [(batch.start + index, judged.signals[index])] for index in kept
         ]
     else:  # A pool can span batches, so the first piece makes them all.
-        groups = _pools(settings) if piece == 0 else []
+        groups = _pooled_epochs(settings) if piece == 0 else []
     null = controls.volume_conduction_of(settings) if settings.controls.geometry else None
     by_network: list[Arrays] = []
     example: Arrays = {}
@@ -91,11 +91,11 @@ def join(task: RecordingTask, pieces: Sequence[Arrays]) -> Arrays:
         raise too_few_to_pool(kept, pooled)
     require_enough(task.settings, len(cleaner.used_names), pooled)
     spoiled = arrays.pop("spoiling").sum(axis=0)
-    return arrays | _about_channels_and_epochs(cleaner, spoiled)
+    return arrays | _channel_and_epoch_arrays(cleaner, spoiled)
 
 
-def _pools(settings: RecordingSettings) -> Iterator[NumberedEpochs]:
-    """Yield the clean epochs in groups of connectivity.pooled_epochs. A shorter rest is unused."""
+def _pooled_epochs(settings: RecordingSettings) -> Iterator[NumberedEpochs]:
+    """Yield the clean epochs in groups of connectivity.pooled_epochs. Any remainder is unused."""
     pooled, epochs = settings.connectivity.pooled_epochs, settings.cleaner().clean_epochs()
     size = None if pooled == "all" else pooled
     while group := list(itertools.islice(epochs, size)):
@@ -103,7 +103,11 @@ def _pools(settings: RecordingSettings) -> Iterator[NumberedEpochs]:
             yield group
 
 
-def _about_channels_and_epochs(cleaner: RecordingCleaner, spoiled_by_used: Array) -> Arrays:
+def _channel_and_epoch_arrays(cleaner: RecordingCleaner, spoiled_by_used: Array) -> Arrays:
+    """Return the stored arrays that describe the channels and epochs, and the sampling rate.
+
+    `spoiled_by_used` is the number of epochs that each used channel spoiled.
+    """
     survey, epochs = cleaner.survey, cleaner.epochs
     spoiled = np.full(len(survey.used), np.nan)
     spoiled[survey.used] = spoiled_by_used
@@ -122,7 +126,10 @@ def _about_channels_and_epochs(cleaner: RecordingCleaner, spoiled_by_used: Array
 
 
 def _analyse(task: RecordingTask, signals: Signals, epoch: int) -> Stage:
-    """Apply the pipeline. Surrogates are those of realization 0, so that the networks are too."""
+    """Apply the pipeline to the signals of the network that starts at this epoch.
+
+    Surrogates are always those of realization 0, so that all realizations find the same networks.
+    """
     surrogates = Task(task.settings, 0).stream("surrogates", epoch=epoch)
     return apply_pipeline(
         task.settings.pipeline, signals, surrogate_stream=lambda: surrogates
@@ -130,6 +137,8 @@ def _analyse(task: RecordingTask, signals: Signals, epoch: int) -> Stage:
 
 
 def _beside_twins(task: RecordingTask, stage: Stage, epoch: int) -> Arrays:
+    """Measure the stage's networks, and spatial model networks of the same size and density."""
+
     def draw_twin(density: float | None) -> Graph:
         model, rng = Spatial(alpha=task.settings.twins.alpha), task.stream("twin", epoch=epoch)
         return model.at_density(stage.signals.channels, density or 0.0, rng)
@@ -139,13 +148,13 @@ def _beside_twins(task: RecordingTask, stage: Stage, epoch: int) -> Arrays:
 
 def warm_up(settings: RecordingSettings) -> None:
     """Analyse a little noise, so that the kernels of the spec's measures are compiled."""
-    plain = {
+    simple_tables = {
         "preprocessing": SimulatedPreprocessing(),
         "sensors": type(settings.sensors)(),
         "connectivity": RecordingConnectivity(),
         "threshold": RecordingThreshold(),
         "graphs": settings.graphs.model_copy(update={"densities": (0.5,)}),
     }
-    task = Task(settings.model_copy(update=plain), 0)
+    task = Task(settings.model_copy(update=simple_tables), 0)
     noise = Signals(np.random.default_rng(0).standard_normal((8, 100)), list("abcdefgh"), 100)
     _beside_twins(task, _analyse(task, noise, epoch=0), epoch=0)

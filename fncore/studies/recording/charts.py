@@ -20,9 +20,10 @@ TERMS = Terms("recording")
 
 
 def views(results: Run) -> list[View]:
+    """Return the views of a measure over time, of the verdicts, and of the example signals."""
     points, measures = results.labelled(), results.points[0].settings.graphs.measure_names
 
-    def measure(chosen: Mapping[str, str]) -> Plot:
+    def measure_chart(chosen: Mapping[str, str]) -> Plot:
         point, name = points[chosen["point"]], chosen["measure"]
         times = starts_s(point)[network_epochs(point)]
         real, twins = (
@@ -36,14 +37,14 @@ def views(results: Run) -> list[View]:
         title = point.titled(sentence(TERMS[name].name))
         return Plot(title, "start of epoch (s)", TERMS[name].axis, series)
 
-    def trust(chosen: Mapping[str, str]) -> VerdictMap:
+    def trust_chart(chosen: Mapping[str, str]) -> VerdictMap:
         point = points[chosen["point"]]
         groups = [Group(TERMS[name].name, [""]) for name in point.settings.connectivity.estimators]
         title = point.titled("The recording against spatial networks")
         return trust_map(Cells([compared(point)]), title, "", groups)
 
     return [
-        View("measure", measure, {"measure": measures, "point": list(points)}, overlays=True),
-        View("trust", trust, {"point": list(points)}),
+        View("measure", measure_chart, {"measure": measures, "point": list(points)}, overlays=True),
+        View("trust", trust_chart, {"point": list(points)}),
         *example_views(results),
     ]

@@ -17,11 +17,11 @@ from fncore.studies.recording.settings import RecordingSettings
 from fncore.studies.recording.stored import Point, Run, by_network
 from fncore.studies.shared import volume_conduction
 
-MAX_TESTED_VALUES = 4_000_000  # from the recording's start
+MAX_TESTED_VALUES = 4_000_000  # The lag test takes about this many, from the recording's start.
 
 
 def volume_conduction_of(settings: RecordingSettings) -> VolumeConduction:
-    """Return the null model for the recording's used channels."""
+    """Return the model of volume conduction alone, for the recording's used channels."""
     cleaner = settings.cleaner()
     positions, recorded_reference = cleaner.locate().positions, settings.controls.recorded_reference
     return VolumeConduction(cleaner.used_names, positions, cleaner.reference, recorded_reference)
@@ -30,16 +30,23 @@ def volume_conduction_of(settings: RecordingSettings) -> VolumeConduction:
 def against_null(
     settings: RecordingSettings, null: VolumeConduction, stage: Stage, epoch: int
 ) -> tuple[Array, Stage]:
-    """Return one network's row of the stored `geometry` array, and the null's networks."""
-    compared, null_stage = null.compare(stage, Task(settings, 0).stream("bare head", epoch=epoch))
+    """Compare the networks that start at one epoch with those of volume conduction alone.
+
+    Returns their estimator × kind × measure in the stored `geometry`, and the null's networks.
+    """
+    rng = Task(settings, 0).stream("bare head", epoch=epoch)
+    compared, null_stage = null.compare(stage, rng)
     return compared.at(measure=_stored_measures(settings)), null_stage
 
 
 def against_surrogates(settings: RecordingSettings) -> Arrays:
-    """Run the lag test on the first clean epochs. Its stored array ends with their number."""
+    """Test the first clean epochs for lagged coupling, and return the stored `lag_test` array.
+
+    It is estimator × quantity: the test's quantities, and then the number of epochs.
+    """
     cleaner, rng = settings.cleaner(), Task(settings, 0).stream("lag test")
-    affordable = MAX_TESTED_VALUES // (len(cleaner.used_names) * cleaner.epochs.length)
-    numbered = itertools.islice(cleaner.clean_epochs(), max(MIN_EPOCHS, affordable))
+    max_epochs = MAX_TESTED_VALUES // (len(cleaner.used_names) * cleaner.epochs.length)
+    numbered = itertools.islice(cleaner.clean_epochs(), max(MIN_EPOCHS, max_epochs))
     signals = cleaner.with_used_channels(
         [epoch for _, epoch in numbered], cleaner.locate().positions
     )
@@ -47,7 +54,7 @@ def against_surrogates(settings: RecordingSettings) -> Arrays:
     return {"lag_test": np.column_stack([tested, np.full(len(tested), signals.epochs)])}
 
 
-def controlled(results: Run) -> list[Point]:
+def controlled_points(results: Run) -> list[Point]:
     """Return the points of the sweep at which controls.geometry is on."""
     return [point for point in results.by_point if point.settings.controls.geometry]
 
@@ -61,7 +68,7 @@ def geometry(results: Run) -> Table:
         )
         return volume_conduction.geometry_table(compared.first("realization"))
 
-    return results.tabulate(rows, controlled(results))
+    return results.tabulate(rows, controlled_points(results))
 
 
 def lags(results: Run) -> Table:
@@ -71,13 +78,13 @@ def lags(results: Run) -> Table:
         estimators = list(point.settings.connectivity.estimators)
         stored = point.read("lag_test", estimator=estimators, quantity=(*QUANTITIES, "n"))
         columns = stored.first("realization").split("quantity")
-        why = f"no test: it takes an estimator that needs a lag, and {MIN_EPOCHS} epochs"
-        notes = [why if np.isnan(p) else None for p in columns["p_value"]]
+        reason = f"no test: it takes an estimator that needs a lag, and {MIN_EPOCHS} epochs"
+        notes = [reason if np.isnan(p) else None for p in columns["p_value"]]
         return Table(
             {"estimator": estimators, **columns, "n": columns["n"].astype(int), "note": notes}
         )
 
-    table = results.tabulate(rows, controlled(results))
+    table = results.tabulate(rows, controlled_points(results))
     p = np.array(table["p_value"] if len(table) else [], float)
     return Table(columns_of(table) | {"p_holm": holm(p)})
 
@@ -95,4 +102,5 @@ def lag_finding(results: Run) -> Finding | None:
 
 
 def _stored_measures(settings: RecordingSettings) -> list[str]:
+    """Return the labels of the stored `geometry` array's last axis, which has no mean strength."""
     return [LINKS, *settings.graphs.measure_names]

@@ -21,29 +21,31 @@ NO_CONTROL = "controls.geometry says how much is only volume conduction."
 
 
 def findings(results: Run) -> list[Finding]:
+    """Say what data were used, what the controls show, and which measures match the twins'."""
     setting = "estimator" if len(results.by_point) == 1 else "setting"
     cells = Cells([compared(point) for point in results.by_point], setting)
     is_pooled = any(point.settings.connectivity.pooled_epochs != 1 for point in results.points)
     repeat = "network" if is_pooled else "epoch"
-    has_control = bool(controls.controlled(results))
-    found = [
-        _data(results),
+    has_control = bool(controls.controlled_points(results))
+    candidates = [
+        _data_finding(results),
         geometry_finding(controls.geometry(results)) if has_control else None,
         controls.lag_finding(results) if has_control else None,
         *trust_findings(cells, "", "a spatial network's value", repeat),
         Finding("caveat", CAVEAT if has_control else f"{CAVEAT} {NO_CONTROL}", "summary"),
     ]
-    return [finding for finding in found if finding]
+    return [finding for finding in candidates if finding]
 
 
-def _data(results: Run) -> Finding:
+def _data_finding(results: Run) -> Finding:
+    """Say how many channels and epochs were used, at the point that kept the smallest share."""
     worst = min(results.by_point, key=lambda point: kept_epochs(point).mean())
     kept, channels = kept_epochs(worst), channels_of(worst)
-    used = len(network_epochs(worst)) * worst.settings.epochs_per_network(kept.sum())
+    used_epochs = len(network_epochs(worst)) * worst.settings.epochs_per_network(kept.sum())
     nodes = count(int(channels["used"].sum()), "channel")
     if len(bad := channels["channel"][~channels["used"]]):
         nodes += f" (without {listed([name[:12] for name in bad.tolist()], max_items=3)})"
-    text = f"The networks have {nodes}, and come from {used} of "
+    text = f"The networks have {nodes}, and come from {used_epochs} of "
     text += count(len(kept), "epoch")
     if len(results.by_point) > 1:
         text += f" where fewest were kept ({worst.label})"
@@ -55,13 +57,16 @@ def _data(results: Run) -> Finding:
 
 
 def methods(values: Values) -> str:
-    parts = [f"The recording {values['recording.path']} was read.", cleaning_methods(values)]
-    parts.append(reference_methods(values))
+    """Write the methods paragraph of a recording run, from the values in its spec."""
+    sentences = [f"The recording {values['recording.path']} was read.", cleaning_methods(values)]
+    sentences.append(reference_methods(values))
     if values.of("connectivity.pooled_epochs") == [1]:
-        parts.append("Each epoch gave one network.")
+        sentences.append("Each epoch gave one network.")
     else:
-        parts.append(f"Each network pooled {values['connectivity.pooled_epochs']} clean epochs.")
-    parts.append(pipeline_methods(values))
+        sentences.append(
+            f"Each network pooled {values['connectivity.pooled_epochs']} clean epochs."
+        )
+    sentences.append(pipeline_methods(values))
     if any(values.of("controls.geometry")):
-        parts.append(geometry_methods(values["controls.surrogates"]))
-    return " ".join(parts)
+        sentences.append(geometry_methods(values["controls.surrogates"]))
+    return " ".join(sentences)

@@ -44,15 +44,20 @@ class RecordingThreshold(Threshold):
 
     rule: Literal["fixed-density", "absolute", "significance"] = key(
         "fixed-density",
-        "Keep the shares of pairs in graphs.densities, those above `value`, or those that are "
-        "stronger than in surrogates.",
+        "Which pairs become links: the strongest, at each of graphs.densities; those above "
+        "`value`; or those that are stronger than in surrogates.",
     )
 
 
 class Twins(Section):
-    """The spatial networks to compare with: one an epoch, of its size and density."""
+    """The spatial model networks to compare with: one for each network, of its size and density."""
 
-    alpha: float = key(2.0, "How fast connection falls with distance.", unit="1/radius", above=0)
+    alpha: float = key(
+        2.0,
+        "How fast the chance of a link falls with distance, in the spatial networks.",
+        unit="1/radius",
+        above=0,
+    )
 
 
 class RecordingSettings(Settings):
@@ -97,6 +102,7 @@ class RecordingSettings(Settings):
 def _cleaner(
     file: RecordingFile, preprocessing: Preprocessing, sensors: RecordedSensors, version: object
 ) -> RecordingCleaner:
+    """Open the recording. `version` only keys the cache, so that a changed file is reread."""
     return RecordingCleaner(file, preprocessing, sensors)
 
 
@@ -105,20 +111,21 @@ def check(settings: RecordingSettings) -> list[str]:
     cleaner = settings.cleaner()
     if (pooled := settings.epochs_per_network(len(cleaner.epochs))) > len(cleaner.epochs):
         raise too_few_to_pool(len(cleaner.epochs), pooled)
-    # This is first for one channel, since counting the good ones reads the file.
+    # One channel is tried first, since counting the good channels reads the whole file.
     require_enough(settings, 1, pooled)
     require_enough(settings, len(cleaner.used_names), pooled)
     cleaner.require_reference_fits()
-    if settings.controls.geometry and (why := why_no_null(cleaner)):
-        raise InputError(f"controls.geometry cannot be used: {why}.")
+    if settings.controls.geometry and (reason := why_no_null(cleaner)):
+        raise InputError(f"controls.geometry cannot be used: {reason}.")
     return [*cleaner.notes(), *settings.connectivity.notes()]
 
 
 def require_enough(settings: RecordingSettings, channels: int, epochs: int) -> None:
     """Refuse a network of this many channels and pooled epochs, if an estimator needs more data."""
-    cleaner, keys = settings.cleaner(), "preprocessing.epoch_ms and connectivity.pooled_epochs"
+    cleaner = settings.cleaner()
+    length_keys = "preprocessing.epoch_ms and connectivity.pooled_epochs"
     settings.connectivity.require_enough(
-        channels, cleaner.epochs.length, cleaner.rate_hz, keys, epochs
+        channels, cleaner.epochs.length, cleaner.rate_hz, length_keys, epochs
     )
 
 
@@ -131,7 +138,10 @@ def too_few_to_pool(epochs: int, pooled: int) -> InputError:
 
 
 def cost(settings: RecordingSettings) -> Cost:
-    """Forecast from the header alone, so that a recording that is too large is refused unread."""
+    """Forecast a task's time, memory and stored bytes.
+
+    It reads only the header, so that a recording that is too large is refused unread.
+    """
     cleaner, pipeline = settings.cleaner(), settings.pipeline
     epochs, channels = cleaner.epochs, len(cleaner.names)
     pooled = min(len(epochs), settings.epochs_per_network(len(epochs)))

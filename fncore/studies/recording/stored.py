@@ -1,5 +1,7 @@
 """The recording study's stored arrays, with their axes named."""
 
+from typing import Any
+
 import numpy as np
 
 from fncore.basics.arrays import Array
@@ -30,7 +32,7 @@ def network_epochs(point: Point) -> list[int]:
 def channels_of(point: Point) -> dict[str, Array]:
     """Return the columns of the `channels` table. The first release stored only which were flat."""
     flat = point.common_list("channel_live") == 0
-    names = list(map(as_name, str(point["channel_names"][0]).split("\n")))
+    names = list(map(as_name, common_value(point, "channel_names").split("\n")))
     if len(names) != len(flat):  # That release let a name have a line break.
         names = [str(number + 1) for number in range(len(flat))]
     unknown = np.full(len(flat), np.nan)
@@ -45,11 +47,17 @@ def channels_of(point: Point) -> dict[str, Array]:
     }
 
 
-def stored_or(point: Point, name: str, otherwise: Array) -> Array:
-    """Return a value for each channel or epoch; or `otherwise`, if the run stored none."""
+def common_value(point: Point, name: str) -> Any:
+    """Return a single number or text that every realization stored alike."""
+    by_realization = Labelled(point[name], {"realization": point["realization"].tolist()})
+    return by_realization.first("realization").values.item()
+
+
+def stored_or(point: Point, name: str, default: Array) -> Array:
+    """Return a stored value for each channel or epoch, or `default` if the run stored none."""
     if not point.has(name):
-        return otherwise
-    return point.read(name, item=range(len(otherwise))).first("realization").values
+        return default
+    return point.read(name, item=range(len(default))).first("realization").values
 
 
 def by_network(point: Point, name: str, **last_axes: Labels) -> Labelled:
@@ -72,6 +80,7 @@ def compared(point: Point) -> Compared:
 
 def starts_s(point: Point) -> Array:
     """Return the time at which each epoch starts, in seconds."""
-    rate = point["rate_hz"][0]
-    length = round(point.settings.preprocessing.epoch_ms * rate / 1000)
-    return stored_or(point, "epoch_start_s", np.arange(len(kept_epochs(point))) * length / rate)
+    rate_hz = common_value(point, "rate_hz")
+    epoch_samples = round(point.settings.preprocessing.epoch_ms * rate_hz / 1000)
+    back_to_back = np.arange(len(kept_epochs(point))) * epoch_samples / rate_hz
+    return stored_or(point, "epoch_start_s", back_to_back)
