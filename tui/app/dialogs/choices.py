@@ -24,6 +24,7 @@ class ChoicePicker(Picker):
         self._has_marked = False
 
     def action_mark(self) -> None:
+        """Mark the option under the cursor as one of several, or unmark it."""
         option, marked = self._options.current, self._options.marked
         if option is not None:
             self._has_marked = True
@@ -32,6 +33,7 @@ class ChoicePicker(Picker):
             self._options.refresh()
 
     def accept(self, option: str) -> None:
+        """Close with the marked options, or with this one if the user has passed over the marks."""
         marked = self._options.marked
         keeps_marks = marked and (self._has_marked or option in marked)
         self.dismiss(", ".join(marked) if keeps_marks else option)

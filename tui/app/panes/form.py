@@ -35,6 +35,8 @@ TERMS = Terms()
 
 
 class FieldList(LineList[Field | str]):
+    """The list of a spec's keys and values, under a heading for each table."""
+
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "pick", "change", tooltip="Change the value; 1, 2 or 1:9:2 is a sweep"),
         Binding("backspace,delete", "pick(True)", "undo", tooltip="Put the value back"),
@@ -46,19 +48,24 @@ class FieldList(LineList[Field | str]):
 
     @dataclass
     class Picked(Message):
+        """The user wants to change a key, or with `undo`, to put its value back."""
+
         field: Field
         undo: bool
 
     class Moved(Message):
+        """The cursor is on another key."""
+
         pass
 
     def show(self, fields: list[Field]) -> None:
+        """List the fields, keeping the cursor on the key that it was on."""
         items: list[Field | str] = []
         section, before = "", self.current
         for field in fields:
-            own = field.name.rpartition(".")[0]
-            items += [field] if own == section else [own or "about", field]
-            section = own
+            table = field.name.rpartition(".")[0]
+            items += [field] if table == section else [table or "about", field]
+            section = table
         names = [item.name if isinstance(item, Field) else "" for item in items]
         same = isinstance(before, Field) and before.name in names
         if items != self.items:
@@ -67,21 +74,26 @@ class FieldList(LineList[Field | str]):
             )
 
     def selectable(self, item: Field | str) -> bool:
+        """Let the cursor rest on keys, and skip the headings."""
         return isinstance(item, Field)
 
     def highlighted(self) -> None:
+        """Tell the form that the cursor has moved."""
         self.post_message(self.Moved())
 
     def action_search(self) -> None:
-        places = {f.name: place for place, f in enumerate(self.items) if isinstance(f, Field)}
+        """Ask for a key by its name or help, and move to it."""
+        indices = {f.name: place for place, f in enumerate(self.items) if isinstance(f, Field)}
         details = {f.name: f.key.help for f in self.items if isinstance(f, Field)}
-        pick_index(self.app, "Which parameter?", places, self.move_to, details)
+        pick_index(self.app, "Which parameter?", indices, self.move_to, details)
 
     def action_pick(self, undo: bool = False) -> None:
+        """Ask the form to change the key under the cursor, or to put it back."""
         if isinstance(self.current, Field):
             self.post_message(self.Picked(self.current, undo))
 
     def draw_item(self, item: Field | str, width: int) -> Text:
+        """Draw a heading, or a key with its value and unit. A changed key has a star."""
         if isinstance(item, str):
             return fitted(item, width, "bold cyan")
         name = fitted(f"{'*' if item.changed else ' '}{item.name.rpartition('.')[2]}", 20)
@@ -92,6 +104,8 @@ class FieldList(LineList[Field | str]):
 
 
 class Form(Vertical):
+    """The editor of a spec: its keys, the help of one, and whether the whole can run."""
+
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("escape", "stop_editing", show=False),
         Binding("i", "notes", "notes", show=False, tooltip="Read how the files will be read"),
@@ -111,6 +125,7 @@ class Form(Vertical):
         self._has_new_file = False  # whose notes have not been shown yet
 
     def compose(self) -> ComposeResult:
+        """Compose the list, the box for typing a value, the help and the verdict."""
         self._input.display = False
         yield from (self._fields, self._input, self._help, self._verdict)
 
@@ -122,22 +137,26 @@ class Form(Vertical):
         self._adopt(Draft(original or document, document, list(notes)))
 
     def refuse(self, cause: str) -> None:
-        """There is no spec to show."""
+        """Empty the form, and say why there is no spec to show."""
         self.draft = None
         self._fields.set_items([])
         self._checker.submit(lambda: cause, self._show_problem, self._show_problem)
 
     def recheck(self) -> None:
+        """Check the spec again, as is needed when the place for runs has changed."""
         if self.draft:
             self._check(self.draft)
 
     def _adopt(self, draft: Draft) -> None:
+        """Make a draft the form's own, show it, and start to check it."""
         self._fields.show(draft.fields(self._spec))
         self.draft = draft
         self._explain()
         self._check(draft)
 
     def _check(self, draft: Draft) -> None:
+        """Check a draft in the background, and show its cost or what is wrong with it."""
+
         def show(checked: Checked) -> None:
             notes = "".join(f"\n{note}" for note in checked.notes[:1])
             if len(checked.notes) > 1:
@@ -155,6 +174,7 @@ class Form(Vertical):
         self._checker.submit(lambda: draft.check(self.placement), show, self._show_problem)
 
     def action_notes(self) -> None:
+        """Show all the notes of the last check, such as which channels are used."""
         if self._notes:
             text = Text(printable("\n\n".join(self._notes)))
             self.app.push_screen(Reader("What is used, and what is left out", text))
@@ -165,6 +185,7 @@ class Form(Vertical):
 
     @on(FieldList.Moved)
     def _explain(self) -> None:
+        """Show the help of the key under the cursor, and while typing, what it takes."""
         if isinstance(field := self._fields.current, Field):
             unit = f" ({field.key.unit})" if field.key.unit else ""
             text = Text(f"{field.key.help.removesuffix('.')}{unit}.", "italic")
@@ -174,6 +195,7 @@ class Form(Vertical):
 
     @on(FieldList.Picked)
     def _pick(self, event: FieldList.Picked) -> None:
+        """Change a key in the way that suits it: from files, from choices, or by typing."""
         field = event.field
 
         def adopt(text: str | None) -> None:
@@ -202,6 +224,7 @@ class Form(Vertical):
             self._explain()
 
     def _try(self, field: Field, text: str) -> Draft | None:
+        """Return the draft with a new value, or show why that is refused and return None."""
         assert self.draft
         try:
             return self.draft.with_value(field.name, text)
@@ -216,21 +239,25 @@ class Form(Vertical):
             self._adopt(draft)
 
     def on_input_changed(self, event: Input.Changed) -> None:
+        """Check the value as it is typed, without keeping it."""
         if self._editing and (draft := self._try(self._editing, event.value)):
             self._check(draft)
 
     def on_input_submitted(self, event: Input.Submitted) -> None:
+        """Keep the typed value. The start of only one choice stands for that choice."""
         if field := self._editing:
             completed = [word for word in field.key.choices if word.startswith(event.value or " ")]
             self._set(field, completed[0] if len(completed) == 1 else event.value)
 
     def on_input_blurred(self, event: Input.Blurred) -> None:
+        """Keep what was typed when the focus moves to another pane."""
         if self._editing and self.screen.focused not in (self._input, None):
             field, self._editing, self._input.display = self._editing, None, False
             if draft := self._try(field, event.value):  # tabbing away keeps what was typed
                 self._adopt(draft)
 
     def action_stop_editing(self) -> None:
+        """Drop what was typed, and show the verdict on the unchanged spec."""
         self._close_input()
         self.recheck()
 

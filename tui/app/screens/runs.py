@@ -44,6 +44,8 @@ ROOMY = Size(120, 32)  # a smaller screen gives nearly all its room to one pane
 
 
 class RunsScreen(MainScreen):
+    """The screen on which runs are set up, queued and watched."""
+
     mode = "runs"
     AUTO_FOCUS = "PresetList"
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -76,19 +78,23 @@ class RunsScreen(MainScreen):
         self._chosen: Placement | None = None  # until then, a resumed run goes where it went before
 
     def compose_body(self) -> ComposeResult:
+        """Compose the presets and the form on the left, and the queue and live run on the right."""
         presets = Vertical(self._presets, self._about, id="preset-pane")
         presets.border_title = "Presets"
         left = Vertical(presets, self._form, id="left")
         yield Horizontal(left, Vertical(self._queue, self._live, id="right"))
 
     def on_mount(self) -> None:
+        """List the presets and the runs."""
         self._presets.show(list_presets(self.session.workspace.home))
         self.runs_changed()
 
     def runs_changed(self) -> None:
+        """Show the runs as they are now."""
         self._queue.show(self.session.listings)
 
     def _follow_queue(self) -> None:
+        """Make the highlighted run the current one, and show it in the Live pane."""
         listing = self._queue.current
         self.session.choose(listing.id if listing else None, self._queue.marked)
         self._live.show(listing, self.session.current.folder if self.session.current else None)
@@ -99,6 +105,7 @@ class RunsScreen(MainScreen):
         self._switch(preset.name, lambda: load_document(preset.path))
 
     def _switch(self, source: str, load: Callable[[], Document]) -> None:
+        """Load another spec into the form, and keep the edits of this one for a later return."""
         if (draft := self._form.draft) and draft.document != draft.original:
             self._drafts[self._source] = draft
         self._source, kept = source, self._drafts.pop(source, None)
@@ -109,6 +116,7 @@ class RunsScreen(MainScreen):
             self._form.refuse(explain(error))
 
     def on_resize(self, event: events.Resize) -> None:
+        """Choose the layout that suits the terminal's size."""
         is_narrow = event.size.width < ROOMY.width
         self.set_class(is_narrow, "narrow")
         self.set_class(is_narrow or event.size.height < ROOMY.height, "small")
@@ -122,24 +130,28 @@ class RunsScreen(MainScreen):
             self._pane = pane
 
     def on_descendant_focus(self) -> None:
-        """For a click. A key has made the room already, since a hidden pane takes no focus."""
+        """Enlarge a pane that was clicked. A key does that first, as hidden panes take no focus."""
         for pane, widget in self._panes().items():
             if widget is self.focused:
                 self._give_room(pane)
 
     def action_go(self, pane: str) -> None:
+        """Give one pane the focus, and on a small screen most of the room."""
         self._give_room(pane)
         self.set_focus(self._panes()[pane])
 
     def action_turn(self, step: int) -> None:
+        """Go to the next pane, or with a `step` of -1, to the one before."""
         panes = list(self._panes())
         self.action_go(panes[(panes.index(self._pane) + step) % len(panes)])
 
     def action_edit(self) -> None:
+        """Go to the form."""
         self.action_go("form")
 
     @work
     async def action_run(self) -> None:
+        """Queue the form's spec, after asking if the same one has been run before."""
         draft, workspace, placement = self._form.draft, self.session.workspace, self._form.placement
         if draft is None:
             return
@@ -166,6 +178,7 @@ class RunsScreen(MainScreen):
 
     @work
     async def action_save_preset(self) -> None:
+        """Ask for a name, and save the form's spec as one of the user's presets."""
         draft, home = self._form.draft, self.session.workspace.home
         if draft and (name := await self.app.push_screen_wait(Prompt("Save as a preset named"))):
             with self.reporting():
@@ -178,6 +191,7 @@ class RunsScreen(MainScreen):
                     self.say(f"Saved {path}")
 
     def action_open_editor(self) -> None:
+        """Edit the form's spec as TOML, in the user's editor."""
         if draft := self._form.draft:
             with self.reporting():
                 self._form.load(self._editor.edit(self.app, draft.document), draft.original)
@@ -198,32 +212,38 @@ class RunsScreen(MainScreen):
 
     @work
     async def action_where(self) -> None:
+        """Ask where runs should go: this machine, or a cluster."""
         with self.reporting():
             if placement := await ask_placement(self.app):
                 self._form.placement = self._chosen = placement
                 self._form.recheck()
 
     def action_base(self) -> None:
+        """Load the highlighted run's spec into the form."""
         if run := self.session.current:
             self._switch(f"run {run.id}", lambda: run.spec.document)
             self.action_edit()
 
     def _act(self, action: Callable[[Run], object], run: Run | None) -> None:
+        """Do something to a run, if there is one, and report any error."""
         if run:
             with self.reporting():
                 action(run)
             self.session.poll()
 
     def action_cancel(self) -> None:
+        """Stop the highlighted run, keeping its finished tasks."""
         self._act(actions.cancel, self.session.current)
 
-    def action_move(self, places: int) -> None:
+    def action_move(self, steps: int) -> None:
+        """Move the highlighted run down the queue, or up if `steps` is negative."""
         self._act(
-            lambda run: actions.move(self.session.workspace, run, places), self.session.current
+            lambda run: actions.move(self.session.workspace, run, steps), self.session.current
         )
 
     @work
     async def action_resume(self) -> None:
+        """Queue the highlighted run again, to finish what it has left."""
         if run := self.session.current:
             with self.reporting():
                 if claim := await asyncio.to_thread(actions.reopen, Run(run.folder), self._chosen):
@@ -237,12 +257,14 @@ class RunsScreen(MainScreen):
 
     @work
     async def action_rename(self) -> None:
+        """Ask for a new name for the highlighted run."""
         run = self.session.current
         if run and (name := await self.app.push_screen_wait(Prompt(f"Rename {run.id}", run.title))):
             self._act(lambda run: actions.rename(run, name), run)
 
     @work
     async def action_delete(self) -> None:
+        """Delete the highlighted run, after asking."""
         if run := self.session.current:
             question = Confirm(
                 f"Delete run {run.id}, {run.title}, and its results? For {KEPT_DAYS} days, "
@@ -252,12 +274,14 @@ class RunsScreen(MainScreen):
                 self._act(actions.delete, run)
 
     def action_log(self) -> None:
+        """Show the end of the highlighted run's log."""
         if run := self.session.current:
             text = Text(printable(run.read_log()[-LOG_CHARACTERS:]))
             self.app.push_screen(Reader(f"Log of {run.id}", text, from_end=True))
 
     @work
     async def action_export(self) -> None:
+        """Ask for a table and a file, and export that table of the marked runs."""
         runs = self.session.marked or [run for run in [self.session.current] if run]
         if not runs:
             return

@@ -22,6 +22,8 @@ LAST = ("name", "description")
 
 @dataclass(frozen=True)
 class Field:
+    """One key of the spec, with its value as the form shows it."""
+
     name: str  # dotted
     key: Key
     text: str
@@ -36,7 +38,7 @@ class Field:
 
     @property
     def hint(self) -> str:
-        """What to type."""
+        """A sentence that says what to type for this key."""
         parts = [f"Type {self.key.accepts}."]
         if self.key.takes_list:
             parts.append("Put commas between them.")
@@ -47,6 +49,8 @@ class Field:
 
 @dataclass(frozen=True)
 class Checked:
+    """A draft that can run: its spec, a forecast of its cost, and notes for the user."""
+
     spec: Spec
     estimate: str
     notes: list[str]
@@ -54,20 +58,25 @@ class Checked:
 
 @dataclass(frozen=True)
 class Draft:
+    """A spec as the user has changed it so far, beside the one that they started from."""
+
     original: Document
     document: Document
     notes: list[str] = field(default_factory=list)
 
     def with_value(self, name: str, text: str) -> "Draft":
+        """Return the draft with one key set from typed text, as `--set` would."""
         document, notes = override(self.document, {name: text})
         schema(document)  # refuses an unknown model now, while the form can still be drawn
         return dataclasses.replace(self, document=document, notes=notes)
 
     def reverted(self, name: str) -> "Draft":
+        """Return the draft with one key put back to its original value."""
         before = dict(flatten(with_current_names(self.original))).get(name)
         return self.with_value(name, format_value(before, schema(self.document)[name]))
 
     def check(self, placement: Placement) -> Checked:
+        """Build the spec and forecast its cost. Raises `InputError` if it cannot run there."""
         spec = build_spec(self.document, self.notes, self.original)
         notes = check_runnable(spec, placement)
         needs, elsewhere = estimate(spec), placement.cluster or placement.scheduler
@@ -75,7 +84,7 @@ class Draft:
         return Checked(spec, summary, notes)
 
     def fields(self, spec: Spec | None) -> list[Field]:
-        """`spec` supplies the defaults that depend on the study."""
+        """Return the form's rows. A built `spec` supplies the defaults that depend on the study."""
         keys, written, before = (
             current_keys(schema(self.document)),
             _values(self.document),
@@ -95,11 +104,14 @@ class Draft:
                 text != format_value(before.get(name, key.default), key)
             )
             fields.append(Field(name, key, text, changed))
-        return sorted(fields, key=lambda one: one.name in LAST)
+        return sorted(fields, key=lambda row: row.name in LAST)
 
 
 def _values(document: Document) -> dict[str, Any]:
-    """Dotted keys. The first network that has a key also answers for `network.<key>`."""
+    """Return a document's values by today's dotted names.
+
+    The first of several networks that has a key also answers for `network.<key>`.
+    """
     values = dict(flatten(with_current_names(document)))
     for name, value in list(values.items()):
         if name.startswith("network.") and name.count(".") == 2:
