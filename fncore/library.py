@@ -1,4 +1,4 @@
-"""The public face. `fncore.__all__` says which of these names it is."""
+"""The public Python API. `fncore.__all__` lists which of these names belong to it."""
 
 # ruff: noqa: F401
 
@@ -53,17 +53,19 @@ def run(
     """
     if workers is not None and workers < 1:
         raise InputError(f"workers = {workers} is not allowed: it must be at least 1.")
-    checked = spec if isinstance(spec, Spec) else load_spec(spec, home=home)
+    loaded_spec = spec if isinstance(spec, Spec) else load_spec(spec, home=home)
     placement = Placement(workers)
-    stored, claim = Workspace(home).create(checked, placement, check_runnable(checked, placement))
-    state = Attempt(stored, claim).execute()
+    stored_run, claim = Workspace(home).create(
+        loaded_spec, placement, check_runnable(loaded_spec, placement)
+    )
+    state = Attempt(stored_run, claim).execute()
     if state.status != "done":
-        raise RunError(f"Run {stored.id} is {state.status}. {state.error}".strip())
-    return stored
+        raise RunError(f"Run {stored_run.id} is {state.status}. {state.error}".strip())
+    return stored_run
 
 
 def open_run(reference: str = "last", *, home: Home = None) -> Run:
-    """The run with this id or unique prefix, or the newest.
+    """Open the stored run with this id or unique prefix of an id; by default, the newest.
 
     >>> made = fncore.run("generators-quick", workers=1)
     >>> fncore.open_run(made.id).name
@@ -73,14 +75,14 @@ def open_run(reference: str = "last", *, home: Home = None) -> Run:
 
 
 def generate(model: str, *, seed: int = 1, realization: int = 0, **keys: Any) -> Graph:
-    """A graph from a model, given the keys of a `[network]` table.
+    """Generate a graph from a network model, given the keys of a `[network]` table.
 
     It is the graph that a run with the same seed and keys uses for that realization.
 
     >>> fncore.generate("watts-strogatz", nodes=100, mean_degree=4, rewiring=0.1)
     <Graph of 100 nodes and 200 undirected edges>
     """
-    network = _network(model, keys)
+    network = _network_model(model, keys)
     return Task(validated(Settings, {"seed": seed}), realization).generate(network)
 
 
@@ -96,7 +98,7 @@ def read_graph(path: str | os.PathLike[str], **keys: Any) -> Graph:
 
 
 def estimate(signals: ArrayLike, rate_hz: float, estimator: str, **keys: Any) -> Array:
-    """Connectivity between the rows of `signals`, given the keys of a `[connectivity]` table.
+    """Estimate connectivity between channels, given the keys of a `[connectivity]` table.
 
     `signals` is channels × samples. The result is channels × channels, with sources in its rows
     and 0 on its diagonal. Correlations and net flows keep their signs.
@@ -108,18 +110,21 @@ def estimate(signals: ArrayLike, rate_hz: float, estimator: str, **keys: Any) ->
     >>> np.argwhere(flows > 0.1).tolist()
     [[0, 2]]
     """
-    known = [name for name in keys_of(Connectivity) if name != "estimators"]
-    for name in keys.keys() - known:
-        raise unknown("key", name, known)
+    known_keys = [name for name in keys_of(Connectivity) if name != "estimators"]
+    for name in keys.keys() - known_keys:
+        raise unknown("key", name, known_keys)
     connectivity = validated(Connectivity, keys | {"estimators": [estimator]})
-    values = _as_signals(signals, rate_hz)
-    connectivity.require_enough(values.channels, values.samples, rate_hz, "the second axis")
-    matrix = signed_estimates(values, connectivity)[0].copy()
+    checked_signals = _as_signals(signals, rate_hz)
+    connectivity.require_enough(
+        checked_signals.channels, checked_signals.samples, rate_hz, "the second axis"
+    )
+    matrix = signed_estimates(checked_signals, connectivity)[0].copy()
     np.fill_diagonal(matrix, 0)
     return matrix
 
 
 def _as_signals(signals: ArrayLike, rate_hz: float) -> Signals:
+    """Wrap a (channels, samples) array as `Signals`, refusing one that has no connectivity."""
     values = np.asarray(signals)
     if (
         values.ndim != 2
@@ -135,14 +140,17 @@ def _as_signals(signals: ArrayLike, rate_hz: float) -> Signals:
     values = values.astype(float)
     if not (is_finite := np.isfinite(values).all(axis=1)).all():
         raise InputError(f"Row {is_finite.argmin()} of the signals has NaN or infinity.")
-    if not (spans := np.ptp(values, axis=1)).all():
-        raise InputError(f"Row {spans.argmin()} of the signals is flat, so it has no connections.")
+    if not (peak_to_peak := np.ptp(values, axis=1)).all():
+        raise InputError(
+            f"Row {peak_to_peak.argmin()} of the signals is flat, so it has no connections."
+        )
     return Signals(values, [str(row) for row in range(len(values))], rate_hz)
 
 
-def _network(model: str, keys: dict[str, Any]) -> Any:
-    kind = find_model(model)
-    for name in keys:
-        if name not in keys_of(kind):
-            raise unknown(f"key of {model}", name, keys_of(kind))
-    return validated(kind, keys)
+def _network_model(model: str, values: dict[str, Any]) -> Any:
+    """Build the named network model from the values of its keys, refusing unknown keys."""
+    model_class = find_model(model)
+    for name in values:
+        if name not in keys_of(model_class):
+            raise unknown(f"key of {model}", name, keys_of(model_class))
+    return validated(model_class, values)

@@ -11,14 +11,14 @@ Arrays = dict[str, Array]
 
 
 def ratio(numerator: ArrayLike, denominator: ArrayLike, empty: float = np.nan) -> Array:
-    """Divide, giving `empty` where the denominator is 0."""
+    """Divide element by element, giving `empty` where the denominator is 0."""
     top, bottom = np.asarray(numerator, float), np.asarray(denominator, float)
     quotient = np.full(np.broadcast(top, bottom).shape, float(empty))
     return np.divide(top, bottom, out=quotient, where=bottom != 0)
 
 
 def concatenate_padded(parts: Sequence[Array]) -> Array:
-    """Join along the first axis. Where the other axes differ, pad their ends with NaN."""
+    """Join arrays along the first axis. Where the other axes differ, pad their ends with NaN."""
     shapes = {part.shape[1:] for part in parts}
     if len(shapes) == 1:
         return np.concatenate(parts)
@@ -31,5 +31,5 @@ def concatenate_padded(parts: Sequence[Array]) -> Array:
 
 
 def stack_named(parts: Sequence[Arrays], axis: int = 0) -> Arrays:
-    """For each name, its arrays from all the parts along a new axis."""
+    """Stack dicts of arrays name by name, along a new `axis` that runs over the dicts."""
     return {name: np.stack([part[name] for part in parts], axis) for name in parts[0]}

@@ -61,6 +61,13 @@ class Labelled:
         """Return the plain values, with all their axes in this order."""
         return self.values.transpose([list(self.axes).index(name) for name in axes])
 
+    def repeated_over(self, axes: Mapping[str, Labels]) -> "Labelled":
+        """Broadcast to `axes`, which include this array's, by repeating it along the others."""
+        in_order = self.ordered(*(name for name in axes if name in self.axes))
+        new_axes = [index for index, name in enumerate(axes) if name not in self.axes]
+        shape = tuple(map(len, axes.values()))
+        return Labelled(np.broadcast_to(np.expand_dims(in_order, new_axes), shape), axes)
+
     def with_values(self, values: Array) -> "Labelled":
         """Put other values on the same axes."""
         return Labelled(values, self.axes)

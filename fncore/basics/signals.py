@@ -1,4 +1,4 @@
-"""Signals, with what is needed to make sense of them."""
+"""Multichannel signals with their names and sampling rate, in memory or read on demand."""
 
 import dataclasses
 from collections.abc import Callable, Sequence
@@ -24,19 +24,22 @@ class Signals:
 
     @property
     def channels(self) -> int:
+        """The number of channels, including any reference channels."""
         return len(self.values)
 
     @property
     def samples(self) -> int:
+        """The number of samples in each channel, over all epochs."""
         return self.values.shape[1]
 
     @property
     def by_epoch(self) -> Array:
-        """(channels, epochs, samples)."""
+        """The values, reshaped to (channels, epochs, samples)."""
         return self.values.reshape(self.channels, self.epochs, -1)
 
     @property
     def times_ms(self) -> Array:
+        """The time of each sample in ms, (samples,), as if the epochs had no gaps between them."""
         return self.start_ms + np.arange(self.samples) * 1000 / self.rate_hz
 
     def with_values(self, values: Array) -> Self:
@@ -55,13 +58,14 @@ class Signals:
 
 @dataclass(frozen=True)
 class Stream:
-    """Some channels, to be read a stretch at a time."""
+    """The channels of a recording, read a stretch at a time so that they need not fit in memory."""
 
     samples: int
     rate_hz: float | None
-    # (channels, stop - start): in µV where the file gives a voltage, and NaN where missing.
+    # read(start, stop) returns (channels, stop - start) values. They are in µV where the file gives
+    # a voltage, and NaN where missing.
     read: Callable[[int, int], Array]
     breaks: Sequence[int] = ()  # samples that do not follow on from the one before
-    bad_spans: Sequence[tuple[int, int]] = ()  # starts and stops, of what the file marks as bad
-    held_bytes: int = 0  # if it is all in memory
-    annotations: Sequence[tuple[int, int, str]] = ()  # the others' starts, stops and texts
+    bad_spans: Sequence[tuple[int, int]] = ()  # (start, stop) of what the file marks as bad
+    held_bytes: int = 0  # the memory that the recording takes, if all of it is loaded
+    annotations: Sequence[tuple[int, int, str]] = ()  # (start, stop, text) of the other marks

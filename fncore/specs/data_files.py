@@ -20,30 +20,40 @@ from fncore.specs.overrides import override
 from fncore.specs.schema import validated
 
 Kind = Literal["network", "recording", "layout", "lead-field"]
-LEAST_SAMPLES_A_CHANNEL = 5
-LEAST_CHANNELS = 3
+MIN_SAMPLES_PER_CHANNEL = 5
+MIN_CHANNELS = 3
 LEAD_FIELD_NAMES = r"[-_]fwd\.fif(\.gz)?$|lead.?field.*\.(np[yz]|mat)$"
 
 
 @dataclass(frozen=True)
-class Choice:
+class PresetChoice:
+    """The preset that suits a data file, and the changes to its keys that make it read the file."""
+
     kind: str
     preset: str
     changes: dict[str, str]
 
 
 def is_data_file(path: Path) -> bool:
-    """A spec is a file that ends in .toml, or one that names a study, whatever it is called."""
+    """Return whether `path` holds data, as opposed to a spec.
+
+    A spec is a file that ends in .toml, or one that names a study, whatever it is called.
+    """
     if path.is_dir():
         return is_recording_format(path)
     if path.suffix.lower() == ".toml" or not path.is_file():
         return False
     with path.open("rb") as file:
-        start = file.read(2**16).replace(b"\0", b"")  # which also serves for UTF-16
+        start = file.read(2**16).replace(b"\0", b"")  # Without null bytes, UTF-16 matches too.
     return not re.search(rb"(?m)^\W*study\W*=", start)
 
 
-def preset_for(path: Path, changes: Mapping[str, str]) -> Choice:
+def preset_for(path: Path, changes: Mapping[str, str]) -> PresetChoice:
+    """Choose the preset that analyses a network file or a recording.
+
+    `changes` are the user's `--set` values, by dotted key. Raises `InputError` for a layout or a
+    lead field, which cannot be run alone.
+    """
     kind = kind_of(path, {key.partition(".")[0] for key in changes})
     if kind == "layout":
         raise InputError(f"{path.name} holds sensor positions. Set it as sensors.layout.")
@@ -52,50 +62,64 @@ def preset_for(path: Path, changes: Mapping[str, str]) -> Choice:
             f'{path.name} is a lead field. Set it as head.path, with head.model = "file".'
         )
     if kind == "network":
-        return Choice(kind, "functional-connectome", {"network.path": str(path)})
-    own = {key: value for key, value in changes.items() if key.startswith("recording.")}
-    keys = override({"study": "recording"}, own)[0].get("recording", {}) | {"path": path}
+        return PresetChoice(kind, "functional-connectome", {"network.path": str(path)})
+    recording_changes = {
+        key: value for key, value in changes.items() if key.startswith("recording.")
+    }
+    document, _ = override({"study": "recording"}, recording_changes)
+    recording_table = document.get("recording", {}) | {"path": path}
     try:
-        are_regions = validated(RecordingFile, keys).read().are_regions
-    except InputError:  # a sweep, or a mistake that the run will name
+        are_regions = validated(RecordingFile, recording_table).read().are_regions
+    except InputError:  # The keys hold a sweep, or a mistake that the run will report.
         are_regions = False
     preset = "recording-fmri" if are_regions else "recording-eeg"
-    return Choice(kind, preset, {"recording.path": str(path)})
+    return PresetChoice(kind, preset, {"recording.path": str(path)})
 
 
 def kind_of(
     path: Path, tables: Collection[str] = (), variable: str | None = None, decimal: Decimal = "auto"
 ) -> Kind:
-    """`tables` are those in which the user has set keys, which says what they take the file for."""
+    """Decide whether a file holds a network, a recording, a sensor layout or a lead field.
+
+    `tables` names the spec tables in which the user has set keys, which shows what they take the
+    file for. `variable` and `decimal` go to the readers, if the file has to be read to tell.
+    """
     if re.search(LEAD_FIELD_NAMES, path.name.lower()) and not {"recording", "network"} & {*tables}:
         return "lead-field"
     if "recording" in tables or is_recording_format(path):
         return "recording"
     if format_suffix(path) in PARSERS:
         return "network"
-    if format_suffix(path) in LAYOUT_FILES or _is_a_table_of_electrodes(path):
+    if format_suffix(path) in LAYOUT_FILES or _is_electrode_table(path):
         return "layout"
     if "network" in tables or _has_edge_header(path):
         return "network"
-    as_network = _problem_as_network(NetworkFile(path=path, variable=variable, decimal=decimal))
+    network_error = _network_error_message(
+        NetworkFile(path=path, variable=variable, decimal=decimal)
+    )
     try:
         recording = RecordingFile(path=path, variable=variable, decimal=decimal).read()
     except InputError as error:
-        if as_network:
-            raise _neither(path, str(error), as_network) from None
+        if network_error:
+            raise _unreadable_error(path, str(error), network_error) from None
         return "network"
-    return "recording" if _are_signals(recording, is_a_network=not as_network) else "network"
-
-
-def _neither(path: Path, as_recording: str, as_network: str) -> InputError:
-    if as_recording == as_network:
-        return InputError(as_network)
-    return InputError(
-        f"{path.name} cannot be read.\nAs a recording: {as_recording}\nAs a network: {as_network}"
+    return (
+        "recording" if _looks_like_signals(recording, is_a_network=not network_error) else "network"
     )
 
 
-def _problem_as_network(file: NetworkFile) -> str:
+def _unreadable_error(path: Path, recording_error: str, network_error: str) -> InputError:
+    """Build the error for a file that neither reader accepts, from the message of each."""
+    if recording_error == network_error:
+        return InputError(network_error)
+    return InputError(
+        f"{path.name} cannot be read.\nAs a recording: {recording_error}\n"
+        f"As a network: {network_error}"
+    )
+
+
+def _network_error_message(file: NetworkFile) -> str:
+    """Return why the file cannot be read as a network, or "" if it can."""
     try:
         file.check()
     except InputError as error:
@@ -104,38 +128,50 @@ def _problem_as_network(file: NetworkFile) -> str:
 
 
 def _has_edge_header(path: Path) -> bool:
-    """From the first line, so that a long list is not parsed as a recording too."""
+    """Return whether the first line names the columns of an edge list.
+
+    Only that line is read, so that a long edge list is not parsed as a recording too.
+    """
     if not path.is_file():
         return False
     with path.open("rb") as file:
-        first = file.readline(5000).decode(errors="replace")
-    cells = re.split(r"[,;\t]", first)
+        header = file.readline(5000).decode(errors="replace")
+    cells = re.split(r"[,;\t]", header)
     return (
-        len(cells) < 50 and bool(candidate_ends(cells)) and not re.search(r"\btime", first.lower())
+        len(cells) < 50 and bool(candidate_ends(cells)) and not re.search(r"\btime", header.lower())
     )
 
 
-def _is_a_table_of_electrodes(path: Path) -> bool:
+def _is_electrode_table(path: Path) -> bool:
+    """Return whether a small file reads as a layout, and its name or rows suggest electrodes."""
     if not path.is_file() or path.stat().st_size > 100_000:
         return False
     try:
         names = read_layout(path).names
     except InputError:
         return False
-    return "electrodes" in path.stem or 2 * len(set(map(sites_of, names)) - {()}) > len(names) > 3
+    if "electrodes" in path.stem:
+        return True
+    standard_sites = set(map(sites_of, names)) - {()}
+    return len(names) > 3 and len(standard_sites) > len(names) / 2
 
 
-def _are_signals(recording: Recording, is_a_network: bool) -> bool:
-    """Many rows of numbers that are not whole, in three columns or more. A list of edges has whole
-    numbers or names in two of its columns, and a matrix is square."""
+def _looks_like_signals(recording: Recording, is_a_network: bool) -> bool:
+    """Return whether a table that reads as a recording is more likely signals than a network.
+
+    Signals are many rows of numbers that are not whole, in three columns or more. An edge list has
+    whole numbers or names in two of its columns, and a matrix is square. `is_a_network` says
+    whether the file reads as a network too.
+    """
     channels, samples = len(recording.names), recording.stream.samples
-    columns = channels + len(recording.account.left_out)  # a sparse matrix's look like markers
-    if channels < LEAST_CHANNELS or (is_a_network and samples < LEAST_SAMPLES_A_CHANNEL * columns):
+    # Columns that were left out count, because those of a sparse matrix look like event markers.
+    columns = channels + len(recording.account.left_out)
+    if channels < MIN_CHANNELS or (is_a_network and samples < MIN_SAMPLES_PER_CHANNEL * columns):
         return False
     if recording.rate_hz:
         return True
-    if samples < LEAST_SAMPLES_A_CHANNEL * channels and not recording.are_regions:
+    if samples < MIN_SAMPLES_PER_CHANNEL * channels and not recording.are_regions:
         return False
     values = np.nan_to_num(recording.stream.read(0, min(samples, 10_000)), posinf=0, neginf=0)
-    counting = ((values % 1 == 0) & (values >= 0)).all(axis=1)
-    return bool(counting.sum() < 2 or channels > 4 or not is_a_network)
+    could_be_node_ids = ((values % 1 == 0) & (values >= 0)).all(axis=1)
+    return bool(could_be_node_ids.sum() < 2 or channels > 4 or not is_a_network)

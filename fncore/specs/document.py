@@ -23,24 +23,32 @@ NETWORK = "network"
 class Header(Section):
     """The keys that describe a run as a whole. They cannot be swept."""
 
-    name: str = key("", "What lists call the run.")
-    description: str = key("", "One line on what the spec is for.")
-    citation: str = key("", "The paper that it follows.")
+    name: str = key("", "The name under which the run is listed.")
+    description: str = key("", "One line that says what the spec is for.")
+    citation: str = key("", "The paper that the spec follows.")
     realizations: int = key(
-        20, "Independent repeats at each point.", unit="repeats", at_least=1, at_most=10**7
+        20,
+        "Independent repeats of each combination of settings, each with new random numbers.",
+        unit="repeats",
+        at_least=1,
+        at_most=10**7,
     )
-    claims: tuple[str, ...] = key((), "The paper's claims to check.")
+    claims: tuple[str, ...] = key(
+        (), "The names of the paper's claims to check against the results."
+    )
 
 
 def read_document(path: Path) -> Document:
+    """Read a TOML spec file into nested dicts."""
     text, _ = read_text(path)
     return parse_document(text, str(path))
 
 
 def parse_document(text: str, source: str) -> Document:
+    """Parse a spec's TOML text. An `InputError` names `source` and quotes the line at fault."""
     try:
         # Text pasted from a web page or a word processor brings no-break spaces with it.
-        return tomli.loads(text.replace("\xa0", " ") if _fails(text) else text)
+        return tomli.loads(text.replace("\xa0", " ") if _is_invalid_toml(text) else text)
     except tomli.TOMLDecodeError as error:
         line = text.split("\n")[error.lineno - 1].strip()
         hint = ""
@@ -54,7 +62,7 @@ def parse_document(text: str, source: str) -> Document:
         ) from None
 
 
-def _fails(text: str) -> bool:
+def _is_invalid_toml(text: str) -> bool:
     try:
         tomli.loads(text)
     except tomli.TOMLDecodeError:
@@ -63,14 +71,16 @@ def _fails(text: str) -> bool:
 
 
 def to_toml(document: Document) -> str:
+    """Return a spec as TOML text."""
     return tomli_w.dumps(document)
 
 
 def study_of(document: Document) -> Study[Any]:
-    written = document.get("format", FORMAT)
-    if written != FORMAT:
+    """Return the study that a spec names, after checking that this release reads its format."""
+    spec_format = document.get("format", FORMAT)
+    if spec_format != FORMAT:
         raise InputError(
-            f"The spec has format = {written!r}, and this fn-tui reads format {FORMAT}. "
+            f"The spec has format = {spec_format!r}, and this fn-tui reads format {FORMAT}. "
             "If a newer release wrote it, upgrade."
         )
     if "study" not in document:
@@ -81,13 +91,15 @@ def study_of(document: Document) -> Study[Any]:
 
 
 def sections_of(settings: type[Section]) -> dict[str, type[Section]]:
-    """The tables of a study's spec, by name."""
+    """Return the class of each table in a study's settings, by the table's name."""
     fields: dict[str, Any] = settings.model_fields
-    return {name: f.annotation for name, f in fields.items() if name not in keys_of(settings)}
+    return {
+        name: field.annotation for name, field in fields.items() if name not in keys_of(settings)
+    }
 
 
 def blocks_of(document: Document, section: str) -> list[Document]:
-    """The tables called `section`: one, or several where `[[network]]` repeats."""
+    """Return a spec's tables named `section`: one, or several where `[[network]]` repeats."""
     written = document.get(section, {})
     blocks = written if isinstance(written, list) and section == NETWORK else [written]
     if not blocks or not all(isinstance(block, dict) for block in blocks):
@@ -96,14 +108,17 @@ def blocks_of(document: Document, section: str) -> list[Document]:
 
 
 def is_sweep(key: Key, value: Any) -> bool:
-    """A list where one value is expected; for a key that takes a list, a list of lists."""
+    """Return whether `value` sweeps `key`.
+
+    A sweep is a list where one value is expected, or a list of lists for a key that takes a list.
+    """
     if not isinstance(value, list):
         return False
     return not key.takes_list or (bool(value) and all(isinstance(item, list) for item in value))
 
 
 def flatten(document: Document) -> Iterator[tuple[str, Any]]:
-    """Dotted keys and their values. Repeated tables are numbered: `network.2.nodes`."""
+    """Yield each dotted key with its value. Repeated tables are numbered: `network.2.nodes`."""
     for name, value in document.items():
         if name in (NETWORK, STEP) and isinstance(value, list):
             value = {str(number): block for number, block in enumerate(value, start=1)}

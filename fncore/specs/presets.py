@@ -10,29 +10,39 @@ from fncore.basics.errors import InputError, unknown
 from fncore.basics.files import home_folder, write_atomically
 from fncore.specs.document import Document, read_document, to_toml
 
-SHIPPED = Path(str(resources.files("presets")))
+SHIPPED_FOLDER = Path(str(resources.files("presets")))
 Home = str | os.PathLike[str] | None
 
 
 @dataclass(frozen=True)
 class Preset:
+    """A named spec file, with what the lists of presets show about it."""
+
     name: str
     path: Path
     study: str
     description: str
     citation: str
-    own: bool  # whether it is the user's
+    own: bool  # whether the user saved it, as opposed to its shipping with fn-tui
 
 
 def list_presets(home: Home = None) -> list[Preset]:
-    """Grouped by study, starting with the main one."""
-    presets = [_describe(name, path) for name, path in _paths(home).items()]
-    return sorted(presets, key=lambda p: (p.study != "functional", p.study, p.own, _rank(p.name)))
+    """Return all presets, grouped by study with `functional` first, and the user's last in each."""
+    presets = [_read_preset(name, path) for name, path in _preset_paths(home).items()]
+    return sorted(
+        presets,
+        key=lambda preset: (
+            preset.study != "functional",
+            preset.study,
+            preset.own,
+            _name_order(preset.name),
+        ),
+    )
 
 
 def locate(source: str | os.PathLike[str], home: Home = None) -> Path:
-    """The file of a preset's name, or `source` itself if it is a file."""
-    paths, path = _paths(home), Path(source)
+    """Return the spec file that `source` means: a preset's name, or else a path."""
+    paths, path = _preset_paths(home), Path(source)
     if isinstance(source, str) and source in paths:
         return paths[source]
     if path.exists() or path.suffix == ".toml" or len(path.parts) > 1:
@@ -41,28 +51,33 @@ def locate(source: str | os.PathLike[str], home: Home = None) -> Path:
 
 
 def own_preset_path(name: str, home: Home) -> Path:
+    """Return where the user's preset `name` is saved. Refuses invalid and shipped names."""
     if not re.fullmatch(r"\w[\w .-]{0,99}", name):
         raise InputError("A preset's name has letters, digits, spaces, '.', '-' and '_' alone.")
-    if (SHIPPED / f"{name}.toml").exists():
+    if (SHIPPED_FOLDER / f"{name}.toml").exists():
         raise InputError(f"{name!r} ships with fn-tui: choose another name.")
     return home_folder(home) / "presets" / f"{name}.toml"
 
 
 def save_preset(path: Path, document: Document) -> None:
+    """Write a spec to `path` as a preset, named after the file."""
     path.parent.mkdir(parents=True, exist_ok=True)
     write_atomically(path, to_toml(document | {"name": path.stem}).encode())
 
 
-def _paths(home: Home) -> dict[str, Path]:
-    folders = (home_folder(home) / "presets", SHIPPED)
+def _preset_paths(home: Home) -> dict[str, Path]:
+    """Return each preset's file by name. A shipped preset hides a user's of the same name."""
+    folders = (home_folder(home) / "presets", SHIPPED_FOLDER)
     return {path.stem: path for folder in folders for path in sorted(folder.glob("*.toml"))}
 
 
-def _rank(name: str) -> tuple[bool, bool, str]:
+def _name_order(name: str) -> tuple[bool, bool, str]:
+    """Return a sort key that puts -paper presets first, then -quick ones, then the rest by name."""
     return not name.endswith("-paper"), not name.endswith("-quick"), name
 
 
-def _describe(name: str, path: Path) -> Preset:
+def _read_preset(name: str, path: Path) -> Preset:
+    """Read a preset's description. If the file is unreadable, the error takes its place."""
     try:
         document = read_document(path)
     except InputError as error:
@@ -70,4 +85,6 @@ def _describe(name: str, path: Path) -> Preset:
     study, description, citation = (
         str(document.get(key, "")) for key in ("study", "description", "citation")
     )
-    return Preset(name, path, study or "unreadable", description, citation, path.parent != SHIPPED)
+    return Preset(
+        name, path, study or "unreadable", description, citation, path.parent != SHIPPED_FOLDER
+    )

@@ -57,21 +57,23 @@ def inspect(
     """Say how a file would be read: what is used, what is left out, and why."""
     flags, assigned = reading.reading_options(context), pairs(changes, "--set")
     tables = {name.partition(".")[0] for name in assigned}
-    if flags.keys() - {"path", "variable", "decimal"}:  # the rest are for networks alone
+    if flags.keys() - {"path", "variable", "decimal"}:  # Only networks take the other flags.
         tables.add("network")
     kind = kind or kind_of(path, tables, variable, decimal)
     if kind == "network":
-        facts, account = _network(_section(NetworkFile, kind, flags, assigned))
+        facts, account = _inspect_network(_build_section(NetworkFile, kind, flags, assigned))
     elif kind == "recording":
-        facts, account = _recording(_section(RecordingFile, kind, flags, assigned))
+        facts, account = _inspect_recording(_build_section(RecordingFile, kind, flags, assigned))
     elif kind == "lead-field":
-        facts, account = _lead_field(_section(Head, "head", flags | {"model": "file"}, assigned))
+        facts, account = _inspect_lead_field(
+            _build_section(Head, "head", flags | {"model": "file"}, assigned)
+        )
     else:
-        read = read_layout(path)
-        facts, account = {"channels": read.names}, read.account
+        sensor_layout = read_layout(path)
+        facts, account = {"channels": sensor_layout.names}, sensor_layout.account
     if as_json:
-        found = {"kind": kind, **facts, "left_out": account.left_out, "notes": account.lines()}
-        print(json.dumps(found, indent=1))
+        summary = {"kind": kind, **facts, "left_out": account.left_out, "notes": account.lines()}
+        print(json.dumps(summary, indent=1))
         return
     print(*map(wrapped, account.notes), sep="\n")
     if "channels" in facts:
@@ -82,36 +84,50 @@ def inspect(
         print_table(Table({"left out": list(reasons), "why": list(reasons.values())}))
 
 
-def _section(section: type[Section], table: str, flags: Facts, assigned: dict[str, str]) -> Any:
-    keys, values = keys_of(section), dict(flags)
-    for flag in flags.keys() - keys.keys():
+def _build_section(
+    section: type[Section], table: str, flags: Facts, assigned: dict[str, str]
+) -> Any:
+    """Build a reader's settings from the command's flags and the `assigned` texts of `--set`.
+
+    `table` is the name of the spec table that `section` stands for, such as "network".
+    """
+    known_keys, values = keys_of(section), dict(flags)
+    for flag in flags.keys() - known_keys.keys():
         raise InputError(f"--{flag.replace('_', '-')} is not an option for a {table}.")
     for name, text in assigned.items():
         leaf = name.removeprefix(f"{table}.")
-        if leaf not in keys:
-            raise unknown_key(name, {f"{table}.{known}": key for known, key in keys.items()})
-        values[leaf] = parse_value(text, keys[leaf])
-    return validated(section, {k: v for k, v in values.items() if v is not None}, f"{table}.")
+        if leaf not in known_keys:
+            raise unknown_key(name, {f"{table}.{known}": key for known, key in known_keys.items()})
+        values[leaf] = parse_value(text, known_keys[leaf])
+    specified = {leaf: value for leaf, value in values.items() if value is not None}
+    return validated(section, specified, f"{table}.")
 
 
-def _network(file: NetworkFile) -> tuple[Facts, Account]:
+def _inspect_network(file: NetworkFile) -> tuple[Facts, Account]:
+    """Read a network, and return its size and total weight, and the account of its reading."""
     graph = file.graph
-    weights = graph.edge_list()[2]
+    _, _, weights = graph.edge_list()
     total = float(graph.edges if weights is None else weights.sum())
     size = {"nodes": graph.nodes, "edges": graph.edges, "directed": graph.directed}
     return size | {"total_weight": total}, file.account
 
 
-def _recording(file: RecordingFile) -> tuple[Facts, Account]:
-    read = file.read()
-    facts = {"channels": read.names, "rate_hz": read.rate_hz, "samples": read.stream.samples}
-    notes = list(read.account.notes)
-    if read.rate_hz is None:
+def _inspect_recording(file: RecordingFile) -> tuple[Facts, Account]:
+    """Read a recording, and return its channels, rate and size, and the account of its reading."""
+    recording = file.read()
+    facts = {
+        "channels": recording.names,
+        "rate_hz": recording.rate_hz,
+        "samples": recording.stream.samples,
+    }
+    notes = list(recording.account.notes)
+    if recording.rate_hz is None:
         notes.append("It does not give its rate, so a run needs recording.sampling_rate_hz.")
-    return facts, Account(notes, read.account.left_out)
+    return facts, Account(notes, recording.account.left_out)
 
 
-def _lead_field(head: Head) -> tuple[Facts, Account]:
+def _inspect_lead_field(head: Head) -> tuple[Facts, Account]:
+    """Read a lead field, and return its channels and size, and the account of its reading."""
     assert head.path
-    field = read_lead_field(head.path, head.variable, head.modality, head.coil)
-    return {"channels": field.names, "sources": field.gains.shape[1]}, field.account
+    lead_field = read_lead_field(head.path, head.variable, head.modality, head.coil)
+    return {"channels": lead_field.names, "sources": lead_field.gains.shape[1]}, lead_field.account

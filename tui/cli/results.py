@@ -37,7 +37,7 @@ from tui.cli.overview import print_overview
 from tui.drawing import draw
 from tui.drawing.text import one_line
 
-UNITS_AN_INCH = {"": 1, "in": 1, "cm": 2.54, "mm": 25.4}
+UNITS_PER_INCH = {"": 1, "in": 1, "cm": 2.54, "mm": 25.4}
 
 
 def runs(as_json: Json = False, home: Home = None) -> None:
@@ -57,14 +57,14 @@ def runs(as_json: Json = False, home: Home = None) -> None:
     if as_json:
         print(json.dumps(rows, indent=1))
     elif rows:
-        shown = {
+        columns = {
             "id": [listing.id for listing in listings],
             "date": [listing.ticket.date for listing in listings],
             "status": [listing.state.status for listing in listings],
             "tasks": [f"{row['done']}/{row['total']}" for row in rows],
             "name": [listing.ticket.shown_name for listing in listings],
         }
-        print_table(Table(shown))
+        print_table(Table(columns))
     else:
         say("No runs yet. Try `fn-tui run functional-quick`.")
 
@@ -104,7 +104,7 @@ def export(
     home: Home = None,
 ) -> None:
     """Write a table of one or more runs as CSV, or as a workbook if the file ends in .xlsx."""
-    _write(table_of_runs(_find(references, home), table), output, force)
+    _output_table(table_of_runs(_find_runs(references, home), table), output, force)
 
 
 def report(
@@ -118,9 +118,9 @@ def report(
     """Write one HTML file with findings, figures, claims, methods, citations and versions."""
     if output.suffix.lower() not in (".html", ".htm") and not output.is_char_device():
         raise InputError(f"A report's file name ends in .html, not {output.name!r}.")
-    found = _find(references, home)
+    selected_runs = _find_runs(references, home)
     confirm_overwrite(output, force)
-    write_file(output, html_report(found).encode(errors="replace"))
+    write_file(output, html_report(selected_runs).encode(errors="replace"))
     say(f"Wrote {output.absolute()}")
 
 
@@ -148,30 +148,36 @@ def chart(
     home: Home = None,
 ) -> None:
     """Draw a chart, or save it as PNG, SVG or PDF. Several runs are overlaid."""
-    found = _find(references, home)
-    views = found[0].report().views if len(found) == 1 else RunComparison(found).views()
+    selected_runs = _find_runs(references, home)
+    views = (
+        selected_runs[0].report().views
+        if len(selected_runs) == 1
+        else RunComparison(selected_runs).views()
+    )
     if not views:
-        reason = "these runs share no chart" if len(found) > 1 else "no task has finished"
+        reason = "these runs share no chart" if len(selected_runs) > 1 else "no task has finished"
         raise InputError(f"There is nothing to draw: {reason}.")
     if view and view not in views:
         raise unknown("chart", view, views)
     drawn = views[view or next(iter(views))].chart(pairs(choose, "--choose"))
     if title is not None:
         drawn = dataclasses.replace(drawn, title=title)
-    look = FigureSize(_inches(size) if size else None, dpi)
+    figure_size = FigureSize(_parse_size(size) if size else None, dpi)
     if output:
         confirm_overwrite(output, force)
-        write_figure(drawn, output, look)
+        write_figure(drawn, output, figure_size)
         say(f"Wrote {output.absolute()}")
     else:
         width, height = shutil.get_terminal_size()
         Console(width=width).print(draw(drawn, width, height - 2))
 
 
-def _inches(size: str) -> tuple[float, float]:
+def _parse_size(size: str) -> tuple[float, float]:
+    """Parse `--size`, such as "7x4" or "18x10cm", into a width and a height in inches."""
     number = r"\s*(\d+(?:\.\d+)?)\s*"
-    if found := re.fullmatch(f"{number}[x×,]{number}(in|cm|mm|)", size.lower()):
-        width, height = (float(found[side]) / UNITS_AN_INCH[found[3]] for side in (1, 2))
+    if match := re.fullmatch(f"{number}[x×,]{number}(in|cm|mm|)", size.lower()):
+        *sides, unit = match.groups()
+        width, height = (float(side) / UNITS_PER_INCH[unit] for side in sides)
         if min(width, height) >= 2 and max(width, height) <= 50:
             return width, height
     raise InputError(
@@ -183,31 +189,35 @@ def compare(
     references: RunReferences, output: Output = None, force: Force = False, home: Home = None
 ) -> None:
     """Set runs side by side: the keys that differ, and their values against the first run's."""
-    comparison = RunComparison(_find(references, home))
+    comparison = RunComparison(_find_runs(references, home))
     parameters, values = comparison.parameters(), comparison.values()
     for note in comparison.notes():
         say(wrapped(f"Warning: {note}"))
     if len(parameters):
-        named = {comparison.titles.get(name, name): parameters[name] for name in parameters.columns}
-        print_table(Table(named))
+        by_title = {
+            comparison.titles.get(name, name): parameters[name] for name in parameters.columns
+        }
+        print_table(Table(by_title))
     else:
         print("The specs do not differ.")
     if output:
-        _write(values, output, force)
+        _output_table(values, output, force)
     else:
         print(f"\nAgainst the baseline, {one_line(comparison.runs[0].title)}:\n")
         print_table(values, fit=len(comparison.runs) == 2)
 
 
-def _find(references: list[str], home: Path | None) -> list[Run]:
-    found = list(map(Workspace(home).find, references))
-    for run in found:
+def _find_runs(references: list[str], home: Path | None) -> list[Run]:
+    """Open the runs that `references` name, and print a note for each that is unfinished."""
+    selected_runs = list(map(Workspace(home).find, references))
+    for run in selected_runs:
         if partial := run.report().partial:
             say(f"Note: run {run.id} is partial, with {partial}.")
-    return found
+    return selected_runs
 
 
-def _write(table: Table, output: Path | None, force: bool) -> None:
+def _output_table(table: Table, output: Path | None, force: bool) -> None:
+    """Write a table to the file `output`, or as CSV to standard output if that is None."""
     if output is None:
         sys.stdout.buffer.write(table.to_csv().encode())
         return

@@ -12,33 +12,39 @@ from fncore.studies.interface.results import Point
 
 
 class Values:
-    """`values["network.beta"]` is, for example, "0.3, 0.4 or 0.5"."""
+    """The values that each key takes over a sweep, worded for a methods paragraph.
+
+    `values["network.beta"]` is, for example, "0.3, 0.4 or 0.5".
+    """
 
     def __init__(self, points: Sequence[Point[Any]]) -> None:
         self._settings = [point.settings for point in points]
 
     def of(self, key: str) -> list[Any]:
-        """The different values that the key takes."""
+        """Return the distinct values of a dotted key, in the order of the sweep."""
         return list(dict.fromkeys(map(operator.attrgetter(key), self._settings)))
 
     def __getitem__(self, key: str) -> str:
         return _alternatives(self.of(key))
 
     def percent(self, key: str) -> str:
+        """Word the values of a key that is a fraction as percentages, joined by "or"."""
         return listed([percent(share) for share in self.of(key)], "or")
 
     def band(self, key: str) -> str:
+        """Word the values of a key that is a frequency band, such as "4–8 Hz or 8–13 Hz"."""
         return listed([f"{low:g}–{high:g} Hz" for low, high in self.of(key)], "or")
 
     def networks(self) -> str:
-        """For example "the spatial model (nodes 2,000; alpha 2; beta 0.3 or 0.4)"."""
+        """Word the networks, such as "the spatial model (nodes 2,000; beta 0.3 or 0.4)"."""
         by_model: dict[str, list[Any]] = {}
         for network in self.of("network"):
             by_model.setdefault(network.name, []).append(network)
-        return listed([_model(name, networks) for name, networks in by_model.items()])
+        return listed([_describe_model(name, networks) for name, networks in by_model.items()])
 
 
-def _model(name: str, networks: list[Any]) -> str:
+def _describe_model(name: str, networks: list[Any]) -> str:
+    """Word one network model with the values of its keys, leaving out those that are not in use."""
     if name == "file":
         return f"the file {_alternatives([network.path for network in networks])}"
     parts = []
@@ -51,15 +57,19 @@ def _model(name: str, networks: list[Any]) -> str:
 
 
 def _alternatives(values: list[Any]) -> str:
+    """Word distinct values as "a, b or c", or as a range if they are more than 8 numbers."""
     distinct = list(dict.fromkeys(values))
     if len(distinct) > 8 and all(type(value) in (int, float) for value in distinct):
-        return f"{_word(min(distinct))} to {_word(max(distinct))} ({len(distinct):,} values)"
-    return listed([_word(value) for value in distinct], "or")
+        return (
+            f"{_in_words(min(distinct))} to {_in_words(max(distinct))} ({len(distinct):,} values)"
+        )
+    return listed([_in_words(value) for value in distinct], "or")
 
 
-def _word(value: Any) -> str:
+def _in_words(value: Any) -> str:
+    """Word one value: a tuple as a list, a boolean as yes or no, and a path by its file name."""
     if isinstance(value, tuple):
-        return listed([_word(item) for item in value])
+        return listed([_in_words(item) for item in value])
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, int | float):

@@ -17,6 +17,8 @@ from fncore.studies.interface.verdicts import Verdicts
 
 
 class Report:
+    """A run's tables, charts and diagnostics, each built from its results when first needed."""
+
     def __init__(self, study: Study[Any], results: AnyResults, claims: Sequence[str] = ()) -> None:
         """`claims` names those of the study's claims that the spec asks to check."""
         self.study = study
@@ -26,6 +28,7 @@ class Report:
 
     @functools.cached_property
     def table_names(self) -> list[str]:
+        """The names of the tables that this run offers, with the main one first."""
         names = [name for name in self.study.tables if self.study.offers(name, self.results.points)]
         if self._claims:
             names.insert(1, "claims")
@@ -33,12 +36,12 @@ class Report:
 
     @property
     def partial(self) -> str:
-        """For example "41 of 60 tasks"; empty once all are done."""
+        """How much of an unfinished run is done, such as "41 of 60 tasks"; empty once all is."""
         results = self.results
         return f"{results.done} of {results.total} tasks" if results.partial else ""
 
     def table(self, name: str | None = None) -> Table:
-        """A table of an unfinished run says so, in a `partial` column."""
+        """Return the named table, or the main one. An unfinished run's has a `partial` column."""
         name = name or self.table_names[0]
         if name not in self.table_names:
             raise unknown("table", name, self.table_names)
@@ -55,36 +58,44 @@ class Report:
         if not self.results.done:
             raise InputError("No task of this run has finished, so it has no tables yet.")
         if name == "findings":
-            own = [
-                one for one in self.study.findings(self.results) if one.table in self.table_names
+            findings = [
+                finding
+                for finding in self.study.findings(self.results)
+                if finding.table in self.table_names
             ]
-            return findings_table([*self._caveats(), *own])
+            return findings_table([*self._caveats(), *findings])
         return self.study.tables[name](self.results)
 
     def _caveats(self) -> list[Finding]:
-        parts = []
+        """Return a finding that warns of an unfinished or outdated run, if it is either."""
+        sentences = []
         if self.partial:
-            parts.append(f"Only {self.partial} are done, so what follows may change.")
+            sentences.append(f"Only {self.partial} are done, so what follows may change.")
         if self.outdated.reasons:
-            parts.append("This run is older than a correction, so run its spec again.")
-        return [Finding("caveat", " ".join(parts), self.table_names[0])] if parts else []
+            sentences.append("This run is older than a correction, so run its spec again.")
+        return [Finding("caveat", " ".join(sentences), self.table_names[0])] if sentences else []
 
     @functools.cached_property
     def _verdicts(self) -> Verdicts[Any]:
-        known = {claim.name: claim for claim in self.study.claims}
+        claims_by_name = {claim.name: claim for claim in self.study.claims}
         nulls = self.study.nulls(self.results) if self.results.done else {}
-        return Verdicts([known[name] for name in self._claims], self.results, nulls)
+        return Verdicts([claims_by_name[name] for name in self._claims], self.results, nulls)
 
     @property
     def claims_line(self) -> str:
+        """One line that sums up the verdicts on the paper's claims."""
         return self._verdicts.line("the papers'" if self.study.claims_of_several else "the paper's")
 
     @property
     def main_view(self) -> View | None:
+        """The chart to show first: the study's choice, or else the first. None if there is none."""
         return self.views.get(self.study.main_view) or next(iter(self.views.values()), None)
 
     def term(self, name: str) -> Term | None:
-        """What a column, or a word in a cell, means. A swept key is explained by its own help."""
+        """Return the definition of a column or of a word in a cell, or None if it has none.
+
+        A swept key is defined by its help text.
+        """
         if name in self._terms:
             return self._terms[name]
         section, _, leaf = name.rpartition(".")
@@ -98,18 +109,21 @@ class Report:
 
     @functools.cached_property
     def views(self) -> dict[str, View]:
+        """The study's charts by name; empty until a task has finished."""
         views = self.study.views(self.results) if self.results.done else []
         return {view.name: view for view in views}
 
     @functools.cached_property
     def outdated(self) -> Outdated:
+        """The stored tasks that were computed before a correction to the study, and the reasons."""
         return outdated(self.study.corrections, self.results)
 
     @functools.cached_property
     def diagnostics(self) -> Diagnostics:
-        found = self.study.diagnose(self.results) if self.results.done else Diagnostics()
-        found.warnings[:0] = [
+        """The study's readings and warnings, led by a warning for each correction it predates."""
+        diagnostics = self.study.diagnose(self.results) if self.results.done else Diagnostics()
+        diagnostics.warnings[:0] = [
             f"This run was computed before a correction, so run its spec again. {reason}"
             for reason in self.outdated.reasons
         ]
-        return found
+        return diagnostics

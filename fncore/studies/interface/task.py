@@ -18,7 +18,10 @@ POINTS_WITH_EXAMPLES = 12
 
 
 def keeps_example(point: int, realization: int) -> bool:
-    """Examples are large, so a long sweep keeps them for its first points alone."""
+    """Return whether the task at this point and realization stores its example arrays.
+
+    Examples are large, so only the first realization of a sweep's first points keeps them.
+    """
     return realization == 0 and point < POINTS_WITH_EXAMPLES
 
 
@@ -30,13 +33,21 @@ class Settings(Section):
     # stay where they are, and the study decides which of the two applies.
     released_twice: ClassVar[tuple[str, ...]] = ()
 
-    seed: int = key(1, "Starts every random stream.", at_least=0, below=2**63)
+    seed: int = key(
+        1,
+        "Starts every random number generator. The same seed gives the same results.",
+        at_least=0,
+        below=2**63,
+    )
 
     @classmethod
     def network_defaults(
-        cls, model: type[NetworkModel], given: Mapping[str, Any]
+        cls, model: type[NetworkModel], specified: Mapping[str, Any]
     ) -> dict[str, Any]:
-        """Values that suit this study, for the network keys that a spec leaves out."""
+        """Return values that suit this study, for the network keys that a spec leaves out.
+
+        `specified` is the network table as the spec gives it.
+        """
         return {}
 
     @classmethod
@@ -79,26 +90,37 @@ S = TypeVar("S", bound=Settings)
 
 @dataclass(frozen=True)
 class Task(Generic[S]):
+    """One realization at one point of a sweep: its settings, random streams and networks."""
+
     settings: S
     realization: int
     keeps_example: bool = False
 
     def stream(self, stage: str, **parameters: object) -> np.random.Generator:
+        """Return the random generator for one stage of this realization.
+
+        It depends only on the seed, the realization, `stage` and `parameters`.
+        """
         return stream(self.settings.seed, self.realization, stage, **parameters)
 
     def generate(self, network: NetworkModel) -> Graph:
-        """This realization's graph: the same one in every study."""
+        """Generate this realization's graph, which is the same one in every study."""
         return network.generate(self.stream("network", model=network.name, **network.stream_key()))
 
     def twin(self, network: NetworkModel, nodes: int, density: float, own: bool = True) -> Graph:
-        """A fresh graph like `network`, of `nodes` nodes. `own`: the density is the model's own."""
+        """Draw a fresh graph of the same kind as `network`, with `nodes` nodes.
+
+        `own` says that `density` is that of the model's full graph. If it is False, the graph is
+        drawn at `density`, whatever the model's is.
+        """
         rng = self.stream("twin", **network.stream_key() | {"model": network.name, "nodes": nodes})
-        return (network.twin if own else network.at_density)(nodes, density, rng)
+        draw = network.twin if own else network.at_density
+        return draw(nodes, density, rng)
 
 
 @dataclass(frozen=True)
 class Cost:
-    """A rough forecast for one task."""
+    """A rough forecast of the time, memory and storage that one task needs."""
 
     seconds: float
     memory_bytes: float  # at the peak, beyond an idle worker

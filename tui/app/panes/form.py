@@ -56,8 +56,6 @@ class FieldList(LineList[Field | str]):
     class Moved(Message):
         """The cursor is on another key."""
 
-        pass
-
     def show(self, fields: list[Field]) -> None:
         """List the fields, keeping the cursor on the key that it was on."""
         items: list[Field | str] = []

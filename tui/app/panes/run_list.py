@@ -13,6 +13,7 @@ from tui.app.widgets.line_list import LineList
 from tui.drawing.text import time_left
 from tui.drawing.trim import fitted
 
+# The symbol and the color of each status.
 LOOKS = {
     "running": ("▶", "cyan"),
     "queued": ("·", ""),
@@ -24,18 +25,21 @@ LOOKS = {
 
 
 def progress_bar(state: State, width: int) -> str:
+    """Draw a run's progress as a bar of `width` characters."""
     filled = int(width * (state.done + state.begun) / max(state.total, 1))
     return "■" * filled + "·" * (width - filled)
 
 
-def _order(listing: Listing) -> tuple[int, float]:
-    """Running, then queued in their order, then the rest from the newest."""
+def _list_order(listing: Listing) -> tuple[int, float]:
+    """Return a sort key: running runs, then the queue in order, then the rest newest first."""
     if listing.state.status == "queued":
         return 1, listing.ticket.position
     return (0 if listing.state.status == "running" else 2), -listing.ticket.created
 
 
 class RunList(LineList[Listing]):
+    """The list of running, queued and ended runs, in which several can be marked."""
+
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "app.open('results')", "results", tooltip="Open the run's results"),
         Binding("space", "mark", "mark", tooltip="Mark the run, to compare or export several"),
@@ -61,20 +65,23 @@ class RunList(LineList[Listing]):
         self.wanted: str | None = None  # a run to move to once it is listed
 
     def show(self, listings: list[Listing]) -> None:
-        items, before = sorted(listings, key=_order), self.current
-        places = {listing.id: place for place, listing in enumerate(items)}
-        self.marked = [run_id for run_id in self.marked if run_id in places]
-        target = before.id if before else ""
-        if self.wanted in places:
+        """Replace the listed runs, keeping the cursor on its run unless one is `wanted`."""
+        items, previous = sorted(listings, key=_list_order), self.current
+        indices = {listing.id: index for index, listing in enumerate(items)}
+        self.marked = [run_id for run_id in self.marked if run_id in indices]
+        target = previous.id if previous else ""
+        if self.wanted in indices:
             target, self.wanted = self.wanted, None
         self.styles.height = max(len(items), 1) + 2  # with its border; the style sheet caps it
-        self.set_items(items, places.get(target))
+        self.set_items(items, indices.get(target))
         self.highlighted()
 
     def highlighted(self) -> None:
+        """Tell the screen that the highlighted run, its state or the marks have changed."""
         self._on_change()
 
     def action_mark(self) -> None:
+        """Mark the highlighted run, or unmark it."""
         if self.current:
             toggle = self.marked.remove if self.current.id in self.marked else self.marked.append
             toggle(self.current.id)
@@ -82,22 +89,25 @@ class RunList(LineList[Listing]):
             self.highlighted()
 
     def draw_item(self, item: Listing, width: int) -> Text:
-        state, roomy = item.state, width > 64
+        """Return a run's line: its mark, symbol, id, name and status, with details if they fit."""
+        state, is_wide = item.state, width > 64
         symbol, color = LOOKS[state.status]
         tasks = state.progress
         if state.status == "running":
-            status = f"{progress_bar(state, 10)} {tasks} {time_left(state)}" if roomy else tasks
+            status = f"{progress_bar(state, 10)} {tasks} {time_left(state)}" if is_wide else tasks
         elif state.status == "done":
-            status = f"done in {duration(state.seconds):7} {item.ticket.date}" if roomy else "done"
+            status = (
+                f"done in {duration(state.seconds):7} {item.ticket.date}" if is_wide else "done"
+            )
         else:
-            status = f"{state.status} {tasks}" if roomy and state.done else state.status
-        room = 34 if roomy else len(status)
+            status = f"{state.status} {tasks}" if is_wide and state.done else state.status
+        status_width = 34 if is_wide else len(status)
         return Text.assemble(
             ("*" if item.id in self.marked else " ", "bold yellow"),
             (symbol, color),
             " ",
             fitted(item.id, 7, "dim"),
-            fitted(item.ticket.shown_name, width - 11 - room),
+            fitted(item.ticket.shown_name, width - 11 - status_width),
             " ",
-            fitted(status, room, color),
+            fitted(status, status_width, color),
         )
