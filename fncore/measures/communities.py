@@ -1,8 +1,4 @@
-"""Community detection in undirected graphs: Louvain, modularity and participation coefficient.
-
-The total weight and the mean PageRank, which the subsampling study reports beside modularity, are
-here too.
-"""
+"""Communities of undirected graphs: Louvain, modularity and participation coefficient."""
 
 import math
 
@@ -69,22 +65,6 @@ def networkx_modularity(graph: Graph, rng: np.random.Generator) -> float:
     converted = to_networkx(graph)
     modules = nx.community.louvain_communities(converted, seed=int(rng.integers(2**32)))
     return float(nx.community.modularity(converted, modules))
-
-
-def total_weight(graph: Graph) -> float:
-    """Return the network degree: the total weight of an undirected graph's edges.
-
-    This is Eq. 9 of Bonzanni et al. 2020 (2.3). Without weights it is the number of edges.
-    """
-    return graph.edges if graph.weights is None else float(graph.weights.sum() / 2)
-
-
-def mean_pagerank(graph: Graph) -> float:
-    """Return the mean PageRank of the nodes, a measure of Bonzanni et al. 2020 (2.3).
-
-    PageRank sums to 1 over the nodes, so its mean is 1 / nodes and says only how many there are.
-    """
-    return 1 / graph.nodes
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Maximum degrees and degree assortativity."""
+"""Maximum degrees, degree assortativity, total weight and mean PageRank."""
 
 import math
 
@@ -25,6 +25,22 @@ def degree_measures(graph: Graph) -> dict[str, float]:
             correlation = float((tail_degrees * head_degrees).sum()) if graph.arcs else math.nan
             values[f"assortativity_{direction}_{head_direction}"] = correlation
     return values
+
+
+def total_weight(graph: Graph) -> float:
+    """Return the network degree: the total weight of an undirected graph's edges.
+
+    This is Eq. 9 of Bonzanni et al. 2020 (2.3). Without weights it is the number of edges.
+    """
+    return graph.edges if graph.weights is None else float(graph.weights.sum() / 2)
+
+
+def mean_pagerank(graph: Graph) -> float:
+    """Return the mean PageRank of the nodes, a measure of Bonzanni et al. 2020 (2.3).
+
+    PageRank sums to 1 over the nodes, so its mean is 1 / nodes and says only how many there are.
+    """
+    return 1 / graph.nodes
 
 
 def _standardized(rows: Array) -> Array:

@@ -22,12 +22,13 @@ from fncore.stats.samples import (
 )
 
 EQUIVALENT, BIASED, INCONCLUSIVE = "equivalent", "biased", "inconclusive"
-# These lie on either side of 0, so a share of them would mean little. By how their names start.
+# These measures lie on either side of 0, so a relative margin would mean little. Each entry maps
+# the start of a measure's name to its wording in a sentence.
 NEAR_ZERO = {"assortativity": "assortativity", "small_world_omega": "small-world ω"}
 
 
 class Statistics(Section):
-    """The level of the intervals."""
+    """The level of the confidence intervals."""
 
     confidence: float = key(
         0.95, "The level of every confidence interval.", unit="probability", above=0, below=1
@@ -101,7 +102,10 @@ class Criteria:
 
 @dataclass(frozen=True)
 class Compared:
-    """The last axis of every array runs over the measures."""
+    """The comparison of functional with structural measures: summaries, tests and intervals.
+
+    The last axis of every array runs over the measures.
+    """
 
     functional: Summary
     structural: Summary
@@ -113,7 +117,11 @@ class Compared:
 
     @property
     def verdicts(self) -> Array:
-        """Finding no difference is not enough for EQUIVALENT: a large one must be ruled out."""
+        """The verdict on each measure: EQUIVALENT, BIASED or INCONCLUSIVE.
+
+        Finding no difference is not enough for EQUIVALENT: the whole confidence interval must lie
+        within the margin. Otherwise a significant difference is BIASED.
+        """
         within = np.where(
             self.criteria.near_zero,
             self.absolute.within(self.criteria.absolute_margin),
@@ -124,28 +132,33 @@ class Compared:
 
     @property
     def repeats_needed(self) -> Array:
-        """About how many would settle an inconclusive verdict, if the means and SDs stayed.
+        """About how many repeats would settle each inconclusive verdict; NaN for the others.
 
-        Standard errors shrink with the root of the repeats. The verdict is settled once the
-        interval fits inside the margin or the test is passed, whichever comes first.
+        It assumes that the means and SDs stay as they are, so standard errors shrink with the root
+        of the repeats. A verdict is settled once the interval fits inside the margin or the
+        difference is significant, whichever comes first.
         """
         criteria, gap = self.criteria, np.abs(self.absolute.estimate)
         n = np.minimum(self.functional.n, self.structural.n)
-        error = np.sqrt(self.functional.variance_of_mean + self.structural.variance_of_mean)
+        standard_error = np.sqrt(
+            self.functional.variance_of_mean + self.structural.variance_of_mean
+        )
         relative_margin = criteria.margin * np.abs(self.structural.mean)
-        room = np.where(criteria.near_zero, criteria.absolute_margin, relative_margin) - gap
+        margin = np.where(criteria.near_zero, criteria.absolute_margin, relative_margin)
+        distance_to_margin = margin - gap
 
         def repeats_to_span(distance: Array, level: float) -> Array:
+            """Return the repeats at which an interval at `level` has `distance` as half-width."""
             z = scipy.special.ndtri((1 + level) / 2)
             # The last term turns the normal distribution into Student's (Guenther 1981).
-            return n * ratio(z * error, np.maximum(distance, 0)) ** 2 + z**2 / 4
+            return n * ratio(z * standard_error, np.maximum(distance, 0)) ** 2 + z**2 / 4
 
         needed = np.fmin(
-            repeats_to_span(room, criteria.confidence),
+            repeats_to_span(distance_to_margin, criteria.confidence),
             repeats_to_span(gap, 1 - criteria.significance),
         )
-        is_open = (self.verdicts == INCONCLUSIVE) & (error > 0)
-        return np.where(is_open, _round_up(np.maximum(needed, n + 1)), np.nan)
+        is_unsettled = (self.verdicts == INCONCLUSIVE) & (standard_error > 0)
+        return np.where(is_unsettled, _round_up(np.maximum(needed, n + 1)), np.nan)
 
 
 def compare(functional: Labelled, structural: Labelled, criteria: Criteria) -> Compared:
@@ -154,13 +167,14 @@ def compare(functional: Labelled, structural: Labelled, criteria: Criteria) -> C
     The test is Welch's, and the interval of the relative difference is Fieller's (1954).
     """
     criteria = dataclasses.replace(criteria, names=tuple(functional.axes["measure"]))
-    a, b = summarize(functional.values), summarize(structural.values)
-    absolute = difference(a, b, criteria.confidence)
-    relative = relative_difference(a, b, criteria.confidence)
-    return Compared(a, b, welch_p(a, b), absolute, relative, criteria, len(functional.values))
+    summaries = summarize(functional.values), summarize(structural.values)
+    absolute = difference(*summaries, criteria.confidence)
+    relative = relative_difference(*summaries, criteria.confidence)
+    p_value = welch_p(*summaries)
+    return Compared(*summaries, p_value, absolute, relative, criteria, len(functional.values))
 
 
 def _round_up(counts: Array) -> Array:
-    """To two significant figures."""
+    """Round counts up to whole numbers of at most two significant figures."""
     step = 10 ** np.maximum(np.floor(np.log10(counts)) - 1, 0)
     return np.ceil(counts / step) * step

@@ -14,9 +14,10 @@ from fncore.basics.signals import Stream
 from fncore.signals.connectivity import require_band
 from fncore.signals.spectral import band_pass
 
-SETTLING_CYCLES = 12  # of the band's low end: by then a cut changes the filter's output by 1e-12
-FASTEST_FOR_REGIONS_HZ = 1
-LARGEST_VALUE = 1e15  # some devices write a huge number for a missing sample
+# After this many cycles of the band's low edge, a cut changes the filter's output by only 1e-12.
+SETTLING_CYCLES = 12
+MAX_REGION_BAND_HZ = 1  # A pass band that ends below this is slow enough for fMRI.
+MAX_VALID_VALUE = 1e15  # Some devices write a huge number for a missing sample.
 
 
 class Preprocessing(Section):
@@ -53,6 +54,7 @@ class Preprocessing(Section):
 
     @property
     def drops_bad_channels(self) -> bool:
+        """Whether noisy channels are dropped, with "auto" resolved."""
         is_automatic = self.bad_channels == "auto" and self.reject_uv == "auto"
         return is_automatic or self.bad_channels == "drop"
 
@@ -65,8 +67,12 @@ class Preprocessing(Section):
             )
 
     def for_regions(self) -> "Preprocessing":
-        """Without what only makes sense for EEG. A band as slow as fMRI's stays."""
-        is_slow = self.band_hz[1] < FASTEST_FOR_REGIONS_HZ
+        """Return these settings for regional time series, such as fMRI's, without EEG's steps.
+
+        No epoch is rejected by amplitude, and the filter stays only if its band is as slow as
+        fMRI's.
+        """
+        is_slow = self.band_hz[1] < MAX_REGION_BAND_HZ
         return self.model_copy(update={"filter": self.filter and is_slow, "reject_uv": 0.0})
 
 
@@ -98,71 +104,84 @@ class SimulatedPreprocessing(Preprocessing):
 
 @dataclass(frozen=True)
 class Batch:
-    """Some consecutive epochs."""
+    """Consecutive epochs of a recording, filtered and in memory."""
 
     signals: Array  # (epochs, channels, samples), filtered
     intact: Array  # (epochs, channels): no sample is missing, and the channel is not stuck
 
 
 class Epochs:
-    """Where the epochs lie. Each stretch between two breaks is cut and filtered on its own."""
+    """The epochs of a recording, which are read and filtered on demand.
 
-    def __init__(self, stream: Stream, rate_hz: float, keys: Preprocessing) -> None:
-        self._stream, self._rate_hz, self._keys = stream, rate_hz, keys
-        self.length = max(1, round(keys.epoch_ms * rate_hz / 1000))
+    Each stretch between two breaks is cut and filtered on its own. `starts` is (epochs,), and
+    `marked_bad` says which epochs overlap a span that the file marks as bad. `starts`, `length` and
+    `margin`, the extra that is read on each side for the filter to settle, are in samples.
+    """
+
+    def __init__(self, stream: Stream, rate_hz: float, preprocessing: Preprocessing) -> None:
+        self._stream, self._rate_hz, self._preprocessing = stream, rate_hz, preprocessing
+        self.length = max(1, round(preprocessing.epoch_ms * rate_hz / 1000))
         self._borders = np.array([0, *stream.breaks, stream.samples])
         longest = int(np.diff(self._borders).max())
         if longest < self.length:
-            what = "The longest trial or stretch" if stream.breaks else "The recording"
+            subject = "The longest trial or stretch" if stream.breaks else "The recording"
             raise InputError(
-                f"{what} lasts {1000 * longest / rate_hz:g} ms, less than one "
-                f"preprocessing.epoch_ms ({keys.epoch_ms:g} ms)."
+                f"{subject} lasts {1000 * longest / rate_hz:g} ms, less than one "
+                f"preprocessing.epoch_ms ({preprocessing.epoch_ms:g} ms)."
             )
-        keys.require_filterable(rate_hz)
+        preprocessing.require_filterable(rate_hz)
         stretches = itertools.pairwise(self._borders.tolist())
         self.starts = np.concatenate(
             [np.arange(start, stop - self.length + 1, self.length) for start, stop in stretches]
         )
         self.marked_bad = np.zeros(len(self.starts), bool)
         for start, stop in stream.bad_spans:
-            self.marked_bad[
-                slice(*np.searchsorted(self.starts, [start - self.length + 1, stop]))
-            ] = True
-        low, high = keys.band_hz
+            overlapping = slice(*np.searchsorted(self.starts, [start - self.length + 1, stop]))
+            self.marked_bad[overlapping] = True
+        low, high = preprocessing.band_hz
         settling = round(SETTLING_CYCLES * rate_hz / min(low, (high - low) / 3))
-        self.margin = min(longest, max(self.length, settling)) if keys.filter else 0
+        self.margin = min(longest, max(self.length, settling)) if preprocessing.filter else 0
 
     def __len__(self) -> int:
         return len(self.starts)
 
     def read(self, epochs: slice) -> Batch:
+        """Read and filter a slice of the epochs."""
         starts = self.starts[epochs]
         stretch_of = np.searchsorted(self._borders, starts, side="right") - 1
-        parts = [self._read(starts[stretch_of == one], one) for one in np.unique(stretch_of)]
+        parts = [
+            self._read_stretch(starts[stretch_of == stretch], stretch)
+            for stretch in np.unique(stretch_of)
+        ]
         if len(parts) == 1:
             return parts[0]
         signals, intact = zip(*((part.signals, part.intact) for part in parts), strict=True)
         return Batch(np.concatenate(signals), np.concatenate(intact))
 
-    def _read(self, starts: Array, stretch: int) -> Batch:
+    def _read_stretch(self, starts: Array, stretch: int) -> Batch:
+        """Read and filter the consecutive epochs at `starts`, which all lie in one stretch."""
         first = int(max(self._borders[stretch], starts[0] - self.margin))
         last = int(min(self._borders[stretch + 1], starts[-1] + self.length + self.margin))
         values = self._stream.read(first, last)
-        wanted = slice(starts[0] - first, starts[-1] + self.length - first)
+        without_margins = slice(starts[0] - first, starts[-1] + self.length - first)
         signals = np.empty((len(starts), len(values), self.length))
         intact = np.empty((len(starts), len(values)), bool)
-        for row, channel in enumerate(values):  # one at a time, since filtering makes many copies
-            channel = np.where(np.abs(channel) < LARGEST_VALUE, channel, np.nan)
-            intact[:, row] = np.ptp(channel[wanted].reshape(len(starts), -1), axis=1) > 0
-            channel = _bridged(channel)
-            if self._keys.filter:
-                channel = band_pass(channel, self._rate_hz, self._keys.band_hz)
-            signals[:, row] = channel[wanted].reshape(len(starts), -1)
+        # Channels go one at a time, since filtering makes many copies.
+        for row, channel in enumerate(values):
+            channel = np.where(np.abs(channel) < MAX_VALID_VALUE, channel, np.nan)
+            intact[:, row] = np.ptp(channel[without_margins].reshape(len(starts), -1), axis=1) > 0
+            channel = _interpolate_gaps(channel)
+            if self._preprocessing.filter:
+                channel = band_pass(channel, self._rate_hz, self._preprocessing.band_hz)
+            signals[:, row] = channel[without_margins].reshape(len(starts), -1)
         return Batch(signals, intact)
 
 
-def _bridged(channel: Array) -> Array:
-    """With straight lines for missing samples, or the filter would spread NaN everywhere."""
+def _interpolate_gaps(channel: Array) -> Array:
+    """Fill missing samples by linear interpolation, or the filter would spread NaN everywhere.
+
+    It changes `channel` in place and returns it. If every sample is missing, it returns zeros.
+    """
     gaps = np.isnan(channel)
     if gaps.all():
         return np.zeros(len(channel))

@@ -1,4 +1,4 @@
-"""Every way to say how strongly two signals are connected, in one table."""
+"""The table of connectivity estimators, and the intermediate results that they share."""
 
 import functools
 from collections.abc import Callable
@@ -12,102 +12,132 @@ from fncore.signals.connectivity import Connectivity, plugin_for, samples_in
 from fncore.signals.correlation import lagged_correlation
 
 
-def estimate(signals: Signals, keys: Connectivity) -> list[Array]:
-    """For each of the estimators, (channels, channels) strengths of 0 or more."""
-    return list(map(as_strengths, signed_estimates(signals, keys), keys.directed))
+def estimate(signals: Signals, connectivity: Connectivity) -> list[Array]:
+    """Return each estimator's connectivity, as (channels, channels) strengths of 0 or more."""
+    return list(map(as_strengths, signed_estimates(signals, connectivity), connectivity.directed))
 
 
 def as_strengths(values: Array, directed: bool) -> Array:
-    """A negative flow is a flow the other way, and the matrix has that too."""
+    """Turn signed connectivity into strengths: absolute values, or if `directed`, cut off at 0.
+
+    A negative flow is a flow in the other direction, which the matrix already holds.
+    """
     return np.maximum(values, 0) if directed else np.abs(values)
 
 
-def signed_estimates(signals: Signals, keys: Connectivity) -> list[Array]:
-    """Each estimator's own values. Rows are senders. They are all NaN if any channel is flat."""
-    ends_alike = signals.values[signals.values[:, 0] == signals.values[:, -1]]  # seldom any
-    if not np.ptp(ends_alike, axis=1).all():
-        return [np.full((signals.channels, signals.channels), np.nan) for _ in keys.estimators]
-    steps = _Steps(signals, keys)
+def signed_estimates(signals: Signals, connectivity: Connectivity) -> list[Array]:
+    """Return each estimator's (channels, channels) connectivity matrix, keeping its signs.
+
+    Rows are senders. Every value is NaN if any channel is flat.
+    """
+    # Only a channel that ends on its first value can be flat, so few need a full scan.
+    maybe_flat = signals.values[signals.values[:, 0] == signals.values[:, -1]]
+    if not np.ptp(maybe_flat, axis=1).all():
+        return [
+            np.full((signals.channels, signals.channels), np.nan) for _ in connectivity.estimators
+        ]
+    shared = _Intermediates(signals, connectivity)
     return [
-        ESTIMATORS[name](steps) if name in ESTIMATORS else plugin_for(name)(signals, keys.band_hz)
-        for name in keys.estimators
+        ESTIMATORS[name](shared)
+        if name in ESTIMATORS
+        else plugin_for(name)(signals, connectivity.band_hz)
+        for name in connectivity.estimators
     ]
 
 
-class _Steps:
-    """The work on one set of signals. What several estimators need is cached, and so done once."""
+class _Intermediates:
+    """The results that estimators need from one set of signals. Shared ones are computed once."""
 
-    def __init__(self, signals: Signals, keys: Connectivity) -> None:
-        self._signals, self._rate_hz, self._keys = signals, signals.rate_hz, keys
-        self._turns = autoregression.band_frequencies(keys.band_hz, signals.rate_hz)
+    def __init__(self, signals: Signals, connectivity: Connectivity) -> None:
+        self._signals, self._rate_hz, self._connectivity = signals, signals.rate_hz, connectivity
+        self._frequencies = autoregression.band_frequencies(connectivity.band_hz, signals.rate_hz)
         self._covariances: dict[int, Array] = {}
 
     @functools.cached_property
-    def doubles(self) -> Signals:
+    def as_float64(self) -> Signals:
+        """The signals in double precision."""
         return self._signals.with_values(self._signals.values.astype(float, copy=False))
 
     @functools.cached_property
     def pearson(self) -> Array:
-        return dependence.pearson(self.doubles.values)
+        """Pearson's correlation, (channels, channels)."""
+        return dependence.pearson(self.as_float64.values)
 
     @functools.cached_property
     def spectra(self) -> Array:
-        length, band = samples_in(self._keys.segment_ms, self._rate_hz), self._keys.band_hz
-        return spectral.band_spectra(self.doubles.by_epoch, length, self._rate_hz, band)
+        """The Fourier coefficients of each segment, at the frequencies in the band."""
+        length, band = (
+            samples_in(self._connectivity.segment_ms, self._rate_hz),
+            self._connectivity.band_hz,
+        )
+        return spectral.band_spectra(self.as_float64.by_epoch, length, self._rate_hz, band)
 
     @functools.cached_property
     def coherency(self) -> spectral.Coherency:
+        """The measures of coherency: its magnitude, its imaginary part and its phase slope."""
         return spectral.coherency(self.spectra)
 
     @functools.cached_property
     def phase_lags(self) -> spectral.PhaseLags:
+        """The phase lag index (PLI) and the weighted phase lag index (wPLI)."""
         return spectral.phase_lag_indices(self.spectra)
 
     @functools.cached_property
     def analytic(self) -> Array:
-        return spectral.analytic(self.doubles.by_epoch, self._rate_hz, self._keys.band_hz)
+        """The analytic signal in the band, whose magnitude is the amplitude envelope."""
+        return spectral.analytic(
+            self.as_float64.by_epoch, self._rate_hz, self._connectivity.band_hz
+        )
 
     @functools.cached_property
     def granger(self) -> Array:
-        return autoregression.granger(self._covariances_for("granger"), self._turns)
+        """Spectral Granger causality, averaged over the band, (channels, channels)."""
+        return autoregression.granger(self._covariances_for("granger"), self._frequencies)
 
     def time_reversed_granger(self) -> Array:
+        """Return time-reversed Granger causality in the band, (channels, channels)."""
         covariances = self._covariances_for("granger")
-        return autoregression.time_reversed_granger(self.granger, covariances, self._turns)
+        return autoregression.time_reversed_granger(self.granger, covariances, self._frequencies)
 
     def partial_directed_coherence(self) -> Array:
+        """Return partial directed coherence (PDC) in the band, (channels, channels)."""
         covariances = self._covariances_for("partial-directed-coherence")
-        return autoregression.partial_directed_coherence(covariances, self._turns)
+        return autoregression.partial_directed_coherence(covariances, self._frequencies)
 
     def lagged_correlation(self) -> Array:
-        max_lag = samples_in(self._keys.max_lag_ms, self._rate_hz)
+        """Return the peak cross-correlation within `max_lag_ms`, (channels, channels)."""
+        max_lag = samples_in(self._connectivity.max_lag_ms, self._rate_hz)
         return lagged_correlation(self._signals.values, max_lag)
 
     def mutual_information(self) -> Array:
-        return dependence.mutual_information(self._signals.values, self._keys.bins)
+        """Return the mutual information of the binned signals, (channels, channels)."""
+        return dependence.mutual_information(self._signals.values, self._connectivity.bins)
 
     def _covariances_for(self, estimator: str) -> Array:
-        signals = self.doubles
-        order = self._keys.order_for(estimator, signals.channels, signals.samples, self._rate_hz)
+        """Return the lagged covariances, up to the autoregressive order that `estimator` uses."""
+        signals = self.as_float64
+        order = self._connectivity.order_for(
+            estimator, signals.channels, signals.samples, self._rate_hz
+        )
         if order not in self._covariances:
             self._covariances[order] = autoregression.lag_covariances(signals.by_epoch, order)
         return self._covariances[order]
 
 
-ESTIMATORS: dict[str, Callable[[_Steps], Array]] = {
-    "lagged-correlation": _Steps.lagged_correlation,
-    "pearson": lambda steps: steps.pearson,
-    "partial-correlation": lambda steps: dependence.partial_correlation(steps.pearson),
-    "mutual-information": _Steps.mutual_information,
-    "coherence": lambda steps: steps.coherency.magnitude,
-    "imaginary-coherency": lambda steps: steps.coherency.imaginary,
-    "phase-locking": lambda steps: spectral.phase_locking_value(steps.spectra),
-    "weighted-phase-lag": lambda steps: steps.phase_lags.wpli,
-    "envelope-correlation": lambda steps: dependence.pearson(np.abs(steps.analytic)),
-    "phase-lag": lambda steps: steps.phase_lags.pli,
-    "orthogonal-envelope": lambda steps: spectral.orthogonal_envelope_correlation(steps.analytic),
-    "phase-slope": lambda steps: steps.coherency.slope,
-    "granger": lambda steps: steps.granger,
-    "time-reversed-granger": _Steps.time_reversed_granger,
-    "partial-directed-coherence": _Steps.partial_directed_coherence,
+ESTIMATORS: dict[str, Callable[[_Intermediates], Array]] = {
+    "lagged-correlation": _Intermediates.lagged_correlation,
+    "pearson": lambda shared: shared.pearson,
+    "partial-correlation": lambda shared: dependence.partial_correlation(shared.pearson),
+    "mutual-information": _Intermediates.mutual_information,
+    "coherence": lambda shared: shared.coherency.magnitude,
+    "imaginary-coherency": lambda shared: shared.coherency.imaginary,
+    "phase-locking": lambda shared: spectral.phase_locking_value(shared.spectra),
+    "weighted-phase-lag": lambda shared: shared.phase_lags.wpli,
+    "envelope-correlation": lambda shared: dependence.pearson(np.abs(shared.analytic)),
+    "phase-lag": lambda shared: shared.phase_lags.pli,
+    "orthogonal-envelope": lambda shared: spectral.orthogonal_envelope_correlation(shared.analytic),
+    "phase-slope": lambda shared: shared.coherency.slope,
+    "granger": lambda shared: shared.granger,
+    "time-reversed-granger": _Intermediates.time_reversed_granger,
+    "partial-directed-coherence": _Intermediates.partial_directed_coherence,
 }

@@ -1,4 +1,4 @@
-"""From sensors back to sources whose places and directions are known.
+"""Source reconstruction: from sensors back to sources of known position and orientation.
 
 Each method is a matrix of (sources, sensors). Noise is taken to be white and equal at the
 electrodes, so a reference, which colours it, is undone first.
@@ -13,34 +13,55 @@ from fncore.basics.arrays import Array, ratio
 from fncore.basics.keys import Section, key
 
 Method = Literal["lcmv", "eloreta", "minimum-norm"]
-RANK_CUT = 1e-10
-ELORETA_ROUNDS, ELORETA_TOLERANCE = 20, 1e-6
+RANK_TOLERANCE = 1e-10
+ELORETA_MAX_ITERATIONS, ELORETA_TOLERANCE = 20, 1e-6
 
 
 class Inverse(Section):
     """How source signals are estimated, and the head that is assumed for it."""
 
     methods: tuple[Method, ...] = key(
-        ("lcmv", "eloreta", "minimum-norm"), "All of them use the same recording."
+        ("lcmv", "eloreta", "minimum-norm"),
+        "The inverse methods to compare on the same recording: the LCMV beamformer, eLORETA or the "
+        "minimum-norm estimate (MNE).",
     )
-    snr: float = key(3.0, "Assumed by eloreta and minimum-norm.", at_least=1e-3, at_most=1e4)
+    snr: float = key(
+        3.0,
+        "The amplitude signal-to-noise ratio that eLORETA and the minimum-norm estimate assume. "
+        "Lower values regularize more.",
+        at_least=1e-3,
+        at_most=1e4,
+    )
     regularization: float = key(
-        0.05, "For lcmv, of the sensors' mean variance.", unit="fraction", at_least=1e-9
+        0.05,
+        "The diagonal loading of the LCMV beamformer, as a fraction of the sensors' mean variance.",
+        unit="fraction",
+        at_least=1e-9,
     )
     electrode_shift_mm: float = key(
         0.0,
-        "Assume each sensor this far from its place, at random.",
+        "Coregistration error: the inverse model puts each sensor this far from its true position, "
+        "in a random direction.",
         unit="mm",
         at_least=0,
         at_most=100,
     )
     skull_conductivity: float | None = key(
-        None, "Assume this in place of the true one.", unit="S/m", at_least=1e-6, at_most=100
+        None,
+        "The skull conductivity that the inverse model assumes. Leave it empty for the true one.",
+        unit="S/m",
+        at_least=1e-6,
+        at_most=100,
     )
-    path: Path | None = key(None, "For a head from a file: assume this other lead field.")
+    path: Path | None = key(
+        None,
+        'When head.model is "file", another lead field for the inverse model to assume in place of '
+        "the true one.",
+    )
 
     @property
     def assumes_true_head(self) -> bool:
+        """Whether the inverse model uses the same lead field that generated the signals."""
         return not (self.electrode_shift_mm or self.skull_conductivity or self.path)
 
 
@@ -49,9 +70,9 @@ def whitener(spatial_filter: Array) -> Array:
 
     `spatial_filter` is (channels, electrodes): all that the reference and interpolation did.
     """
-    directions, sizes, _ = np.linalg.svd(spatial_filter, full_matrices=False)
-    kept = sizes > RANK_CUT * sizes[0]
-    return directions[:, kept].T / sizes[kept, None]
+    singular_vectors, singular_values, _ = np.linalg.svd(spatial_filter, full_matrices=False)
+    kept = singular_values > RANK_TOLERANCE * singular_values[0]
+    return singular_vectors[:, kept].T / singular_values[kept, None]
 
 
 def inverse_operator(
@@ -101,11 +122,11 @@ def eloreta_variances(lead_field: Array, snr: float) -> Array:
     weights are iterated to a fixed point. `lead_field` is (channels, sources).
     """
     variances = np.ones(lead_field.shape[1])
-    for _ in range(ELORETA_ROUNDS):
+    for _ in range(ELORETA_MAX_ITERATIONS):
         resolution = np.vecdot(minimum_norm(lead_field, variances, snr), lead_field.T)
-        before = variances
+        previous = variances
         variances = ratio(1, np.sqrt(ratio(resolution, variances, empty=0)), empty=0)
         variances /= variances.mean()
-        if np.linalg.norm(variances - before) < ELORETA_TOLERANCE * np.linalg.norm(before):
+        if np.linalg.norm(variances - previous) < ELORETA_TOLERANCE * np.linalg.norm(previous):
             break
     return variances

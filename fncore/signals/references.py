@@ -1,4 +1,4 @@
-"""What each EEG channel is measured against, and other mixtures of neighbouring channels."""
+"""EEG references, the surface Laplacian, and the interpolation of bad channels."""
 
 import functools
 from typing import Any
@@ -14,28 +14,34 @@ SITES: dict[str, dict[str, tuple[float, float, float]]] = {
     "vertex": {"Cz": (0, 0, 1)},
     "mastoids": {"M1": (-0.763, -0.255, -0.594), "M2": (0.763, -0.255, -0.594)},
 }
-SAME_PLACE = 0.008  # radians; the top one of 10,000 evenly spread sensors is further from Cz
+# A sensor within this many radians of a site is at it. Even among 10,000 evenly spread sensors, the
+# top one is further than this from Cz.
+SITE_TOLERANCE = 0.008
 MIN_SENSORS = 3
 
 
 def with_references(layout: Layout, reference: Reference, may_add: bool) -> Layout:
-    """A sensor at a reference's site becomes that reference, and so is no node.
+    """Return the layout with the electrodes of a vertex or mastoid reference set apart.
 
-    Where there is none, an electrode is added if the head `may_add` one.
+    A sensor with a reference site's name or position becomes that reference, and so is not a node.
+    Where there is none, an electrode is added if `may_add`, and otherwise `InputError` is raised.
+    Other references leave the layout as it is.
     """
     if reference not in SITES:
         return layout
     rows, names, positions = list(range(len(layout.names))), [], []
-    for site, place in SITES[reference].items():
+    for site, position in SITES[reference].items():
         named = [row for row in rows if layout.names[row].lower() == site.lower()]
-        near = [row for row in rows if np.linalg.norm(layout.positions[row] - place) < SAME_PLACE]
-        if found := named or near:
-            rows.remove(found[0])
-            site, place = layout.names[found[0]], layout.positions[found[0]]
+        near = [
+            row for row in rows if np.linalg.norm(layout.positions[row] - position) < SITE_TOLERANCE
+        ]
+        if matches := named or near:
+            rows.remove(matches[0])
+            site, position = layout.names[matches[0]], layout.positions[matches[0]]
         elif not may_add:
             raise InputError(f'sensors.reference = "{reference}" needs a channel named {site}.')
         names.append(site)
-        positions.append(place)
+        positions.append(position)
     if len(rows) < MIN_SENSORS:
         raise InputError(f"Beside the reference, a network needs {MIN_SENSORS} sensors.")
     references = Layout(names, np.array(positions, float))
@@ -43,37 +49,52 @@ def with_references(layout: Layout, reference: Reference, may_add: bool) -> Layo
 
 
 def referenced(values: Array, layout: Layout, reference: Reference) -> Array:
-    """From a row for each of the layout's electrodes to one for each node. Works on gains too."""
+    """Apply an EEG reference to (electrodes, samples) values, and return (nodes, samples).
+
+    The rows are those of `layout.electrodes`. It works on an (electrodes, dipoles) lead field too.
+    """
     nodes = len(layout.names)
     if reference == "average":
         return values - values.mean(axis=0)
     if reference == "laplacian":
-        return _laplacian(layout.positions.astype(float).tobytes()).astype(values.dtype) @ values
+        laplacian = _laplacian_matrix(layout.positions.astype(float).tobytes())
+        return laplacian.astype(values.dtype) @ values
     return values[:nodes] - values[nodes:].mean(axis=0) if layout.references else values
 
 
 @functools.lru_cache(maxsize=32)
-def _laplacian(position_bytes: bytes) -> Array:
-    """Minus the surface Laplacian on the unit sphere, by Perrin's splines, as a matrix."""
-    import mne  # slow, so late
+def _laplacian_matrix(position_bytes: bytes) -> Array:
+    """Return the (channels, channels) matrix that gives the current source density (CSD).
+
+    That is minus the surface Laplacian on the unit sphere, by spherical splines (Perrin et al.
+    1989). The (channels, 3) positions come as bytes, so that they can be the cache's key.
+    """
+    import mne  # It is slow to import, so that waits until it is needed.
 
     with mne.use_log_level("error"):
-        impulses = _impulses(np.frombuffer(position_bytes).reshape(-1, 3))
-        return mne.preprocessing.compute_current_source_density(impulses, (0, 0, 0, 1)).data
+        identity = _identity_evoked(np.frombuffer(position_bytes).reshape(-1, 3))
+        return mne.preprocessing.compute_current_source_density(identity, (0, 0, 0, 1)).data
 
 
 def interpolation(positions: Array, is_good: Array) -> Array:
-    """(all channels, good channels): the others come from the same splines."""
-    impulses = _impulses(positions)
-    impulses.info["bads"] = [impulses.ch_names[row] for row in np.flatnonzero(~is_good)]
-    return impulses.interpolate_bads(origin=(0, 0, 0), verbose="error").data[:, is_good]
+    """Return the (channels, good channels) matrix that interpolates bad channels from good ones.
+
+    It uses spherical splines (Perrin et al. 1989). `positions` is (channels, 3), on the unit
+    sphere, and `is_good` is (channels,).
+    """
+    identity = _identity_evoked(positions)
+    identity.info["bads"] = [identity.ch_names[row] for row in np.flatnonzero(~is_good)]
+    return identity.interpolate_bads(origin=(0, 0, 0), verbose="error").data[:, is_good]
 
 
-def _impulses(positions: Array) -> Any:
-    """Whatever MNE does to these, its result is the matrix that does it."""
+def _identity_evoked(positions: Array) -> Any:
+    """Return an MNE `Evoked` that holds the identity matrix, with EEG channels at `positions`.
+
+    Any linear operation that MNE applies to it leaves that operation's matrix as the data.
+    """
     import mne
 
     info = mne.create_info(len(positions), 1, "eeg")
-    for channel, place in zip(info["chs"], positions, strict=True):
-        channel["loc"][:3] = place
+    for channel, position in zip(info["chs"], positions, strict=True):
+        channel["loc"][:3] = position
     return mne.EvokedArray(np.eye(len(positions)), info, verbose="error")

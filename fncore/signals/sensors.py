@@ -22,7 +22,7 @@ class Layout:
 
     @property
     def electrodes(self) -> "Layout":
-        """Both kinds, with the references last."""
+        """One layout of all the electrodes: the sensors first, and then the references."""
         if self.references is None:
             return self
         positions = np.concatenate([self.positions, self.references.positions])
@@ -30,12 +30,17 @@ class Layout:
 
     @property
     def is_placed(self) -> bool:
+        """Whether the sensors' real positions are known."""
         return are_known(self.positions)
 
 
 def are_known(positions: Array) -> bool:
-    """Sensors whose positions are unknown stand in a circle, on the equator."""
-    return bool(positions[:, 2].any())
+    """Return whether (sensors, 3) positions are real ones, and not placeholders.
+
+    Sensors whose positions are unknown are put in a circle on the equator, where z is 0.
+    """
+    heights = positions[:, 2]
+    return bool(heights.any())
 
 
 class Sensors(Section):
@@ -49,11 +54,15 @@ class Sensors(Section):
         at_most=10_000,
     )
     radius_mm: float = key(
-        200.0, "Radius of the distance head.", unit="mm", at_least=1e-3, at_most=1e6
+        200.0,
+        'The radius of the head, when head.model is "distance".',
+        unit="mm",
+        at_least=1e-3,
+        at_most=1e6,
     )
     falloff: float = key(
         2.0,
-        "In the distance head, a potential fades as distance to this power.",
+        'When head.model is "distance", a potential falls off as 1 over distance to this power.',
         unit="exponent",
         at_least=0,
         at_most=6,
@@ -62,7 +71,12 @@ class Sensors(Section):
         None, "A file with the names and x, y, z positions of the electrodes, in place of counts."
     )
     snr_db: float | None = key(
-        None, "Add white noise this far below each signal.", unit="dB", at_least=-100, at_most=300
+        None,
+        "The signal-to-noise ratio (SNR) of white noise added at each sensor. Leave it "
+        "empty for no noise.",
+        unit="dB",
+        at_least=-100,
+        at_most=300,
     )
     reference: Reference = key(
         "none",

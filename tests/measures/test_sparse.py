@@ -5,7 +5,7 @@ from hypothesis import given
 
 import fncore
 from fncore.graphs.subgraphs import reverse
-from fncore.measures import communities
+from fncore.measures import communities, degrees
 from fncore.measures.clustering import clustering, weighted_clustering
 from fncore.measures.paths import distance_counts
 from fncore.measures.small_world import propensity
@@ -53,8 +53,8 @@ def test_propensity_follows_its_equations_and_clamps():
 def test_total_weight_pagerank_and_modularity():
     caves = nx.disjoint_union_all([nx.complete_graph(5)] * 4)
     ours = fncore.from_networkx(caves)
-    assert communities.total_weight(ours) == 40
-    assert communities.mean_pagerank(ours) == pytest.approx(mean(nx.pagerank(caves).values()))
+    assert degrees.total_weight(ours) == 40
+    assert degrees.mean_pagerank(ours) == pytest.approx(mean(nx.pagerank(caves).values()))
     assert communities.networkx_modularity(ours, np.random.default_rng(0)) == pytest.approx(
         1 - 1 / 4
     )

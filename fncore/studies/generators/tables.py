@@ -87,7 +87,7 @@ def degree_counts(point: Point, direction: str = "out") -> Array:
 
     `direction` is "out" or "in".
     """
-    return np.trim_zeros(np.nansum(point[f"{direction}_degree_counts"], axis=0), "b").astype(int)
+    return point.summed_list(f"{direction}_degree_counts").astype(int)
 
 
 def degrees(results: Results[GeneratorSettings]) -> Table:

@@ -94,9 +94,14 @@ def observe(points: Sequence[Point]) -> Observations:
     """Gather every window of every realization of these points, one row a window."""
     parts = []
     for point in points:
-        task, window = np.nonzero(~np.isnan(point["size"]))  # The rest is padding.
-        measured = point["windows"][task, window], point["whole"][task], point["size"][task, window]
-        parts.append((*measured, point["realization"][task]))
+        window_counts = point.list_lengths("size")
+        observations = Observations(
+            window=point.concatenated("windows", window_counts),
+            whole=np.repeat(point["whole"], window_counts, axis=0),
+            size=point.concatenated("size", window_counts),
+            realization=np.repeat(point["realization"], window_counts),
+        )
+        parts.append(observations.columns)
     return Observations(*map(np.concatenate, zip(*parts, strict=True)))
 
 

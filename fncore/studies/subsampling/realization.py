@@ -7,7 +7,7 @@ import numpy as np
 from fncore.basics.arrays import Array, Arrays
 from fncore.graphs.graph import Graph
 from fncore.graphs.subgraphs import components, induced, undirected
-from fncore.measures import communities, small_world
+from fncore.measures import communities, degrees, small_world
 from fncore.studies.interface.task import EXAMPLE, Task
 from fncore.studies.interface.terms import Terms
 from fncore.studies.subsampling.settings import SubsamplingSettings
@@ -61,8 +61,8 @@ def _measure(graph: Graph, settings: SubsamplingSettings, rng: np.random.Generat
     if graph.nodes >= MIN_NODES and graph.arcs:
         compared = small_world.with_nulls(graph, settings.nulls, rng)
         values |= dict(zip(WITH_NULLS, compared.flat, strict=True))
-        values["degree"] = communities.total_weight(graph)
-        values["pagerank"] = communities.mean_pagerank(graph)
+        values["degree"] = degrees.total_weight(graph)
+        values["pagerank"] = degrees.mean_pagerank(graph)
         if settings.measures.modularity:
             values["modularity"] = communities.networkx_modularity(graph, rng)
     return np.array(list(values.values()), float)
