@@ -16,30 +16,35 @@ from fncore.studies.interface.task import Task
 
 @dataclass(frozen=True)
 class Brain:
+    """One realization's spiking circuit, with a current dipole for each neuron."""
+
     circuit: Circuit
     dipoles: Dipoles
-    intact_nodes: int
+    intact_nodes: int  # the number of neurons before any lesion
     # The same neurons, wired by another draw from the model. Only recovery asks for it.
     fresh_wiring: Graph | None
 
 
 def build_brain(task: Task[FunctionalSettings]) -> Brain:
-    keys = task.settings
-    graph, fresh = task.generate(keys.network), None
-    if keys.controls.recovery:
-        fresh = keys.network.rewired(graph, task.stream("fresh wiring"))
-    if not keys.network.lies_in_head:
-        by_index = keys.neurons.placement == "by-index"
+    """Draw a task's network, weights and drive, place its neurons, and apply any lesion."""
+    settings = task.settings
+    graph, fresh_wiring = task.generate(settings.network), None
+    if settings.controls.recovery:
+        fresh_wiring = settings.network.rewired(graph, task.stream("fresh wiring"))
+    if not settings.network.lies_in_head:
+        by_index = settings.neurons.placement == "by-index"
         positions = place_in_hemisphere(graph, by_index, task.stream("placement"))
         graph = dataclasses.replace(graph, positions=positions)
-    weights = draw_weights(graph, keys.synapses, task.stream("weights"))
-    inputs = draw_inputs(graph.nodes, keys.drive, keys.simulation, task.stream("drive"))
-    sections = keys.neurons, keys.synapses, keys.simulation, keys.plasticity
-    circuit = Circuit(graph, weights, inputs, *sections, brain_radius_mm(keys))
+    weights = draw_weights(graph, settings.synapses, task.stream("weights"))
+    inputs = draw_inputs(graph.nodes, settings.drive, settings.simulation, task.stream("drive"))
+    sections = settings.neurons, settings.synapses, settings.simulation, settings.plasticity
+    circuit = Circuit(graph, weights, inputs, *sections, brain_radius_mm(settings))
     assert graph.positions is not None
-    dipoles = dipoles_at(graph.positions, keys.head.orientation, task.stream("dipoles"))
-    if not keys.lesion.fraction:
-        return Brain(circuit, dipoles, graph.nodes, fresh)
-    left = survivors(graph, keys.lesion, task.stream("lesion"))
-    fresh = None if fresh is None else induced(fresh, left)
-    return Brain(subcircuit(circuit, left), dipoles.among(left), graph.nodes, fresh)
+    dipoles = dipoles_at(graph.positions, settings.head.orientation, task.stream("dipoles"))
+    if not settings.lesion.fraction:
+        return Brain(circuit, dipoles, graph.nodes, fresh_wiring)
+    surviving = survivors(graph, settings.lesion, task.stream("lesion"))
+    fresh_wiring = None if fresh_wiring is None else induced(fresh_wiring, surviving)
+    return Brain(
+        subcircuit(circuit, surviving), dipoles.among(surviving), graph.nodes, fresh_wiring
+    )

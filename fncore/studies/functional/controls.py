@@ -18,11 +18,13 @@ from fncore.studies.functional.territories import (
     territories,
 )
 
+# What is scored against the synapses: the estimator's strengths, the nearness of the sensors, and
+# the strengths with distance regressed out. The geometry control adds its own, raw and residual.
 WITHOUT_CONTROL = ("estimator", "distance", "residual")
 PREDICTORS = (*WITHOUT_CONTROL, "control", "control_residual")
 
 
-def stand_in(kind: str, stage: Stage) -> Arrays:
+def control_measures(kind: str, stage: Stage) -> Arrays:
     """Return the measures and isolated sensors of a control's networks, as means over densities."""
     by_estimator = [list(networks.values()) for networks in stage.networks.values()]
     measures = [[network.measures for network in networks] for networks in by_estimator]

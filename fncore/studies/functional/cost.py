@@ -17,7 +17,7 @@ STEPPING_A_NEURON = 1e-9
 STEPPING_CONDUCTANCES = 6e-9
 LEARNING_FROM_A_SPIKE = 5e-9
 PROJECTING_TO_A_SENSOR = 2e-11  # one neuron, one step
-HEARING_IN_A_SPHERE = 2e-8  # one neuron by one sensor
+SPHERE_LEAD_FIELD_ENTRY = 2e-8  # one neuron by one sensor
 ESTIMATING_A_PAIR = 2e-10  # one step
 MEASURING = 1e-9  # times sensors cubed
 BRIAN2_START, BRIAN2_STEP, BRIAN2_DELIVERY = 1, 2e-4, 3e-8
@@ -26,13 +26,14 @@ FLOAT32_BYTES = 4
 
 
 def cost(settings: FunctionalSettings) -> Cost:
-    networks = len(settings.connectivity.estimators) * _copies(settings)
+    """Forecast one task's seconds, peak memory and stored bytes."""
+    networks = len(settings.connectivity.estimators) * _signal_sets(settings)
     result_bytes = 100 + 700 * len(settings.counts()) * networks
     return Cost(_seconds(settings), _memory_bytes(settings), result_bytes)
 
 
-def _copies(settings: FunctionalSettings) -> int:
-    """Each stand-in for the brain is heard and analysed as the brain is."""
+def _signal_sets(settings: FunctionalSettings) -> int:
+    """Count the sets of signals that are recorded and analysed: the brain's, and each control's."""
     return 1 + len(settings.controls.stand_ins)
 
 
@@ -40,20 +41,20 @@ def _seconds(settings: FunctionalSettings) -> float:
     nodes, arcs = settings.network.expected_size()
     counts, steps = settings.counts(), settings.simulation.steps
     deliveries = arcs * TYPICAL_FIRING_HZ * settings.simulation.duration_ms / 1000
-    networks = len(settings.connectivity.estimators) * _copies(settings)
+    networks = len(settings.connectivity.estimators) * _signal_sets(settings)
     estimates = networks * settings.threshold.estimates
     stages = [
         START,
         WIRING_AN_ARC * arcs,
         DELIVERING_A_SPIKE * deliveries + STEPPING_A_NEURON * nodes * steps,
-        HEARING_IN_A_SPHERE * nodes * sum(counts) if settings.head.model == "sphere" else 0,
-        PROJECTING_TO_A_SENSOR * nodes * steps * sum(counts) * _copies(settings),
+        SPHERE_LEAD_FIELD_ENTRY * nodes * sum(counts) if settings.head.model == "sphere" else 0,
+        PROJECTING_TO_A_SENSOR * nodes * steps * sum(counts) * _signal_sets(settings),
         ESTIMATING_A_PAIR * sum(count**2 for count in counts) * steps * estimates,
         sum(
             modelling_seconds(count, steps, settings.rate_hz, settings.connectivity)
             for count in counts
         )
-        * _copies(settings)
+        * _signal_sets(settings)
         * settings.threshold.estimates,
         MEASURING * sum(count**3 for count in counts) * networks * len(settings.pipeline.densities),
     ]
@@ -76,8 +77,8 @@ def _memory_bytes(settings: FunctionalSettings) -> float:
         "neurons": nodes * (200 + (FLOAT32_BYTES + 1) * block),
         "inputs": 24 * input_spikes,
         "gains": FLOAT32_BYTES * nodes * sum(counts),
-        "signals": FLOAT32_BYTES * steps * sum(counts) * _copies(settings),
-        "chain": working_bytes(max(counts), steps, settings.rate_hz, settings.pipeline),
+        "signals": FLOAT32_BYTES * steps * sum(counts) * _signal_sets(settings),
+        "pipeline": working_bytes(max(counts), steps, settings.rate_hz, settings.pipeline),
     }
     if nodes * sum(counts) <= MAX_GAINS:
         by_sensor = 2 * sum(counts) * (nodes + block)

@@ -17,6 +17,8 @@ LOWEST_PHYSIOLOGICAL_MV = -100
 
 
 def table(results: Results[FunctionalSettings]) -> Table:
+    """Return the `diagnostics` table: each realization's density, firing rate and potentials."""
+
     def rows(point: Point) -> Table:
         names = ["realization", "density", "firing_rate_hz", "active_fraction"]
         names += [f"potential_{which}_mv" for which in ("min", "mean", "max")]
@@ -27,65 +29,67 @@ def table(results: Results[FunctionalSettings]) -> Table:
 
 
 def diagnose(results: Results[FunctionalSettings]) -> Diagnostics:
+    """Report the firing rates, densities and potentials, and warn of what spoils the results."""
     points, arrays = results.by_point, results.arrays
 
-    def spread(name: str, scale: float = 1) -> str:
+    def range_of_means(name: str, scale: float = 1) -> str:
         means = [scale * point[name].mean() for point in points]
         return span(f"{min(means):.3g}", f"{max(means):.3g}")
 
     lowest, highest = arrays["potential_min_mv"].min(), arrays["potential_max_mv"].max()
     mean = arrays["potential_mean_mv"].mean()
-    found = Diagnostics(
+    diagnostics = Diagnostics(
         [
-            f"firing {spread('firing_rate_hz')} Hz",
-            f"density {spread('density', 100)} %",
+            f"firing {range_of_means('firing_rate_hz')} Hz",
+            f"density {range_of_means('density', 100)} %",
             f"potentials {lowest:.0f} to {highest:.0f} mV, mean {mean:.0f}",
         ],
         [warning for point in points for warning in _warnings(point)],
     )
     if change := max(point["weight_change_na"].mean() for point in points):
-        found.readings.append(f"plastic weights moved {change:.2g} nA on average")
+        diagnostics.readings.append(f"plastic weights moved {change:.2g} nA on average")
     if min(point["potential_mean_mv"].mean() for point in points) < LOWEST_PHYSIOLOGICAL_MV:
-        found.notes.append(
+        diagnostics.notes.append(
             "Potentials fall far below the physiological range, as they do in the paper: "
             "inhibitory currents have no reversal potential."
         )
     if unequal := unequally_dense(results):
-        (found.notes if sweeps_only_density(results) else found.warnings).append(
+        (diagnostics.notes if sweeps_only_density(results) else diagnostics.warnings).append(
             "The contrasts table sets networks of unequal density side by side, at "
             f"{count(len(unequal), 'point')} of the sweep. {CAUTION} {REMEDY}"
         )
-    return found
+    return diagnostics
 
 
 def _warnings(point: Point) -> list[str]:
+    """Warn of a point's silent or saturated networks, flat signals, and ties at the threshold."""
     settings, rates = point.settings, point["firing_rate_hz"]
     simulation = settings.simulation
     interval = max(1, simulation.steps_in(settings.neurons.refractory_ms)) * simulation.step_ms
     highest_rate = 1000 / interval
 
-    def among(hits: Array) -> str:
-        """For example "2 of 20 realizations (beta 0.3)"; empty if there are none."""
-        number = hits.reshape(len(rates), -1).any(axis=1).sum()
+    def affected(is_affected: Array) -> str:
+        """Count realizations, as in "2 of 20 realizations (beta 0.3)"; empty if there are none."""
+        number = is_affected.reshape(len(rates), -1).any(axis=1).sum()
         where = f" ({point.label})" if point.label else ""
         return f"{number} of {count(len(rates), 'realization')}{where}" if number else ""
 
     warnings = []
-    if silent := among(rates < SILENT_HZ):
+    if silent := affected(rates < SILENT_HZ):
         warnings.append(
             f"The network is silent (under {SILENT_HZ} Hz) in {silent}, so the sensors hear no "
             "coupling. Raise drive.rate_hz, drive.fraction or synapses.excitatory_mean_na, or make "
             "the network denser."
         )
-    if saturated := among(rates > SATURATED_SHARE * highest_rate):
+    if saturated := affected(rates > SATURATED_SHARE * highest_rate):
         warnings.append(
             f"The network is saturated in {saturated}: neurons fire as fast as the refractory time "
             "allows. Raise synapses.inhibitory_fraction, or lower synapses.excitatory_mean_na or "
             "the drive."
         )
-    if flat := among(np.isnan(by_network(point, "isolated_sensors").values)):
+    if flat := affected(np.isnan(by_network(point, "isolated_sensors").values)):
         warnings.append(f"The signals are flat in {flat}, which have no functional network.")
-    if tied := among(by_network(point, "tied").values == 1):
+    if tied := affected(by_network(point, "tied").values == 1):
         warnings.append(
             f"Equal strengths straddle the threshold in {tied}, so sensor order chose among them. "
             "This happens when few neurons are active or all sensors hear the same."

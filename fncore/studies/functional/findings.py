@@ -9,6 +9,7 @@ from fncore.studies.functional import claims, recovered, steps, tables
 from fncore.studies.functional.diagnostics import SILENT_HZ
 from fncore.studies.functional.stored import (
     TERMS,
+    Point,
     Run,
     compared,
     counts_of,
@@ -27,9 +28,12 @@ from fncore.studies.shared.trust import Cells, trust_findings
 
 
 def findings(results: Run) -> list[Finding]:
-    """Those on trust are about the first estimator, as the main chart is."""
+    """Return what the run shows, in sentences.
+
+    The findings on which measures to trust are about the first estimator, as the main chart is.
+    """
     estimators = estimators_of(results)
-    points = [p for p in results.by_point if estimators[0] in p.settings.connectivity.estimators]
+    points = _points_with(results, estimators[0])
     counts = {int(sensors) for point in points for sensors in counts_of(point)}
     conditions = [TERMS[estimators[0]].name] if len(estimators) > 1 else []
     if len(counts) == 1:
@@ -37,7 +41,7 @@ def findings(results: Run) -> list[Finding]:
     opening = f"with {listed(conditions)}, " if conditions else ""
     cells = Cells([compared(point, estimator=estimators[0]) for point in points])
     has_steps = STEP in results.points[0].swept
-    found = [
+    candidates = [
         _silence(results),
         steps.finding(results) if has_steps else None,
         _retested_claims(results),
@@ -47,14 +51,21 @@ def findings(results: Run) -> list[Finding]:
         None if has_steps else _contrasts(results),
         _geometry(results),
     ]
-    return [finding for finding in found if finding]
+    return [finding for finding in candidates if finding]
+
+
+def _points_with(results: Run, estimator: str) -> list[Point]:
+    return [
+        point for point in results.by_point if estimator in point.settings.connectivity.estimators
+    ]
 
 
 def _retested_claims(results: Run) -> Finding | None:
+    """Say which of the paper's cases of agreement hold with other neurons or another head."""
     if not all(point.settings.controls.retest_claims for point in results.points):
         return None
     verdicts = {claim.name: judge(claim, results)[0] for claim in claims.CLAIMS}
-    tested = [name for name in claims.OF_AGREEMENT if verdicts[name] != NOT_APPLICABLE]
+    tested = [name for name in claims.AGREEMENT_CLAIMS if verdicts[name] != NOT_APPLICABLE]
     if not tested:
         return None
     held = [name for name in tested if verdicts[name] == REPRODUCED]
@@ -68,9 +79,10 @@ def _retested_claims(results: Run) -> Finding | None:
 
 
 def _other_estimators(results: Run, others: list[str]) -> Finding | None:
+    """Say which of the `others` keeps the most measures within the margin."""
     trusted = {}
     for name in others:
-        points = [p for p in results.by_point if name in p.settings.connectivity.estimators]
+        points = _points_with(results, name)
         tally = Cells([compared(point, estimator=name) for point in points]).tally(EQUIVALENT)
         trusted[name] = np.count_nonzero(tally)
     if not trusted:
@@ -86,6 +98,7 @@ def _other_estimators(results: Run, others: list[str]) -> Finding | None:
 
 
 def _silence(results: Run) -> Finding | None:
+    """Give a caveat if any network is silent."""
     silent = int(np.sum(results.arrays["firing_rate_hz"] < SILENT_HZ))
     if not silent:
         return None
@@ -97,6 +110,7 @@ def _silence(results: Run) -> Finding | None:
 
 
 def _contrasts(results: Run) -> Finding | None:
+    """Say in how many tests the later points of the sweep differ from the first."""
     if len(results.by_point) < 2 or sweeps_only_density(results):
         return None
     table = tables.contrasts(results)
@@ -115,6 +129,7 @@ def _contrasts(results: Run) -> Finding | None:
 
 
 def _geometry(results: Run) -> Finding:
+    """Give the caveat on volume conduction, with the share of links that need no coupling."""
     overlaps, chances = [], []
     for point in results.by_point:
         if point.settings.controls.geometry:
@@ -135,6 +150,7 @@ def _geometry(results: Run) -> Finding:
 
 
 def methods(values: Values) -> str:
+    """Return the methods paragraph: the neurons, the head, the pipeline and the controls."""
     inhibitory = values.percent("synapses.inhibitory_fraction")
     driven = values.percent("drive.fraction")
     parts = [

@@ -12,8 +12,9 @@ from fncore.studies.functional.stored import Point, by_network, compared, counts
 from fncore.studies.interface.claims import NotTestedError, changed_keys
 from fncore.studies.interface.results import Results
 
-LOW, MIDDLE, HIGH = BETAS = (0.3, 0.4, 0.5)
-SIZES = (40, 50, 60, 70, 80, 90, 100)
+LOW, MIDDLE, HIGH = BETAS = (0.3, 0.4, 0.5)  # network.beta, which sets the density
+SIZES = (40, 50, 60, 70, 80, 90, 100)  # numbers of sensors
+SMALLEST, LARGEST = min(SIZES), max(SIZES)
 ESTIMATOR = "lagged-correlation"
 SIGNIFICANCE = 0.01
 # With fewer, the test has so little power that "not distinguishable" would hold by default.
@@ -38,8 +39,11 @@ FREE_KEYS = (
 FREE_TABLES = ("neurons.", "synapses.", "plasticity.", "drive.", "simulation.", "head.", "sensors.")
 
 
-class Grid:
-    """Asking for a cell that the run lacks raises `NotTestedError`."""
+class PaperGrid:
+    """A run's results at the paper's three densities and seven sensor counts.
+
+    Asking for a cell that the run lacks raises `NotTestedError`.
+    """
 
     def __init__(self, results: Results[FunctionalSettings]) -> None:
         self._points = results.by_point
@@ -47,7 +51,10 @@ class Grid:
         self._compared = functools.cache(self._compare)
 
     def _find_point(self, beta: float, only: str = "") -> Point:
-        """The first point with the paper's settings, or those whose keys start with `only`."""
+        """Return the first point that has this beta and otherwise the paper's settings.
+
+        With `only`, just the keys whose names start with it must be the paper's.
+        """
         reason = f"the run has no spatial network with beta {beta}"
         for point in self._points:
             network = point.settings.network
@@ -65,12 +72,12 @@ class Grid:
 
     def at(
         self, *measures: str, betas: tuple[float, ...] = BETAS, sizes: tuple[int, ...] = SIZES
-    ) -> "Cells":
+    ) -> "GridCells":
         """Return the comparison of these measures, at some of the densities and sensor counts."""
         for beta in betas:
             self._require(beta, sizes)
         wanted = {"sensors": list(sizes), "measure": list(measures)}
-        return Cells([self._compared(beta).select(**wanted) for beta in betas])
+        return GridCells({beta: self._compared(beta).select(**wanted) for beta in betas})
 
     def values(self, name: str, **labels: Any) -> Array:
         """Return (realizations, betas × sizes, ...) of one stored array, narrowed to `labels`."""
@@ -93,6 +100,7 @@ class Grid:
         return Labelled(np.array(list(quantities.values())), {"quantity": [*quantities], **axes})
 
     def _require(self, beta: float, sizes: tuple[int, ...]) -> None:
+        """Raise `NotTestedError` unless this beta has enough realizations and these sizes."""
         point = self.point(beta)
         if len(point["realization"]) < PAPER_REALIZATIONS:
             raise NotTestedError(f"the run has fewer than {PAPER_REALIZATIONS} realizations")
@@ -100,17 +108,19 @@ class Grid:
             raise NotTestedError(f"the run has no sample of {missing[0]} sensors")
 
 
-class Cells:
-    """Part of the grid. Every array is (measures, betas, sizes)."""
+class GridCells:
+    """Part of the paper's grid. Every array is measure × beta × sensors."""
 
-    def __init__(self, by_beta: list[Labelled]) -> None:
-        def gather(quantity: str) -> Array:
-            parts = [
-                part.select(quantity=quantity).ordered("measure", "sensors") for part in by_beta
-            ]
-            return np.stack(parts, axis=1)
+    def __init__(self, by_beta: dict[float, Labelled]) -> None:
+        def gather(quantity: str) -> Labelled:
+            parts = [part.select(quantity=quantity) for part in by_beta.values()]
+            values = np.stack([part.ordered("measure", "sensors") for part in parts], axis=1)
+            measures, sizes = parts[0].axes["measure"], parts[0].axes["sensors"]
+            return Labelled(values, {"measure": measures, "beta": [*by_beta], "sensors": sizes})
 
+        # These two are means over the realizations.
         self.functional, self.structural = gather("functional"), gather("structural")
-        self.p, self.gap = gather("p"), gather("gap")
-        self.excess = self.functional - self.structural
-        self.alike = self.p >= SIGNIFICANCE
+        self.p = gather("p")  # of Welch's test
+        self.gap = gather("gap")  # |functional - structural| / |structural|
+        self.excess = self.gap.with_values(self.functional.values - self.structural.values)
+        self.alike = self.p.with_values(self.p.values >= SIGNIFICANCE)

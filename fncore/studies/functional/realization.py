@@ -39,24 +39,24 @@ def run(task: FunctionalTask) -> Arrays:
     example: Arrays = {}
     neurons_per_sensor = []
     for index, (layout, rows) in enumerate(zip(caps, head.rows_of(caps), strict=True)):
-        heard = {"functional": recorder.signals[rows]}
+        projected = {"functional": recorder.signals[rows]}
         if decoupled is not None:
-            heard["control"] = decoupled[rows]
+            projected["control"] = decoupled[rows]
         if settings.controls.noise:
             rng = task.stream("noise for neurons", sensors=counts[index])
-            heard["noise"] = white_noise_at_sensors(
+            projected["noise"] = white_noise_at_sensors(
                 lead_field[rows], recorder.signals.shape[1], rng
             )
-        stand_ins = {
+        stages = {
             kind: _analyse(task, circuit.graph, layout, values, kind)
-            for kind, values in heard.items()
+            for kind, values in projected.items()
         }
-        real = stand_ins.pop("functional")
-        by_cap.append(_arrays_of_cap(task, brain, layout, real, stand_ins))
+        real = stages.pop("functional")
+        by_cap.append(_arrays_of_cap(task, brain, layout, real, stages))
         referenced_gains = head.with_reference(settings, layout, lead_field[rows])
         neurons_per_sensor.append(_neurons_per_sensor(referenced_gains))
         if task.keeps_example and index == np.argmax(counts):
-            example = keep_example(real, stand_ins.get("control"))
+            example = keep_example(real, stages.get("control"))
             example[f"{EXAMPLE}raster"] = recorder.raster()
     return {
         **stack_named(by_cap, axis=1),
@@ -69,12 +69,14 @@ def run(task: FunctionalTask) -> Arrays:
     }
 
 
-def _analyse(task: FunctionalTask, wiring: Graph, layout: Layout, heard: Array, kind: str) -> Stage:
+def _analyse(
+    task: FunctionalTask, wiring: Graph, layout: Layout, projected: Array, kind: str
+) -> Stage:
     """Add noise to (electrodes, samples), and apply the pipeline. Each `kind` has its own noise."""
     settings = task.settings
-    noise = task.stream("noise", sensors=len(heard), kind=kind)
+    noise = task.stream("noise", sensors=len(projected), kind=kind)
     start_ms = settings.simulation.transient_steps * settings.simulation.step_ms
-    recorded = head.as_recorded(settings, layout, heard, noise)
+    recorded = head.as_recorded(settings, layout, projected, noise)
     return apply_pipeline(
         settings.pipeline,
         head.electrode_signals(layout, recorded, settings.rate_hz, start_ms),
@@ -84,7 +86,11 @@ def _analyse(task: FunctionalTask, wiring: Graph, layout: Layout, heard: Array, 
 
 
 def _arrays_of_cap(
-    task: FunctionalTask, brain: Brain, layout: Layout, real: Stage, stand_ins: dict[str, Stage]
+    task: FunctionalTask,
+    brain: Brain,
+    layout: Layout,
+    real: Stage,
+    control_stages: dict[str, Stage],
 ) -> Arrays:
     """Compare one set of sensors' networks with their twins and controls, by estimator."""
     settings, sensors = task.settings, len(layout.names)
@@ -95,9 +101,9 @@ def _arrays_of_cap(
         return task.twin(settings.network, sensors, density, own=settings.keeps_density)
 
     arrays = beside_twins(real, draw_twin, task.stream("twin's weights", sensors=sensors))
-    for kind, stage in stand_ins.items():
-        arrays |= controls.stand_in(kind, stage)
-    if control := stand_ins.get("control"):
+    for kind, stage in control_stages.items():
+        arrays |= controls.control_measures(kind, stage)
+    if control := control_stages.get("control"):
         arrays |= controls.overlap(real, control)
     if settings.controls.recovery:
         arrays |= controls.recovery(brain, layout.positions, real, control)
@@ -105,7 +111,11 @@ def _arrays_of_cap(
 
 
 def _neurons_per_sensor(gains: Array) -> float:
-    """Return how many equally loud neurons would make up a channel, (Σg²)² / Σg⁴, on average."""
+    """Return the effective number of neurons in a channel, as a mean over the channels.
+
+    For (sensors, neurons) gains g it is the participation ratio (Σg²)² / Σg⁴: how many equally loud
+    neurons would make up the channel.
+    """
     squares = (gains / (np.abs(gains).max() or 1)) ** 2  # Unscaled, float32 would underflow.
     return float(ratio(squares.sum(axis=1) ** 2, np.vecdot(squares, squares)).mean())
 

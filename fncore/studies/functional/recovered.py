@@ -1,4 +1,4 @@
-"""Did the signals find this brain's own wiring, or only what any such brain has?"""
+"""Whether the signals find this brain's own wiring, or only what any such brain has."""
 
 import numpy as np
 
@@ -14,52 +14,65 @@ from fncore.studies.interface.findings import Finding
 from fncore.studies.interface.results import grid
 
 # An estimator has found wiring only if it scores higher than each of these that the run has.
-CHECKS = {"fresh": "fresh wiring", "control": "uncoupled signals"}
+BASELINES = {"fresh": "fresh wiring", "control": "uncoupled signals"}
 
 
 def scores_of(point: Point) -> dict[str, Labelled]:
-    """Return realization × estimator × sensors × score, by what was scored."""
+    """Return each predictor's recovery scores, as realization × estimator × sensors × score."""
     stored = by_network(point, "recovery")
     shown = PREDICTORS if point.settings.controls.geometry else WITHOUT_CONTROL
     scores = {name: stored.select(predictor=name) for name in shown}
-    if "fresh_recovery" in point.arrays:  # the first release had none
+    if "fresh_recovery" in point.arrays:  # Release 0.1.0 did not store it.
         scores["fresh"] = by_network(point, "fresh_recovery")
     return scores
 
 
 def table(results: Run) -> Table:
-    """Each p-value pairs the estimator's score with another, in each realization."""
+    """Return the `recovery` table: how well each estimator and baseline finds the synapses.
+
+    Each p-value is of a paired test over realizations, of the estimator against a baseline.
+    """
 
     def rows(point: Point) -> Table:
         scores = {name: labelled.values for name, labelled in scores_of(point).items()}
-        own, found = scores["estimator"], {name: summarize(v) for name, v in scores.items()}
+        summaries = {name: summarize(values) for name, values in scores.items()}
+        by_estimator = scores["estimator"]
         columns = {
-            "n": found["estimator"].n,
-            **{f"{name}_mean": one.mean for name, one in found.items()},
-            **{f"{name}_sd": one.sd for name, one in found.items()},
-            "p_value": paired_p(own, scores["distance"]),
-            **{f"{name}_p_value": paired_p(own, scores[name]) for name in CHECKS if name in scores},
+            "n": summaries["estimator"].n,
+            **{f"{name}_mean": summary.mean for name, summary in summaries.items()},
+            **{f"{name}_sd": summary.sd for name, summary in summaries.items()},
+            "p_value": paired_p(by_estimator, scores["distance"]),
+            **{
+                f"{name}_p_value": paired_p(by_estimator, scores[name])
+                for name in BASELINES
+                if name in scores
+            },
         }
         return Table(grid(**axes_of(point), score=SCORES) | columns)
 
-    whole = results.tabulate(rows, [p for p in results.by_point if p.settings.controls.recovery])
+    stacked = results.tabulate(
+        rows, [point for point in results.by_point if point.settings.controls.recovery]
+    )
     last = ("fresh_mean", "fresh_sd", "fresh_p_value", "control_p_value")
-    return moved_last(whole, *(name for name in last if name in whole.columns))
+    return moved_last(stacked, *(name for name in last if name in stacked.columns))
 
 
 def finding(results: Run) -> Finding | None:
+    """Say how many estimators find the true wiring, and give the best AUC beside its baselines."""
     if not any(point.settings.controls.recovery for point in results.by_point):
         return None
-    rows = [r for r in table(results) if r["score"] == "auc" and r["estimator_mean"] is not None]
+    rows = [
+        row for row in table(results) if row["score"] == "auc" and row["estimator_mean"] is not None
+    ]
     if not rows:
         return None
-    p = holm(np.array([_p_of_beating_every_check(row) for row in rows]))
-    passed = [row for row, own in zip(rows, p, strict=True) if own < FAMILY_ERROR_RATE]
+    p = holm(np.array([_p_of_beating_every_baseline(row) for row in rows]))
+    passed = [row for row, p_holm in zip(rows, p, strict=True) if p_holm < FAMILY_ERROR_RATE]
     best = max(passed or rows, key=lambda row: row["estimator_mean"])
-    beside = {**CHECKS, "distance": "distance alone"}
+    baselines = {**BASELINES, "distance": "distance alone"}
     others = [
         f"{words} {best[f'{name}_mean']:.2f}"
-        for name, words in beside.items()
+        for name, words in baselines.items()
         if best.get(f"{name}_mean") is not None
     ]
     figures = (
@@ -67,7 +80,7 @@ def finding(results: Run) -> Finding | None:
         f"({', '.join(others)})."
     )
     if passed:
-        finders, tried = (len({row["estimator"] for row in own}) for own in (passed, rows))
+        finders, tried = (len({row["estimator"] for row in subset}) for subset in (passed, rows))
         text = f"This brain's own wiring is found by {finders} of {count(tried, 'estimator')}."
         return Finding("good", f"{text} {figures}", "recovery")
     if np.isnan(p).all():
@@ -77,11 +90,15 @@ def finding(results: Run) -> Finding | None:
     return Finding("undecided", f"{text} {figures}", "recovery")
 
 
-def _p_of_beating_every_check(row: dict[str, float | None]) -> float:
-    """The largest of the p-values; 1 if the estimator is not ahead in all of them."""
+def _p_of_beating_every_baseline(row: dict[str, float | None]) -> float:
+    """Return a row's largest p-value against the baselines; 1 if it is not ahead of them all."""
     p_values = []
-    for name in CHECKS:
-        p, own, other = row.get(f"{name}_p_value"), row["estimator_mean"], row.get(f"{name}_mean")
-        if p is not None and own is not None and other is not None:
-            p_values.append(p if own > other else 1.0)
+    for name in BASELINES:
+        p, mean, baseline_mean = (
+            row.get(f"{name}_p_value"),
+            row["estimator_mean"],
+            row.get(f"{name}_mean"),
+        )
+        if p is not None and mean is not None and baseline_mean is not None:
+            p_values.append(p if mean > baseline_mean else 1.0)
     return max(p_values, default=np.nan)

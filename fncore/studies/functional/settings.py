@@ -28,21 +28,29 @@ class Controls(Section):
     """Checks on what a functional network means."""
 
     geometry: bool = key(
-        False, "Repeat the analysis with each neuron shifted in time, which ends all coupling."
+        False,
+        "Repeat the analysis with each neuron shifted in time. That ends all coupling, and leaves "
+        "only volume conduction.",
     )
-    noise: bool = key(False, "Repeat the analysis with independent white noise for each neuron.")
-    recovery: bool = key(False, "Score each estimator against the true synapses.")
+    noise: bool = key(
+        False, "Repeat the analysis with independent white noise in place of each neuron."
+    )
+    recovery: bool = key(
+        False, "Score how well each estimator finds the true synapses, as by the AUC."
+    )
     retest_claims: bool = key(
-        False, "Judge the paper's claims although the neurons or the head are not the paper's."
+        False, "Test the paper's claims even if the neurons or the head differ from the paper's."
     )
 
     @property
     def stand_ins(self) -> list[str]:
-        """What else the sensors listen to, by the names of their arrays."""
+        """The controls that are recorded in place of the brain, by the names of their arrays."""
         return [kind for kind, on in (("control", self.geometry), ("noise", self.noise)) if on]
 
 
 class FunctionalSettings(Settings):
+    """The tables of a functional spec."""
+
     network: NetworkModel
     neurons: Neurons
     synapses: Synapses
@@ -62,10 +70,13 @@ class FunctionalSettings(Settings):
 
     @classmethod
     def network_defaults(
-        cls, model: type[NetworkModel], given: Mapping[str, Any]
+        cls, model: type[NetworkModel], specified: Mapping[str, Any]
     ) -> dict[str, Any]:
-        """The paper's middle density, which keeps any topology active, up to its mean degree."""
-        return model.sized_around(given, 2000, lambda nodes: 0.086 * min(nodes, 2000))
+        """Default to 2,000 neurons at the paper's middle density, which keeps any topology active.
+
+        A larger network keeps that mean degree, and not that density.
+        """
+        return model.sized_around(specified, 2000, lambda nodes: 0.086 * min(nodes, 2000))
 
     @property
     def pipeline(self) -> Pipeline:
@@ -82,6 +93,7 @@ class FunctionalSettings(Settings):
 
     @property
     def rate_hz(self) -> float:
+        """The sampling rate of the signals: one sample for each step of the simulation."""
         return 1000 / self.simulation.step_ms
 
     @property
@@ -91,9 +103,11 @@ class FunctionalSettings(Settings):
 
     @property
     def hears_currents(self) -> bool:
+        """Whether the sensors record the neurons' synaptic currents, and not their potentials."""
         return self.head.model != "distance" and self.neurons.dipole == "current"
 
     def counts(self) -> tuple[int, ...]:
+        """Return the number of sensors in each of the spec's sets."""
         return tuple(len(layout.names) for layout in layouts(self))
 
     @model_validator(mode="after")
@@ -120,10 +134,11 @@ class FunctionalSettings(Settings):
 
 
 def check(settings: FunctionalSettings) -> list[str]:
+    """Check what the keys cannot, such as files. Raise `InputError`, or return notes."""
     notes, largest = settings.network.check(), max(settings.counts())
     samples = settings.simulation.recorded_steps
     settings.pipeline.require_enough(largest, samples, settings.rate_hz, "simulation.duration_ms")
-    nodes = settings.network.expected_size()[0]
+    nodes, _ = settings.network.expected_size()
     notes = [*notes, *check_head(settings, nodes), *settings.connectivity.notes()]
     if settings.controls.recovery and not layouts(settings)[0].is_placed:
         raise InputError("controls.recovery needs the sensors' positions: see sensors.layout.")
@@ -137,6 +152,7 @@ def check(settings: FunctionalSettings) -> list[str]:
 
 
 def miniature(settings: FunctionalSettings) -> FunctionalSettings:
+    """Return tiny settings that run at once, and compile the same kernels as these would."""
     sections = {name: type(value)() for name, value in settings if name not in ("seed", "network")}
     # Many sensors are projected to by other kernels than few are.
     sensors = MIN_SENSORS if sum(settings.counts()) >= MIN_SENSORS else 8

@@ -30,7 +30,8 @@ OVERLAP = "overlap"
 
 
 def table(results: Run) -> Table:
-    earlier = {
+    """Return the `steps` table: what each step changes, for each estimator and sensor count."""
+    previous_step = {
         point.index: before
         for points in results.along(STEP).values()
         for before, point in itertools.pairwise(points)
@@ -42,7 +43,7 @@ def table(results: Run) -> Table:
     clustering = "clustering" if "clustering" in names else "weighted_clustering"
 
     def rows(point: Point) -> Table:
-        overlap, before = summarize(_overlaps(point)), earlier.get(point.index)
+        overlap, before = summarize(_overlaps(point)), previous_step.get(point.index)
         columns = {
             "measures_changed": _measures_changed(point, before) if before else None,
             "overlap_mean": overlap.mean,
@@ -65,8 +66,12 @@ def _overlaps(point: Point) -> Array:
 
 
 def _measures_changed(point: Point, before: Point) -> list[int | None]:
-    """For each estimator and sensor count, after Holm's correction over the measures."""
-    now, then = (summarize(by_network(own, "functional").values) for own in (point, before))
+    """Count the measures that differ between two steps, for each estimator and sensor count.
+
+    The test is Welch's, with Holm's correction over the measures. None means that no measure could
+    be tested.
+    """
+    now, then = (summarize(by_network(step, "functional").values) for step in (point, before))
     return [
         None if np.isnan(p).all() else int(np.sum(holm(p) < FAMILY_ERROR_RATE))
         for p in welch_p(now, then).reshape(-1, now.mean.shape[-1])
@@ -74,26 +79,30 @@ def _measures_changed(point: Point, before: Point) -> list[int | None]:
 
 
 def finding(results: Run) -> Finding:
+    """Say which step changes the most measures, and which steps change none."""
     rows = [row for row in table(results) if row["measures_changed"] is not None]
     if not rows:
         text = "Comparing steps needs two with the same sensors, and 2 realizations of each."
         return Finding("undecided", text, "steps")
-    most = max(rows, key=lambda row: (row["measures_changed"], abs(row["overlap_change"] or 0)))
-    if not most["measures_changed"]:
+    largest = max(rows, key=lambda row: (row["measures_changed"], abs(row["overlap_change"] or 0)))
+    if not largest["measures_changed"]:
         return Finding("undecided", "No step is shown to change any measure.", "steps")
     total = len(measures_of(results))
-    text = f'The step "{most[STEP]}" changes most: {most["measures_changed"]} of {total} measures'
-    if (change := most["overlap_change"]) is not None:
-        shares = percent(most["overlap_mean"] - change), percent(most["overlap_mean"])
-        text += f", and the links that need no coupling go from {shares[0]} to {shares[1]}"
+    changed = largest["measures_changed"]
+    text = f'The step "{largest[STEP]}" changes most: {changed} of {total} measures'
+    if (change := largest["overlap_change"]) is not None:
+        before, after = percent(largest["overlap_mean"] - change), percent(largest["overlap_mean"])
+        text += f", and the links that need no coupling go from {before} to {after}"
     changing = {row[STEP] for row in rows if row["measures_changed"]}
-    if idle := list(dict.fromkeys(f'"{row[STEP]}"' for row in rows if row[STEP] not in changing)):
-        text += f". No change is shown for {listed(idle, 'or', max_items=2)}"
+    if without_effect := list(
+        dict.fromkeys(f'"{row[STEP]}"' for row in rows if row[STEP] not in changing)
+    ):
+        text += f". No change is shown for {listed(without_effect, 'or', max_items=2)}"
     return Finding("fact", f"{text}.", "steps")
 
 
 def chart(points: list[Point], measure: str) -> Plot:
-    """Of the first estimator, with the most sensors. `measure` may also be OVERLAP."""
+    """Plot a measure, or OVERLAP, step by step, for the first estimator and the most sensors."""
 
     def mean(point: Point, name: str, **labels: str) -> float:
         estimator, sensors = point.settings.connectivity.estimators[0], counts_of(point).max()

@@ -39,6 +39,7 @@ def by_network(point: Point, name: str) -> Labelled:
 
 
 def estimators_of(results: Run) -> list[str]:
+    """Return the estimators that any finished point uses, in the order of first use."""
     used = (point.settings.connectivity.estimators for point in results.by_point)
     return list(dict.fromkeys(name for names in used for name in names))
 
@@ -66,14 +67,9 @@ def compared(point: Point, **labels: Any) -> Compared:
 
     `labels` narrow those axes, as in `Labelled.select`.
     """
-    functional, structural = (by_network(point, kind).select(**labels) for kind in KINDS[:2])
+    functional = by_network(point, "functional").select(**labels)
+    structural = by_network(point, "structural").select(**labels)
     return compare(functional, structural, point.settings.criteria)
-
-
-def estimator_or_first(point: Point, estimator: str) -> str:
-    """Return the estimator if the point has it, and else the point's first, for a chart."""
-    estimators: tuple[str, ...] = point.settings.connectivity.estimators
-    return estimator if estimator in estimators else estimators[0]
 
 
 def mean_of(point: Point, name: str, **labels: Any) -> Array:
@@ -87,28 +83,36 @@ def mean_density(point: Point) -> Array:
 
 
 def neurons_per_sensor(point: Point) -> Array:
-    """Return the mean for each sensor count; NaN for the first release, which did not store it."""
-    return summarize(
-        point.read("neurons_per_sensor", sensors=counts_of(point).tolist()).values
-    ).mean
+    """Return the mean effective number of neurons in a channel, for each sensor count.
+
+    It is NaN for release 0.1.0, which did not store it.
+    """
+    stored = point.read("neurons_per_sensor", sensors=counts_of(point).tolist())
+    return summarize(stored.values).mean
 
 
-def have_same_axes(one: Point, other: Point) -> bool:
-    return axes_of(one) == axes_of(other)
+def have_same_axes(point: Point, other: Point) -> bool:
+    """Say whether two points have the same estimators and sensor counts, so can be compared."""
+    return axes_of(point) == axes_of(other)
 
 
 def contrasted(results: Run) -> list[Point]:
-    """The later points that have the first one's estimators and sensors."""
+    """Return the later points of the sweep that have the first one's estimators and sensors."""
     first, *later = results.by_point
     return [point for point in later if have_same_axes(point, first)]
 
 
 def unequally_dense(results: Run) -> list[Point]:
-    """Those of the contrasted points whose networks are denser or sparser than the first's."""
+    """Return the `contrasted` points whose networks are denser or sparser than the first's."""
     first = mean_density(results.by_point[0])
-    return [p for p in contrasted(results) if density_notes(mean_density(p), first).any()]
+    return [
+        point for point in contrasted(results) if density_notes(mean_density(point), first).any()
+    ]
 
 
 def sweeps_only_density(results: Run) -> bool:
-    """Or seeds. That another seed changes nothing, or another density everything, is no news."""
+    """Say whether the sweep varies nothing but the density or the seed.
+
+    It is no news that another seed changes nothing, or that another density changes everything.
+    """
     return set(results.points[0].swept) <= {"seed", "network.beta"}

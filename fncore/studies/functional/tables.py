@@ -32,15 +32,16 @@ from fncore.studies.shared.comparison_tables import (
 
 
 def summary(results: Run) -> Table:
+    """Return the `summary` table: each measure of functional networks against their twins'."""
     by_point = {point.index: compared(point) for point in results.by_point}
 
     def rows(point: Point) -> Table:
-        found = by_point[point.index]
-        columns = summary_columns(found)
+        comparison = by_point[point.index]
+        columns = summary_columns(comparison)
         for kind in point.settings.controls.stand_ins:
             control = summarize(by_network(point, kind).values)
             columns[f"{kind}_mean"], columns[f"{kind}_sd"] = control.mean, control.sd
-            columns[f"{kind}_p_value"] = welch_p(found.functional, control)
+            columns[f"{kind}_p_value"] = welch_p(comparison.functional, control)
         return Table(grid(**axes_of(point), measure=measures_of(results)) | columns)
 
     table = with_corrections(_lone_estimator_last(results.tabulate(rows)))
@@ -48,11 +49,13 @@ def summary(results: Run) -> Table:
 
 
 def _lone_estimator_last(table: Table) -> Table:
-    """A column with one value would only push the numbers off the screen."""
+    """Move the `estimator` column last if it has one value, to keep the numbers on the screen."""
     return moved_last(table, "estimator") if len(set(table["estimator"])) == 1 else table
 
 
 def samples(results: Run) -> Table:
+    """Return the `samples` table: every measure of every network, one value a row."""
+
     def rows(point: Point) -> Table:
         values = np.stack([by_network(point, kind).values for kind in kinds_of(point)], axis=-1)
         axes = {"realization": point["realization"], **axes_of(point)}
@@ -62,7 +65,7 @@ def samples(results: Run) -> Table:
 
 
 def networks(results: Run) -> Table:
-    """Means of what thresholding did, and the share of edges that the control has too."""
+    """Return the `networks` table: mean thresholds, densities and overlap with the control."""
 
     def rows(point: Point) -> Table:
         columns = {name: mean_of(point, name) for name in NETWORK_FACTS}
@@ -71,26 +74,29 @@ def networks(results: Run) -> Table:
             columns |= {"overlap_mean": overlap.mean, "overlap_sd": overlap.sd}
         return Table({**grid(**axes_of(point)), "n": len(point["realization"]), **columns})
 
-    def pooled(point: Point) -> Table:
+    def neurons_column(point: Point) -> Table:
         means = np.tile(neurons_per_sensor(point), len(point.settings.connectivity.estimators))
         return Table({"neurons_per_sensor": means})
 
     table = _lone_estimator_last(results.tabulate(rows))
-    return Table(columns_of(table) | columns_of(results.tabulate(pooled)))
+    return Table(columns_of(table) | columns_of(results.tabulate(neurons_column)))
 
 
 def contrasts(results: Run) -> Table:
-    """Can a sample tell each point of the sweep from the first? Could the structural networks?"""
+    """Return the `contrasts` table: Welch's test of each point of the sweep against the first.
+
+    It asks whether the functional networks tell the two apart, and whether the structural ones do.
+    """
     first, names = results.by_point[0], measures_of(results)
-    base, first_density = compared(first), np.repeat(mean_density(first), len(names))
+    first_comparison, first_density = compared(first), np.repeat(mean_density(first), len(names))
 
     def rows(point: Point) -> Table:
-        own, density = compared(point), np.repeat(mean_density(point), len(names))
+        comparison, density = compared(point), np.repeat(mean_density(point), len(names))
         columns = {
-            "functional_mean": own.functional.mean,
-            "first_mean": base.functional.mean,
-            "p_value": welch_p(own.functional, base.functional),
-            "structural_p_value": welch_p(own.structural, base.structural),
+            "functional_mean": comparison.functional.mean,
+            "first_mean": first_comparison.functional.mean,
+            "p_value": welch_p(comparison.functional, first_comparison.functional),
+            "structural_p_value": welch_p(comparison.structural, first_comparison.structural),
             "functional_density": density,
             "first_density": first_density,
             "note": density_notes(density, first_density),
@@ -105,6 +111,8 @@ def contrasts(results: Run) -> Table:
 
 
 def densities(results: Run) -> Table:
+    """Return the density of every functional network, one a row."""
+
     def rows(point: Point) -> Table:
         axes = {"realization": point["realization"], **axes_of(point)}
         return long_form(by_network(point, "functional_density").values, **axes)
@@ -113,6 +121,7 @@ def densities(results: Run) -> Table:
 
 
 def offers(table: str, points: Sequence[SweepPoint[FunctionalSettings]]) -> bool:
+    """Say whether a run with these points has the table of this name."""
     if table == "recovery":
         return any(point.settings.controls.recovery for point in points)
     if table == "steps":

@@ -15,6 +15,7 @@ NETWORK_FACTS = ("threshold", "functional_density", "structural_density", "isola
 
 
 def summary_columns(compared: Compared) -> dict[str, Any]:
+    """Return the `summary` table's columns: means, SDs, Welch's p and the relative difference."""
     functional, structural = compared.functional, compared.structural
     return {
         "n": np.minimum(functional.n, structural.n),
@@ -37,6 +38,7 @@ def summary_columns(compared: Compared) -> dict[str, Any]:
 
 
 def verdict_columns(compared: Compared) -> dict[str, Any]:
+    """Return the columns of the equivalence test: the verdict, and the absolute difference."""
     needed = compared.repeats_needed.flat
     return {
         "verdict": compared.verdicts,
@@ -47,21 +49,26 @@ def verdict_columns(compared: Compared) -> dict[str, Any]:
     }
 
 
-def with_verdicts(table: Table, parts: Iterable[Compared]) -> Table:
-    """They go last, so that every other column stays where programs have always found it."""
-    verdicts = stack(Table(verdict_columns(compared)) for compared in parts)
+def with_verdicts(table: Table, comparisons: Iterable[Compared]) -> Table:
+    """Add the verdict columns of `comparisons`, whose entries are the table's rows in order.
+
+    They go last, so that every other column stays where programs have always found it.
+    """
+    verdicts = stack(Table(verdict_columns(compared)) for compared in comparisons)
     return Table(columns_of(table) | columns_of(verdicts))
 
 
 def _note(compared: Compared, cell: tuple[int, ...]) -> str | None:
-    """Why something in a row is undefined."""
+    """Say why a value is undefined in the row at index `cell`; None if all are defined."""
     n = min(compared.functional.n[cell], compared.structural.n[cell])
     if n < compared.repeats:
-        flat = compared.functional.n[(*cell[:-1], 0)] < compared.repeats  # the first always exists
-        reason = (
-            "the signals are flat" if flat else why_undefined(compared.criteria.names[cell[-1]])
-        )
-        if compared.criteria.weighted and compared.criteria.names[cell[-1]] in TREE_MEASURES:
+        *network_index, measure_index = cell
+        measure = compared.criteria.names[measure_index]
+        # The first measure is defined for every graph, so only flat signals can lack it.
+        first_measure = (*network_index, 0)
+        is_flat = compared.functional.n[first_measure] < compared.repeats
+        reason = "the signals are flat" if is_flat else why_undefined(measure)
+        if compared.criteria.weighted and measure in TREE_MEASURES:
             reason = "the tree needs a weight for every pair, which no structural network has"
         return f"undefined in some networks: {reason}" if n else f"undefined: {reason}"
     if n < 2:
@@ -74,8 +81,11 @@ def _note(compared: Compared, cell: tuple[int, ...]) -> str | None:
 
 
 def with_corrections(table: Table) -> Table:
-    """Corrections treat the whole table as one family of tests."""
+    """Add `p_value` as corrected by Holm's method and for the false discovery rate (FDR).
+
+    The whole table is one family of tests.
+    """
     columns: dict[str, Any] = columns_of(table)
     p = np.array(columns["p_value"], float)
     columns |= {"p_holm": holm(p), "p_fdr": benjamini_hochberg(p)}
-    return moved_last(Table(columns), "note")  # long, so it goes after the numbers
+    return moved_last(Table(columns), "note")  # It is long, so it follows the numbers.

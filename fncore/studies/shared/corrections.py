@@ -1,4 +1,4 @@
-"""Corrections that hold for several studies."""
+"""Corrections to the code that make older runs of several studies out of date."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Charts of one point of a sweep."""
+"""Charts of one point of a sweep, which the user chooses."""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
@@ -14,10 +14,23 @@ def point_view(
     overlays: bool = False,
     **choices: Iterable[str],
 ) -> View:
-    """`chart` is called with a `point`, and with an option for each of the other choices."""
+    """Return a view whose choices are `choices`, and then one of the `points`, by label.
+
+    `chart` is called with that `point`, and with the chosen option of each other choice as a
+    keyword. `overlays` says whether several runs can share the plot.
+    """
 
     def draw(chosen: Mapping[str, str]) -> Chart:
         return chart(**{**chosen, "point": points[chosen["point"]]})
 
-    options = {choice: list(own) for choice, own in choices.items()}
+    options = {choice: list(values) for choice, values in choices.items()}
     return View(name, draw, options | {"point": list(points)}, overlays)
+
+
+def estimator_or_first(point: PointResults[Any], estimator: str) -> str:
+    """Return the estimator if the point has it, and else the point's first estimator.
+
+    A view offers the estimators of all points, and a sweep may give each point different ones.
+    """
+    estimators: tuple[str, ...] = point.settings.connectivity.estimators
+    return estimator if estimator in estimators else estimators[0]

@@ -23,24 +23,28 @@ from fncore.studies.shared.point_views import point_view
 from fncore.studies.shared.scalp import scalp_map
 
 Point = PointResults[Any]
-TRACES = 8
-TRACE_SAMPLES = 3000
+MAX_TRACES = 8
+MAX_TRACE_SAMPLES = 3000
 TRACE_SPACING = 5  # in SDs
 SHOWN_MS = 1000
 
 
 def keep_traces(signals: Signals) -> Arrays:
-    traced = signals.values[:: math.ceil(signals.channels / TRACES)]
+    """Return the example arrays for the charts of signals: the start of a few z-scored channels."""
+    traced = signals.values[:: math.ceil(signals.channels / MAX_TRACES)]
     example = {
-        "traces": z_scores(traced)[:, :TRACE_SAMPLES],
-        "times_ms": signals.times_ms[:TRACE_SAMPLES],
+        "traces": z_scores(traced)[:, :MAX_TRACE_SAMPLES],
+        "times_ms": signals.times_ms[:MAX_TRACE_SAMPLES],
         "names": np.array(signals.names),
     }
     return {EXAMPLE + name: values for name, values in example.items()}
 
 
 def keep_example(stage: Stage, control: Stage | None = None) -> Arrays:
-    """Return the traces, matrix and links that charts show, of the first estimator."""
+    """Return the example arrays of the first estimator: traces, connectivity matrix and links.
+
+    `control` is the same analysis without coupling, whose links are kept too.
+    """
     signals, network = stage.signals, _first_network(stage)
     assert signals.positions is not None
     example = {
@@ -54,6 +58,7 @@ def keep_example(stage: Stage, control: Stage | None = None) -> Arrays:
 
 
 def _first_network(stage: Stage) -> Network:
+    """Return the first estimator's network at the middle density."""
     return next(iter(stage.middle_networks.values()))
 
 
@@ -62,15 +67,15 @@ def _edges(network: Network) -> Array:
     return np.column_stack([tails, heads])
 
 
-def example_views(results: AnyResults, **more: Callable[[Point], Chart]) -> list[View]:
-    """A chart of each thing that the examples hold."""
+def example_views(results: AnyResults, **extra_charts: Callable[[Point], Chart]) -> list[View]:
+    """Return a view of each thing that the examples hold, after a study's `extra_charts`."""
     points = results.labelled(with_example="traces")
 
-    charts = {**more, "traces": _traces, "spectrum": _spectrum}
+    charts = {**extra_charts, "traces": _traces_chart, "spectrum": _spectrum_chart}
     if all(point.has_example("edges") for point in points.values()):
-        charts |= {"matrix": _matrix, "graph": _graph}
+        charts |= {"matrix": _matrix_chart, "graph": _graph_chart}
         if all(are_known(point.example("sensors")) for point in points.values()):
-            charts["scalp"] = _scalp
+            charts["scalp"] = _scalp_chart
     return [
         point_view(name, chart, points, overlays=name == "spectrum")
         for name, chart in charts.items()
@@ -78,27 +83,29 @@ def example_views(results: AnyResults, **more: Callable[[Point], Chart]) -> list
     ]
 
 
-def _names(point: Point) -> list[str]:
-    return list(map(as_name, point.example("names").tolist()))  # the first release kept them raw
+def _channel_names(point: Point) -> list[str]:
+    return list(map(as_name, point.example("names").tolist()))  # Release 0.1.0 kept them raw.
 
 
-def _traces(point: Point) -> Plot:
-    time, names = point.example("times_ms"), _names(point)
+def _traces_chart(point: Point) -> Plot:
+    """Plot the start of the example's signals, one below the other."""
+    time, names = point.example("times_ms"), _channel_names(point)
     shown = time < time[0] + SHOWN_MS
-    traced = names[:: math.ceil(len(names) / TRACES)]
+    traced = names[:: math.ceil(len(names) / MAX_TRACES)]
     series, ticks = [], []
-    for row, (name, scores) in enumerate(zip(traced, point.example("traces"), strict=True)):
-        level = -TRACE_SPACING * row
-        series.append(Series("", time[shown], scores[shown] + level, "line", shade=0))
-        ticks.append((level, name))
+    for row, (name, trace) in enumerate(zip(traced, point.example("traces"), strict=True)):
+        offset = -TRACE_SPACING * row
+        series.append(Series("", time[shown], trace[shown] + offset, "line", shade=0))
+        ticks.append((offset, name))
     caption = f"Each signal is in its own SDs, and lies {TRACE_SPACING} of them from the next."
     title = point.titled("Signals")
     return Plot(title, "time (ms)", "signal", series, caption=caption, y_ticks=ticks)
 
 
-def _spectrum(point: Point) -> Plot:
-    traces, rate = point.example("traces"), 1000 / np.diff(point.example("times_ms")).mean()
-    frequency, power = scipy.signal.welch(traces, rate, nperseg=min(traces.shape[1], 1024))
+def _spectrum_chart(point: Point) -> Plot:
+    """Plot the mean power spectral density (PSD) of the example's signals, by Welch's method."""
+    traces, rate_hz = point.example("traces"), 1000 / np.diff(point.example("times_ms")).mean()
+    frequency, power = scipy.signal.welch(traces, rate_hz, nperseg=min(traces.shape[1], 1024))
     return Plot(
         point.titled("Spectrum"),
         "frequency (Hz)",
@@ -110,20 +117,21 @@ def _spectrum(point: Point) -> Plot:
     )
 
 
-def _matrix(point: Point) -> Heatmap:
-    strengths, names = point.example("strengths").astype(float), _names(point)
+def _matrix_chart(point: Point) -> Heatmap:
+    strengths, names = point.example("strengths").astype(float), _channel_names(point)
     np.fill_diagonal(strengths, np.nan)
     estimator = Terms()[point.settings.connectivity.estimators[0]]
     title = point.titled(sentence(estimator.name))
     return Heatmap(title, "sensor", "sensor", names, names, strengths, value_label=estimator.axis)
 
 
-def _graph(point: Point) -> Plot:
+def _graph_chart(point: Point) -> Plot:
     title, links = point.titled("The functional network"), {"": point.example("edges")}
-    return scalp_map(title, point.example("sensors"), _names(point), links)
+    return scalp_map(title, point.example("sensors"), _channel_names(point), links)
 
 
-def _scalp(point: Point) -> Plot:
+def _scalp_chart(point: Point) -> Plot:
+    """Draw the links on the scalp, and colour those that need coupling, or else the strongest."""
     edges = point.example("edges").astype(int)
     if point.has_example("control_edges"):
         in_control = set(map(tuple, point.example("control_edges").tolist()))
@@ -135,4 +143,4 @@ def _scalp(point: Point) -> Plot:
         plain, marked = "other links", "strongest quarter"
     links = {plain: edges[is_plain], marked: edges[~is_plain]}
     title = point.titled("Links on the scalp")
-    return scalp_map(title, point.example("sensors"), _names(point), links)
+    return scalp_map(title, point.example("sensors"), _channel_names(point), links)

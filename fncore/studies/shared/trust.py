@@ -13,46 +13,62 @@ from fncore.studies.interface.findings import Finding
 from fncore.studies.interface.terms import Terms
 
 TERMS = Terms()
-MOST_NAMED = 5
+MAX_NAMED_MEASURES = 5
 
 
 class Cells:
-    """Comparisons at several settings. Every array is (settings, measures)."""
+    """The equivalence tests of several settings, gathered. Arrays are (settings, measures).
 
-    def __init__(self, parts: Sequence[Compared], setting: str = "setting") -> None:
-        """`setting` is the word for what differs between the rows."""
-        self.setting, criteria = setting, parts[0].criteria
+    `absolute` is functional minus structural, and `relative` is that as a share of the `structural`
+    mean. `has_relative` says where such a share is meaningful.
+    """
+
+    def __init__(self, comparisons: Sequence[Compared], setting: str = "setting") -> None:
+        """Gather the comparisons. `setting` is the word for what differs between the rows."""
+        self.setting, criteria = setting, comparisons[0].criteria
         self.names, self.near_zero = criteria.names, criteria.near_zero
         self.near_zero_words = criteria.near_zero_words
 
         def joined(arrays: list[Array]) -> Array:
             return np.concatenate([array.reshape(-1, len(self.names)) for array in arrays])
 
-        self.verdicts = joined([part.verdicts for part in parts])
-        self.needed = joined([part.repeats_needed for part in parts])
-        self.absolute = joined([part.absolute.estimate for part in parts])
-        self.relative = joined([part.relative.estimate for part in parts])
-        self.has_share = ~self.near_zero & ~np.isnan(joined([part.relative.low for part in parts]))
-        self.structural = joined([part.structural.mean for part in parts])
-        self.repeats = max(part.repeats for part in parts)
-        self.margin = listed(list(dict.fromkeys(percent(p.criteria.margin) for p in parts)), "or")
-        margins = dict.fromkeys(f"{part.criteria.absolute_margin:g}" for part in parts)
+        self.verdicts = joined([compared.verdicts for compared in comparisons])
+        self.repeats_needed = joined([compared.repeats_needed for compared in comparisons])
+        self.absolute = joined([compared.absolute.estimate for compared in comparisons])
+        self.relative = joined([compared.relative.estimate for compared in comparisons])
+        self.has_relative = ~self.near_zero & ~np.isnan(
+            joined([compared.relative.low for compared in comparisons])
+        )
+        self.structural = joined([compared.structural.mean for compared in comparisons])
+        self.repeats = max(compared.repeats for compared in comparisons)
+        margins = dict.fromkeys(percent(compared.criteria.margin) for compared in comparisons)
+        self.margin = listed(list(margins), "or")
+        margins = dict.fromkeys(
+            f"{compared.criteria.absolute_margin:g}" for compared in comparisons
+        )
         self.absolute_margin = listed(list(margins), "or")
 
     def tally(self, verdict: str) -> Array:
-        """For each measure, at how many settings it has the verdict."""
+        """Count, for each measure, the settings at which it has this verdict."""
         return (self.verdicts == verdict).sum(axis=0)
 
     @property
     def best_first(self) -> Array:
+        """The measures' indices: the most often equivalent first, then the least often biased."""
         return np.lexsort((self.tally(BIASED), -self.tally(EQUIVALENT)))
 
 
 def trust_map(cells: Cells, title: str, x_label: str, groups: Sequence[Group]) -> VerdictMap:
+    """Return a map of verdicts, with a row for each measure and a column for each setting.
+
+    `groups` label the columns. The best measures are at the top.
+    """
     is_biased, order = cells.verdicts == BIASED, cells.best_first
     conditions = [cells.verdicts == EQUIVALENT, is_biased & (cells.absolute > 0), is_biased]
     signs = np.select(conditions, ["within", "high", "low"], "unknown")
-    text = [[_offset(cells, row, measure) for row in range(len(signs))] for measure in order]
+    text = [
+        [_difference_text(cells, row, measure) for row in range(len(signs))] for measure in order
+    ]
     legend: dict[Sign, str] = {
         "within": f"within {cells.margin}",
         "high": "too high",
@@ -67,26 +83,32 @@ def trust_map(cells: Cells, title: str, x_label: str, groups: Sequence[Group]) -
     return VerdictMap(title, x_label, groups, rows, signs.T[order], legend, text, caption)
 
 
-def _offset(cells: Cells, row: int, measure: int) -> str:
+def _difference_text(cells: Cells, row: int, measure: int) -> str:
+    """Write one cell's difference: as "+12%" or "15×" if it has a relative one, else as "+0.03"."""
     absolute = cells.absolute[row, measure]
     if math.isnan(absolute):
         return ""
-    if cells.has_share[row, measure]:
+    if cells.has_relative[row, measure]:
         share = cells.relative[row, measure]
         return f"{100 * share:+z.0f}%" if share < 9.995 else f"{1 + share:.0f}×"
     return f"{absolute:+z.2f}" if abs(absolute) < 10 else f"{absolute:+.0f}"
 
 
 def trust_findings(cells: Cells, opening: str, against: str, repeat: str) -> list[Finding]:
-    """`opening` starts the first, as in "with 64 sensors, ". `repeat` names one repeat."""
+    """Return three findings: which measures are equivalent, which biased, and which undecided.
+
+    `opening` starts the first, as in "with 64 sensors, ". `against` names what the measures are
+    compared with, and `repeat` names one repeat, as in "realization".
+    """
     return [
-        _trusted(cells, opening, against),
-        _biased(cells, against),
-        _unsettled(cells, repeat),
+        _equivalent_finding(cells, opening, against),
+        _biased_finding(cells, against),
+        _inconclusive_finding(cells, repeat),
     ]
 
 
-def _trusted(cells: Cells, opening: str, against: str) -> Finding:
+def _equivalent_finding(cells: Cells, opening: str, against: str) -> Finding:
+    """Name the measures that are within the margin, at some settings or at all."""
     tally, settings = cells.tally(EQUIVALENT), len(cells.verdicts)
     trusted = [measure for measure in cells.best_first if tally[measure]]
     within = f"within {cells.margin} of {against}"
@@ -95,33 +117,36 @@ def _trusted(cells: Cells, opening: str, against: str) -> Finding:
         return Finding("undecided", sentence(text), "summary")
     if (cells.near_zero & (cells.verdicts == EQUIVALENT)).any():
         within += f" ({cells.absolute_margin} for {cells.near_zero_words})"
-    text = f"{opening}{len(trusted)} of {len(cells.names)} measures {_are(len(trusted))} {within}"
+    verb = _is_or_are(len(trusted))
+    text = f"{opening}{len(trusted)} of {len(cells.names)} measures {verb} {within}"
     names = [TERMS[cells.names[measure]].name for measure in trusted]
     if (tally[trusted] == settings).all():
-        text += f": {listed(names, max_items=MOST_NAMED)}."
+        text += f": {listed(names, max_items=MAX_NAMED_MEASURES)}."
     else:
         counted = [f"{name} (for {n})" for name, n in zip(names, tally[trusted], strict=True)]
         text += f" for some of the {settings} {cells.setting}s: {listed(counted, max_items=3)}."
     return Finding("good", sentence(text), "summary")
 
 
-def _biased(cells: Cells, against: str) -> Finding:
+def _biased_finding(cells: Cells, against: str) -> Finding:
+    """Count the biased measures, and give the size of the bias for one of them."""
     tally, settings = cells.tally(BIASED), len(cells.verdicts)
     if not tally.any():
         return Finding("fact", "No measure is shown to be biased.", "summary")
-    always = tally == settings
-    among = np.flatnonzero(always if always.any() else tally)
-    where = f" for {'every' if always.any() else 'some'} {cells.setting}"
-    text = f"{count(len(among), 'measure')} {_are(len(among))} biased"
+    is_always_biased = tally == settings
+    biased = np.flatnonzero(is_always_biased if is_always_biased.any() else tally)
+    where = f" for {'every' if is_always_biased.any() else 'some'} {cells.setting}"
+    text = f"{count(len(biased), 'measure')} {_is_or_are(len(biased))} biased"
     # The measures stand in order of how often papers report them.
-    measure = next((one for one in among if cells.has_share[:, one].all()), among[0])
+    measure = next((index for index in biased if cells.has_relative[:, index].all()), biased[0])
     text += f"{where if settings > 1 else ''}. {sentence(TERMS[cells.names[measure]].name)} is "
-    return Finding("bad", f"{text}{_size_of_bias(cells, measure, against)}.", "summary")
+    return Finding("bad", f"{text}{_describe_bias(cells, measure, against)}.", "summary")
 
 
-def _size_of_bias(cells: Cells, measure: int, against: str) -> str:
+def _describe_bias(cells: Cells, measure: int, against: str) -> str:
+    """Give the range of a measure's bias in words, as in "20 % to 35 % too high"."""
     rows = cells.verdicts[:, measure] == BIASED
-    if not cells.has_share[rows, measure].all():
+    if not cells.has_relative[rows, measure].all():
         gaps = cells.absolute[rows, measure]
         return f"off by {span(f'{gaps.min():+.2g}', f'{gaps.max():+.2g}')}"
     low, high = cells.relative[rows, measure].min(), cells.relative[rows, measure].max()
@@ -134,13 +159,14 @@ def _size_of_bias(cells: Cells, measure: int, against: str) -> str:
     return f"from {percent(-low)} too low to {percent(high)} too high"
 
 
-def _unsettled(cells: Cells, repeat: str) -> Finding:
+def _inconclusive_finding(cells: Cells, repeat: str) -> Finding:
+    """Count the inconclusive comparisons, and say how many repeats would settle half of them."""
     unsettled, total = int(cells.tally(INCONCLUSIVE).sum()), cells.verdicts.size
     repeats = count(cells.repeats, repeat)
     if not unsettled:
         return Finding("fact", f"With {repeats}, all {total:,} comparisons are settled.", "summary")
     text = f"With {repeats}, {unsettled:,} of {total:,} comparisons cannot tell either way."
-    needed = np.sort(cells.needed[~np.isnan(cells.needed)])
+    needed = np.sort(cells.repeats_needed[~np.isnan(cells.repeats_needed)])
     half = math.ceil(unsettled / 2)
     if len(needed) >= half:
         which = "it" if unsettled == 1 else "half of them"
@@ -152,5 +178,5 @@ def _unsettled(cells: Cells, repeat: str) -> Finding:
     return Finding("undecided", text, "summary")
 
 
-def _are(number_of_subjects: int) -> str:
+def _is_or_are(number_of_subjects: int) -> str:
     return "is" if number_of_subjects == 1 else "are"
