@@ -22,62 +22,77 @@ BrainTask = Task[WholeBrainSettings]
 
 @dataclass(frozen=True)
 class Brain:
+    """One realization's ground truth: its network of regions, their delays and their dipoles."""
+
     graph: Graph  # the arcs that are active, with positions in the unit hemisphere
     wiring: Wiring
     dipoles: Dipoles
 
 
 def build_brain(task: BrainTask) -> Brain:
-    keys, graph = task.settings, task.generate(task.settings.network)
+    """Draw a task's network, place it in the head, and give it delays and dipoles."""
+    settings, graph = task.settings, task.generate(task.settings.network)
     positions = _positions(task, graph)
     graph = dataclasses.replace(graph, positions=positions)
-    if keys.brains.rewired:
-        graph = _rewired(graph, keys.brains.rewired, task.stream("rewiring"))
-    if keys.dynamics.model == "pairs":
+    if settings.brains.rewired:
+        graph = _rewired(graph, settings.brains.rewired, task.stream("rewiring"))
+    if settings.dynamics.model == "pairs":
         rng = task.stream("pairs")
-        graph = _separate_arcs(graph, keys.dynamics.pairs, rng)
-        shortest, longest = keys.dynamics.pair_lag_ms
+        graph = _disjoint_arcs(graph, settings.dynamics.pairs, rng)
+        shortest, longest = settings.dynamics.pair_lag_ms
         delays_ms = rng.uniform(shortest, longest, graph.arcs)
     else:
-        delays_ms = arc_lengths_mm(graph, brain_radius_mm(keys)) / keys.dynamics.speed_m_per_s
-    dipoles = dipoles_at(positions, keys.head.orientation, task.stream("dipoles"))
+        delays_ms = (
+            arc_lengths_mm(graph, brain_radius_mm(settings)) / settings.dynamics.speed_m_per_s
+        )
+    dipoles = dipoles_at(positions, settings.head.orientation, task.stream("dipoles"))
     return Brain(graph, wiring_of(graph, delays_ms / 1000), dipoles)
 
 
 def _positions(task: BrainTask, graph: Graph) -> Array:
-    """The network's own, fitted into the head; or else spread evenly over the brain's surface."""
-    keys, rng = task.settings, task.stream("placement")
+    """Return the (regions, 3) positions in the unit hemisphere.
+
+    They are the network's coordinates, fitted into the head. A network that has none is spread
+    evenly over the brain's surface.
+    """
+    settings, rng = task.settings, task.stream("placement")
     if graph.positions is None:
         surface = rng.permutation(fibonacci_dome(graph.nodes))
-        if keys.brains.placement == "by-index":
+        if settings.brains.placement == "by-index":
             sort_into_tree(surface)
         return surface
-    if keys.network.lies_in_head:
+    if settings.network.lies_in_head:
         return graph.positions
     return place_in_hemisphere(graph, False, rng) / OUTERMOST
 
 
-def _rewired(graph: Graph, most: float, rng: np.random.Generator) -> Graph:
-    """Each edge that moves keeps its tail and its weight, and ends where none did."""
+def _rewired(graph: Graph, max_share: float, rng: np.random.Generator) -> Graph:
+    """Move a random share of the edges, drawn uniformly from 0 to `max_share`.
+
+    An edge that moves keeps its tail and its weight, and gets a head that its tail had no edge to.
+    """
     tails, heads, weights = graph.edge_list()
     is_free = (graph.to_matrix() == 0) & ~np.eye(graph.nodes, dtype=bool)
-    for edge in rng.permutation(graph.edges)[: round(rng.uniform(0, most) * graph.edges)]:
+    for edge in rng.permutation(graph.edges)[: round(rng.uniform(0, max_share) * graph.edges)]:
         if (free := np.flatnonzero(is_free[tails[edge]])).size:
             head = heads[edge] = rng.choice(free)
             is_free[tails[edge], head] = False
             is_free[head, tails[edge]] &= graph.directed
-    kept = node_data(graph)
-    return from_edges(graph.nodes, tails, heads, directed=graph.directed, weights=weights, **kept)
+    attributes = node_data(graph)
+    return from_edges(
+        graph.nodes, tails, heads, directed=graph.directed, weights=weights, **attributes
+    )
 
 
-def _separate_arcs(graph: Graph, wanted: int, rng: np.random.Generator) -> Graph:
+def _disjoint_arcs(graph: Graph, pairs: int, rng: np.random.Generator) -> Graph:
+    """Return a graph of `pairs` of the arcs, chosen at random so that no two share a region."""
     ends: list[int] = []
     for arc in rng.permutation(np.column_stack([graph.tails, graph.heads])).tolist():
-        if len(ends) < 2 * wanted and not set(arc) & set(ends):
+        if len(ends) < 2 * pairs and not set(arc) & set(ends):
             ends += arc
-    if len(ends) < 2 * wanted:
+    if len(ends) < 2 * pairs:
         raise InputError(
-            f"dynamics.pairs is {wanted}, and only {len(ends) // 2} arcs were found that share no "
+            f"dynamics.pairs is {pairs}, and only {len(ends) // 2} arcs were found that share no "
             "region. Lower it, or make the network denser."
         )
     return from_edges(graph.nodes, ends[::2], ends[1::2], directed=True, **node_data(graph))

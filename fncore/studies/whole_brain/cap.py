@@ -24,17 +24,17 @@ class Cap:
             rng = task.stream("wrong head", sensors=self.sensors)
             self.assumed_field = _assumed_gains(settings, layout, dipoles, rng)
 
-    def record(self, sources: Array, kind: str, loudness: float = 1.0) -> Signals:
+    def record(self, sources: Array, kind: str, amplitude_factor: float = 1.0) -> Signals:
         """Record (regions, samples) with noise, of which each `kind` of recording has its own.
 
-        `loudness` scales the sources' amplitude, and leaves the noise as it is.
+        `amplitude_factor` scales the sources, and leaves the noise as it is.
         """
-        noise, heard = (
-            self._task.stream("noise", sensors=self.sensors, kind=kind),
-            self.true_field @ sources,
+        noise = self._task.stream("noise", sensors=self.sensors, kind=kind)
+        projected = self.true_field @ sources
+        values = head.as_recorded(self._settings, self._layout, projected, noise)
+        return self._as_signals(
+            values if amplitude_factor == 1 else values + (amplitude_factor - 1) * projected
         )
-        values = head.as_recorded(self._settings, self._layout, heard, noise)
-        return self._as_signals(values if loudness == 1 else values + (loudness - 1) * heard)
 
     def record_without_noise(self, sources: Array) -> Signals:
         """Record (regions, samples) with no background activity and no sensor noise."""
@@ -47,19 +47,23 @@ class Cap:
 
 
 def _assumed_gains(
-    keys: WholeBrainSettings, layout: Layout, dipoles: Dipoles, rng: np.random.Generator
+    settings: WholeBrainSettings, layout: Layout, dipoles: Dipoles, rng: np.random.Generator
 ) -> Array:
-    if keys.inverse.path:
-        other = keys.assuming_other_file()
-        return head.gains(other, layouts(other), dipoles, len(dipoles.nodes))
+    """Return the wrong (electrodes, regions) lead field that the inverse methods assume.
+
+    It comes from inverse.path, or else from a head with shifted electrodes and another skull.
+    """
+    if settings.inverse.path:
+        other_file = settings.assuming_other_file()
+        return head.gains(other_file, layouts(other_file), dipoles, len(dipoles.nodes))
     electrodes = layout.electrodes
     sideways = dipoles_at(electrodes.positions, "tangential", rng).directions
-    angle = keys.inverse.electrode_shift_mm / keys.head.radius_mm
+    angle = settings.inverse.electrode_shift_mm / settings.head.radius_mm
     moved = Layout(
         electrodes.names, np.cos(angle) * electrodes.positions + np.sin(angle) * sideways
     )
-    skull = keys.inverse.skull_conductivity or keys.head.skull_conductivity
-    wrong = keys.model_copy(
-        update={"head": keys.head.model_copy(update={"skull_conductivity": skull})}
+    skull = settings.inverse.skull_conductivity or settings.head.skull_conductivity
+    wrong_head = settings.model_copy(
+        update={"head": settings.head.model_copy(update={"skull_conductivity": skull})}
     )
-    return head.gains(wrong, [moved], dipoles, len(dipoles.nodes)).astype(float)
+    return head.gains(wrong_head, [moved], dipoles, len(dipoles.nodes)).astype(float)

@@ -10,7 +10,7 @@ from fncore.basics.labelled import Labelled
 from fncore.basics.wording import sentence
 from fncore.measures.standard import STANDARD
 from fncore.stats.samples import interval_of_mean, rank_correlation, summarize
-from fncore.studies.shared.point_views import point_view
+from fncore.studies.shared.point_views import estimator_or_first, point_view
 from fncore.studies.shared.signal_example import example_views
 from fncore.studies.whole_brain import power
 from fncore.studies.whole_brain.settings import SOURCES
@@ -20,7 +20,6 @@ from fncore.studies.whole_brain.stored import (
     Run,
     by_pipeline,
     counts_of,
-    estimator_or_first,
     pipeline_name,
     score_of,
     true_measures,
@@ -29,50 +28,67 @@ from fncore.studies.whole_brain.truth import SCORES
 
 
 def views(results: Run) -> list[View]:
+    """Return the charts that this run can show, given its model and its groups."""
     points = results.labelled()
-    everywhere = [point.settings for point in points.values()]
+    all_settings = [point.settings for point in points.values()]
     # The sources go last, so that a chart opens on what an experimenter has.
     stages = dict.fromkeys(
-        [*(name for keys in everywhere for name in keys.inverse.methods), SOURCES]
+        [*(name for settings in all_settings for name in settings.inverse.methods), SOURCES]
     )
-    estimators = dict.fromkeys(name for keys in everywhere for name in keys.connectivity.estimators)
-    found = [
-        point_view("recovery", _recovery, points, score=SCORES),
+    estimators = dict.fromkeys(
+        name for settings in all_settings for name in settings.connectivity.estimators
+    )
+    offered = [
+        point_view("recovery", _recovery_chart, points, score=SCORES),
         point_view(
-            "electrodes", _electrodes, points, overlays=True, estimator=estimators, score=SCORES
+            "electrodes",
+            _electrodes_chart,
+            points,
+            overlays=True,
+            estimator=estimators,
+            score=SCORES,
         ),
     ]
     if examples := results.labelled(with_example="kept"):
-        found.append(
-            point_view("matrices", _matrices, examples, stage=stages, estimator=estimators)
+        offered.append(
+            point_view("matrices", _matrices_chart, examples, stage=stages, estimator=estimators)
         )
-    if networks := {label: own for label, own in points.items() if own.settings.has_network}:
-        measures = sorted(everywhere[0].measure_names, key=lambda name: "clustering" not in name)
-        found += [
-            point_view("fidelity", _fidelity, networks, estimator=estimators),
-            point_view("tracking", _tracking, networks, measure=measures, estimator=estimators),
+    if with_network := {
+        label: point for label, point in points.items() if point.settings.has_network
+    }:
+        measures = sorted(all_settings[0].measure_names, key=lambda name: "clustering" not in name)
+        offered += [
+            point_view("fidelity", _fidelity_chart, with_network, estimator=estimators),
+            point_view(
+                "tracking", _tracking_chart, with_network, measure=measures, estimator=estimators
+            ),
         ]
-    if grouped := {label: own for label, own in points.items() if own.settings.groups.sizes}:
+    if with_groups := {
+        label: point for label, point in points.items() if point.settings.groups.sizes
+    }:
         by_size = functools.partial(power.chart, results)
-        found.append(
-            point_view("power", by_size, grouped, rate=power.RATES.values(), estimator=estimators)
+        offered.append(
+            point_view(
+                "power", by_size, with_groups, rate=power.RATES.values(), estimator=estimators
+            )
         )
-    return [*found, *example_views(results)]
+    return [*offered, *example_views(results)]
 
 
-def _names(keys: list[str] | tuple[str, ...]) -> list[str]:
-    return [TERMS[key].name for key in keys]
+def _display_names(names: list[str] | tuple[str, ...]) -> list[str]:
+    return [TERMS[name].name for name in names]
 
 
-def _written(values: Array) -> list[list[str]]:
+def _cell_texts(values: Array) -> list[list[str]]:
     return [["?" if np.isnan(value) else f"{value:z.2f}" for value in row] for row in values]
 
 
-def _recovery(point: Point, score: str) -> Heatmap:
-    keys, largest = point.settings, counts_of(point).max()
+def _recovery_chart(point: Point, score: str) -> Heatmap:
+    """Map one score by stage and estimator, beside uncoupled sources, with the most sensors."""
+    settings, largest = point.settings, counts_of(point).max()
     by_stage = summarize(score_of(point, score).at(sensors=largest)).mean
     control = score_of(point, score, "control").at(
-        stage=list(keys.inverse.methods), sensors=largest
+        stage=list(settings.inverse.methods), sensors=largest
     )
     means = np.vstack([by_stage, summarize(summarize(control).mean).mean]).T
     chance = point["linked_share"].mean() if score == "precision" else 0.5
@@ -81,21 +97,20 @@ def _recovery(point: Point, score: str) -> Heatmap:
     if not np.isnan(by_distance):
         caption += f" Distance alone scores {by_distance:.2f}."
     return Heatmap(
-        point.titled(
-            f"Finding the true arcs: {TERMS[score].name}, {counts_of(point).max()} sensors"
-        ),
+        point.titled(f"Finding the true arcs: {TERMS[score].name}, {largest} sensors"),
         "",
         "",
-        [*_names(keys.stages), "uncoupled"],
-        _names(keys.connectivity.estimators),
+        [*_display_names(settings.stages), "uncoupled"],
+        _display_names(settings.connectivity.estimators),
         means - chance,
         limits=(-0.5, 0.5),
-        text=_written(means),
+        text=_cell_texts(means),
         caption=caption,
     )
 
 
-def _electrodes(point: Point, estimator: str, score: str) -> Plot:
+def _electrodes_chart(point: Point, estimator: str, score: str) -> Plot:
+    """Plot one score against the number of sensors, with a curve for each stage."""
     settings, estimator = point.settings, estimator_or_first(point, estimator)
     counts, methods = sorted(counts_of(point)), list(settings.inverse.methods)
     scores, control = (
@@ -112,60 +127,71 @@ def _electrodes(point: Point, estimator: str, score: str) -> Plot:
     return Plot(title, "sensors", TERMS[score].axis, series, caption="Means, with their intervals.")
 
 
-def _matrices(point: Point, stage: str, estimator: str) -> Panels:
+def _matrices_chart(point: Point, stage: str, estimator: str) -> Panels:
+    """Draw the first brain's true adjacency matrix beside the recovered one.
+
+    False links next to a true one (ghost interactions) have their own colour.
+    """
     settings, estimator = point.settings, estimator_or_first(point, estimator)
     stage = stage if stage in settings.stages else settings.inverse.methods[0]
     regions = range(len(point.example("arcs")))
     axes = {"stage": settings.stages, "estimator": settings.connectivity.estimators}
     by_analysis = Labelled(point.example("kept"), {**axes, "sender": regions, "receiver": regions})
     kept = by_analysis.at(stage=stage, estimator=estimator)
-    arcs, beside = point.example("arcs"), point.example("beside")
+    arcs, is_beside_true = point.example("arcs"), point.example("beside")
     is_false, nothing = kept & ~arcs & ~arcs.T, np.zeros_like(arcs)
 
     def plot(title: str, true: Array, ghosts: Array, others: Array) -> Plot:
         kinds = {"true link": true, "false, next to a true one": ghosts, "false": others}
         corners = np.array([1, len(arcs)])
         series = []
-        for name, own in kinds.items():
-            senders, receivers = np.nonzero(own)
+        for name, is_of_kind in kinds.items():
+            senders, receivers = np.nonzero(is_of_kind)
             series.append(Series(name, 1 + receivers, 1 + senders, "cells"))
         diagonal = Series("", corners, corners, "segments")
         return Plot(title, "receiver", "sender", [*series, diagonal])
 
-    found = plot("recovered", kept & ~is_false, is_false & beside, is_false & ~beside)
+    recovered = plot(
+        "recovered", kept & ~is_false, is_false & is_beside_true, is_false & ~is_beside_true
+    )
     title = point.titled(f"The first brain, by {pipeline_name(stage, estimator)}")
     caption = (
         f"With {counts_of(point).max()} sensors. A false link is next to a true one if its ends "
         "are that link's ends, or their nearest regions in the head."
     )
-    return Panels(title, [plot("true", arcs, nothing, nothing), found], 2, caption)
+    return Panels(title, [plot("true", arcs, nothing, nothing), recovered], 2, caption)
 
 
-def _against_truth(point: Point, estimator: str) -> tuple[Labelled, Labelled]:
+def _measured_and_true(point: Point, estimator: str) -> tuple[Labelled, Labelled]:
     """Return measured and true values as realization × stage × measure, with the most sensors."""
     labels = {"estimator": estimator_or_first(point, estimator), "sensors": counts_of(point).max()}
     return by_pipeline(point, "measured").select(**labels), true_measures(point).select(**labels)
 
 
-def _fidelity(point: Point, estimator: str) -> Heatmap:
-    measured, true = _against_truth(point, estimator)
-    tracking = rank_correlation(measured.values, true.values)[0].T
-    keys, named = point.settings, TERMS[estimator_or_first(point, estimator)].name
+def _fidelity_chart(point: Point, estimator: str) -> Heatmap:
+    """Map the rank correlation of measured and true values across brains, by stage and measure."""
+    measured, true = _measured_and_true(point, estimator)
+    rho, _ = rank_correlation(measured.values, true.values)
+    tracking = Labelled(rho, measured.first("realization").axes).ordered("measure", "stage")
+    settings, estimator_name = point.settings, TERMS[estimator_or_first(point, estimator)].name
     return Heatmap(
-        point.titled(f"Which measures follow the true ones, by {named}"),
+        point.titled(f"Which measures follow the true ones, by {estimator_name}"),
         "",
         "",
-        _names(keys.stages),
-        _names(keys.measure_names),
+        _display_names(settings.stages),
+        _display_names(settings.measure_names),
         tracking,
         limits=(-1, 1),
-        text=_written(tracking),
+        text=_cell_texts(tracking),
         caption="Rank correlation across brains. ?: a value is undefined, or does not vary.",
     )
 
 
-def _tracking(point: Point, measure: str, estimator: str) -> Plot:
-    measured, true = (values.select(measure=measure) for values in _against_truth(point, estimator))
+def _tracking_chart(point: Point, measure: str, estimator: str) -> Plot:
+    """Plot one measure against its true value, with a mark for each brain and stage."""
+    measured, true = (
+        values.select(measure=measure) for values in _measured_and_true(point, estimator)
+    )
     term, true_values = TERMS[measure], true.at(stage=SOURCES)
     series = [
         Series(TERMS[stage].name, true_values, values, "points")

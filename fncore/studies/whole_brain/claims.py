@@ -15,30 +15,37 @@ from fncore.studies.whole_brain.settings import WholeBrainSettings
 from fncore.studies.whole_brain.stored import TERMS, Point, Run, by_pipeline, counts_of, score_of
 
 CLAIMS: ClaimList[WholeBrainSettings] = ClaimList()
-LEAST_REALIZATIONS = 10
+MIN_REALIZATIONS = 10
 CONFIDENCE = 0.95
-TOO_MANY = 0.1  # twice the share of pairs that a test at 0.05 passes by chance
+MAX_FALSE_SHARE = 0.1  # twice the share of pairs that a test at 0.05 passes by chance
 
 
-def _point(results: Run, *estimators: str) -> Point:
+def _pairs_point(results: Run, *estimators: str) -> Point:
+    """Return the first point that has coupled pairs and the LCMV beamformer.
+
+    Raise `NotTestedError` if there is none, or if it lacks these estimators or enough realizations.
+    """
     for point in results.by_point:
-        keys = point.settings
-        if keys.dynamics.model == "pairs" and "lcmv" in keys.inverse.methods:
-            if missing := set(estimators) - set(keys.connectivity.estimators):
+        settings = point.settings
+        if settings.dynamics.model == "pairs" and "lcmv" in settings.inverse.methods:
+            if missing := set(estimators) - set(settings.connectivity.estimators):
                 raise NotTestedError(f"the run lacks the estimator {min(missing)}")
-            if len(point["realization"]) < LEAST_REALIZATIONS:
-                raise NotTestedError(f"the run has fewer than {LEAST_REALIZATIONS} realizations")
+            if len(point["realization"]) < MIN_REALIZATIONS:
+                raise NotTestedError(f"the run has fewer than {MIN_REALIZATIONS} realizations")
             return point
     raise NotTestedError("the run has no pairs that are found by lcmv")
 
 
 def _after_lcmv(point: Point, values: Labelled) -> dict[str, Array]:
-    """For each estimator, a value for each realization, with the most sensors."""
+    """Return each estimator's (realizations,) values after LCMV, with the most sensors."""
     return values.select(stage="lcmv", sensors=counts_of(point).max()).split("estimator")
 
 
 def _needing_a_lag(values: dict[str, Array]) -> list[str]:
-    """Envelopes are left out, since the pairs are coupled in phase."""
+    """Name the estimators in `values` that are blind to zero lag.
+
+    Envelope correlation is left out, since the pairs are coupled in phase.
+    """
     names = [name for name in values if name in NEED_A_LAG and name != "orthogonal-envelope"]
     if not names:
         raise NotTestedError("the run has no estimator that needs a lag")
@@ -46,6 +53,7 @@ def _needing_a_lag(values: dict[str, Array]) -> list[str]:
 
 
 def _is_above(values: Array, level: float) -> bool:
+    """Say whether the whole confidence interval of the values' mean lies above `level`."""
     return bool(interval_of_mean(values, CONFIDENCE).low > level)
 
 
@@ -56,7 +64,7 @@ def _is_above(values: Array, level: float) -> bool:
     "After LCMV, the 95 % interval of each such estimator's AUC minus coherence's is above 0",
 )
 def _coherence_worst(results: Run) -> Outcome:
-    point = _point(results, "coherence")
+    point = _pairs_point(results, "coherence")
     auc = _after_lcmv(point, score_of(point))
     others = _needing_a_lag(auc)
     means = [f"{TERMS[name].name} {auc[name].mean():.3f}" for name in ("coherence", *others)]
@@ -70,13 +78,13 @@ def _coherence_worst(results: Run) -> Outcome:
     "For uncoupled sources after LCMV, the 95 % interval of the share of pairs with a significant "
     "direction is above 10 % for Granger causality, and below 10 % for the phase slope",
 )
-def _granger_finds_mixing(results: Run) -> Outcome:
-    point = _point(results, "granger", "phase-slope")
+def _granger_finds_leakage(results: Run) -> Outcome:
+    point = _pairs_point(results, "granger", "phase-slope")
     if not point.settings.controls.blocks:
         raise NotTestedError("controls.blocks is not set")
     shares = _after_lcmv(point, by_pipeline(point, "false_directions"))
     granger, slope = shares["granger"], shares["phase-slope"]
-    holds = _is_above(granger, TOO_MANY) and _is_above(-slope, -TOO_MANY)
+    holds = _is_above(granger, MAX_FALSE_SHARE) and _is_above(-slope, -MAX_FALSE_SHARE)
     return holds, f"{percent(granger.mean())} of pairs, against {percent(slope.mean())}"
 
 
@@ -88,7 +96,7 @@ def _granger_finds_mixing(results: Run) -> Outcome:
     "next to a true one is above chance",
 )
 def _ghost_links(results: Run) -> Outcome:
-    point = _point(results)
+    point = _pairs_point(results)
     beside, chance = _after_lcmv(point, by_pipeline(point, "beside")), point["beside_by_chance"]
     names = _needing_a_lag(beside)
     if all(np.isnan(beside[name]).all() for name in names):

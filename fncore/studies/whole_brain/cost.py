@@ -13,29 +13,32 @@ MEASURING_A_REGION = 1.2e-4
 
 
 def cost(settings: WholeBrainSettings) -> Cost:
+    """Forecast one task's seconds, peak memory and stored bytes."""
     (regions, arcs), counts = settings.network.expected_size(), settings.counts()
     dynamics, connectivity = settings.dynamics, settings.connectivity
-    samples, rate = dynamics.samples + dynamics.transient_samples, dynamics.sampling_rate_hz
+    samples, rate_hz = dynamics.samples + dynamics.transient_samples, dynamics.sampling_rate_hz
     methods, estimators = len(settings.inverse.methods), len(connectivity.estimators)
     stages = 1 + methods * len(counts)
     estimates = stages * (1 + settings.threshold.estimates) + 2 * methods
     if settings.controls.blocks:
         estimates += 2 * stages
     by_sample = regions * (ESTIMATING_A_SAMPLE + ESTIMATING_A_PAIR * regions * estimators)
+    steps = samples * dynamics.steps_per_sample
+    simulating = steps * (STEPPING_A_REGION * regions + STEPPING_AN_ARC * arcs)
+    recording = 2 * RECORDING_A_SAMPLE * samples * sum(counts)
     seconds = [
         START,
-        samples
-        * dynamics.steps_per_sample
-        * (STEPPING_A_REGION * regions + STEPPING_AN_ARC * arcs),
-        2 * RECORDING_A_SAMPLE * samples * sum(counts),
-        estimates * (samples * by_sample + modelling_seconds(regions, samples, rate, connectivity)),
+        simulating,
+        recording,
+        estimates
+        * (samples * by_sample + modelling_seconds(regions, samples, rate_hz, connectivity)),
         MEASURING_A_REGION * regions * stages * estimators * len(settings.pipeline.densities),
     ]
     if settings.groups.sizes:
         graphs = len(settings.stages) * estimators * len(settings.group_pipeline.densities)
-        seconds += [2 * seconds[1], 1.5 * seconds[2], 3 * MEASURING_A_REGION * regions * graphs]
+        seconds += [2 * simulating, 1.5 * recording, 3 * MEASURING_A_REGION * regions * graphs]
     signals = 8 * samples * ((6 + 2 * methods) * regions + 6 * max(counts))
-    memory = signals + working_bytes(regions, samples, rate, settings.pipeline)
+    memory = signals + working_bytes(regions, samples, rate_hz, settings.pipeline)
     values = stages * estimators * (8 + len(settings.measure_names))
     result_bytes = 8 * values
     if settings.groups.sizes and settings.statistics.edge_p:

@@ -8,28 +8,35 @@ from fncore.studies.interface.study import Diagnostics
 from fncore.studies.whole_brain.stored import Point, Run, score_of
 
 SILENT_SD = 1e-6
-LOCKED = 0.8  # the mean size of the regions' correlations
-FAINT_RHYTHM = 0.02  # of the power
-FACTS = ("linked_share", "band_share", "synchrony", "least_sd")
+MAX_SYNCHRONY = 0.8  # the mean size of the regions' correlations
+MIN_BAND_SHARE = 0.02  # of the power
+COLUMNS = ("linked_share", "band_share", "synchrony", "least_sd")
 
 
 def table(results: Run) -> Table:
-    return results.tabulate(lambda point: Table({k: point[k] for k in ("realization", *FACTS)}))
+    """Return the `diagnostics` table: each brain's density, power in the band and synchrony."""
+    return results.tabulate(
+        lambda point: Table({name: point[name] for name in ("realization", *COLUMNS)})
+    )
 
 
 def diagnose(results: Run) -> Diagnostics:
-    def spread(name: str) -> str:
+    """Report the share of linked pairs and of power in the band, with every point's warnings."""
+
+    def range_of_means(name: str) -> str:
         means = [point[name].mean() for point in results.by_point]
         return span(percent(min(means)), percent(max(means)))
 
     readings = [
-        f"{spread('linked_share')} of pairs linked",
-        f"{spread('band_share')} of power in band",
+        f"{range_of_means('linked_share')} of pairs linked",
+        f"{range_of_means('band_share')} of power in band",
     ]
     return Diagnostics(readings, [text for point in results.by_point for text in warnings(point)])
 
 
 def warnings(point: Point) -> list[str]:
+    """Warn of a point's brains that are silent, unlinked, locked, without rhythm or unscored."""
+    lacks_score = np.array([np.isnan(auc).any() for auc in score_of(point).values])  # by brain
     faults = [
         (
             point["least_sd"] < SILENT_SD,
@@ -40,23 +47,23 @@ def warnings(point: Point) -> list[str]:
             "The network has no edge in {}, so there is nothing to find. Make it denser.",
         ),
         (
-            point["synchrony"] > LOCKED,
+            point["synchrony"] > MAX_SYNCHRONY,
             "The regions are locked together in {}, which hides the wiring. Lower "
             "dynamics.coupling, or raise dynamics.noise.",
         ),
         (
-            point["band_share"] < FAINT_RHYTHM,
+            point["band_share"] < MIN_BAND_SHARE,
             "There is hardly any rhythm in connectivity.band_hz in {}. Move that band, or see "
             "dynamics.frequency_hz and dynamics.drive_hz.",
         ),
         (
-            np.isnan(score_of(point).values).any(axis=(1, 2, 3)) & (point["linked_share"] > 0),
+            lacks_score & (point["linked_share"] > 0),
             "Some scores are undefined in {}: a signal is flat, or every pair is linked.",
         ),
     ]
     where = f" ({point.label})" if point.label else ""
     return [
-        text.format(f"{hits.sum()} of {count(len(hits), 'brain')}{where}")
-        for hits, text in faults
-        if hits.any()
+        text.format(f"{is_affected.sum()} of {count(len(is_affected), 'brain')}{where}")
+        for is_affected, text in faults
+        if is_affected.any()
     ]

@@ -21,18 +21,26 @@ Row = dict[str, Any]
 CAUSES = dict(
     zip(
         tables.LOSSES,
-        ("the estimator itself", "mixing that the inverse cannot undo", "noise", "the wrong head"),
+        (
+            "the estimator itself",
+            "source leakage that the inverse cannot undo",
+            "noise",
+            "the wrong head",
+        ),
         strict=True,
     )
 )
 
 
 def findings(results: Run) -> list[Finding]:
-    """They are about the point of the sweep that has the best pipeline, with its most sensors."""
+    """Return what the run shows, in sentences.
+
+    They are about the point of the sweep that has the best pipeline, with its most sensors.
+    """
     faults = [text for point in results.by_point for text in diagnostics.warnings(point)]
     caveats = [Finding("caveat", text, "diagnostics") for text in faults[:1]]
     rankings = [(point, _ranking(point)) for point in results.by_point]
-    point, ranked = max(rankings, key=lambda own: own[1][0]["auc"] if own[1] else -1)
+    point, ranked = max(rankings, key=_best_auc)
     if not ranked:
         return [
             *caveats,
@@ -41,49 +49,61 @@ def findings(results: Run) -> list[Finding]:
         ]
     best = ranked[0]
 
-    def own(table: Table, **wanted: Any) -> list[Row]:
+    def matching_rows(table: Table, **wanted: Any) -> list[Row]:
+        """Return the rows of the best point, with its most sensors, that have these values."""
         wanted |= point.swept | {"sensors": best["sensors"]}
         cells = next(iter(Table(wanted)))
         return [row for row in table if all(row[name] == cell for name, cell in cells.items())]
 
     pipeline = {"stage": best["stage"], "estimator": best["estimator"]}
     recovery = tables.recovery(results)
-    found = [
+    candidates = [
         *caveats,
         *(power.findings(results) if power.with_groups(results) else []),
-        _best(point, best, own(recovery, score="auc", **pipeline)[0]["distance_mean"]),
-        _others(ranked),
+        _best_pipeline(
+            point, best, matching_rows(recovery, score="auc", **pipeline)[0]["distance_mean"]
+        ),
+        _other_pipelines(ranked),
         _fewer_sensors(point, best),
-        _losses(own(tables.losses(results), **pipeline)[0]),
-        _direction(own(recovery, score="direction")),
-        _tracking(own(tables.fidelity(results))),
-        _beside(own(tables.errors(results), **pipeline)[0]),
+        _losses(matching_rows(tables.losses(results), **pipeline)[0]),
+        _direction(matching_rows(recovery, score="direction")),
+        _tracking(matching_rows(tables.fidelity(results))),
+        _ghost_links(matching_rows(tables.errors(results), **pipeline)[0]),
     ]
     if point.settings.inverse.assumes_true_head:
         text = (
             "The inverse methods know the true head, which flatters them. The keys of [inverse] "
             "can make it wrong."
         )
-        found.append(Finding("caveat", text, "losses"))
-    return [finding for finding in found if finding]
+        candidates.append(Finding("caveat", text, "losses"))
+    return [finding for finding in candidates if finding]
 
 
 def _ranking(point: Point) -> list[Row]:
+    """Return the rows of a point's scored pipelines, best first, with the most sensors."""
     table = tables.ranked(point, counts_of(point).max())
     return [row for row in table if row["auc"] is not None]
 
 
-def _auc(row: Row) -> str:
+def _best_auc(ranking: tuple[Point, list[Row]]) -> float:
+    """Return the AUC of a point's best pipeline; -1 if no pipeline has one."""
+    _, ranked = ranking
+    return ranked[0]["auc"] if ranked else -1
+
+
+def _name_with_auc(row: Row) -> str:
+    """Name a ranked pipeline, with its AUC and the interval of that in brackets."""
     digits = 3 if row["auc"] > 0.98 else 2
     auc, low, high = (f"{row[name] or 0:.{digits}f}" for name in ("auc", "low", "high"))
     interval = "" if row["low"] is None else f", {low} to {high}"
     return f"{pipeline_name(row['stage'], row['estimator'])} ({auc}{interval})"
 
 
-def _best(point: Point, best: Row, by_distance: float) -> Finding:
+def _best_pipeline(point: Point, best: Row, by_distance: float) -> Finding:
+    """Give the best pipeline's AUC, beside those of uncoupled sources and of distance alone."""
     where = point.titled(f"With {best['sensors']} sensors")[:70]
     text = (
-        f"{where}, the best AUC is that of {_auc(best)}. Uncoupled sources score "
+        f"{where}, the best AUC is that of {_name_with_auc(best)}. Uncoupled sources score "
         f"{best['control_mean']:.2f}, and distance alone {by_distance:.2f}."
     )
     p = best["control_p_holm"]
@@ -92,18 +112,22 @@ def _best(point: Point, best: Row, by_distance: float) -> Finding:
     return Finding("undecided", f"{text} That shows no coupling.", "ranking")
 
 
-def _others(ranked: list[Row]) -> Finding | None:
+def _other_pipelines(ranked: list[Row]) -> Finding | None:
+    """Name the second and the last pipeline, and count those clearly worse than the best."""
     if len(ranked) < 2:
         return None
-    text = f"Next is {_auc(ranked[1])}"
+    text = f"Next is {_name_with_auc(ranked[1])}"
     if len(ranked) > 2:
-        text += f", and last {_auc(ranked[-1])}"
-    worse = sum(p is not None and p < FAMILY_ERROR_RATE for p in (r["best_p_holm"] for r in ranked))
+        text += f", and last {_name_with_auc(ranked[-1])}"
+    worse = sum(
+        p is not None and p < FAMILY_ERROR_RATE for p in (row["best_p_holm"] for row in ranked)
+    )
     text += f". Of {count(len(ranked) - 1, 'other')}, {worse} did clearly worse than the best."
     return Finding("fact", text, "ranking")
 
 
 def _fewer_sensors(point: Point, best: Row) -> Finding | None:
+    """Give the best AUC with a few of the smaller caps."""
     fewer = sorted((n for n in counts_of(point) if n < best["sensors"]), reverse=True)
     tops = [
         next(iter(tables.ranked(point, sensors))) for sensors in fewer[:: max(1, len(fewer) // 3)]
@@ -114,25 +138,27 @@ def _fewer_sensors(point: Point, best: Row) -> Finding | None:
 
 
 def _losses(row: Row) -> Finding | None:
+    """Say what costs the best pipeline most AUC, from its row of the `losses` table."""
     lost = {words: row[name] for name, words in CAUSES.items()}
     if None in lost.values():
         return None
-    most, *rest = sorted(lost, key=lambda words: -lost[words])
-    if lost[most] < 0.005:
+    main_cause, *rest = sorted(lost, key=lambda words: -lost[words])
+    if lost[main_cause] < 0.005:
         return Finding(
             "good", "That pipeline loses under 0.005 of the AUC at every stage.", "losses"
         )
     others = [f"{lost[words]:.2f} to {words}" for words in rest if lost[words] >= 0.005]
-    text = f"The best pipeline loses most to {most}: {lost[most]:.2f} of the AUC"
+    text = f"The best pipeline loses most to {main_cause}: {lost[main_cause]:.2f} of the AUC"
     return Finding("bad", f"{text}{f', against {listed(others)}' if others else ''}.", "losses")
 
 
 def _direction(rows: list[Row]) -> Finding | None:
+    """Say how often the best pipeline for direction gets it right, from `recovery` rows."""
     at_sources = {row["estimator"]: row["mean"] for row in rows if row["stage"] == SOURCES}
     scored = [row for row in rows if None not in (row["mean"], at_sources[row["estimator"]])]
-    if not (after := [row for row in scored if row["stage"] != SOURCES]):
+    if not (after_inverse := [row for row in scored if row["stage"] != SOURCES]):
         return None
-    best = max(after, key=lambda row: row["mean"])
+    best = max(after_inverse, key=lambda row: row["mean"])
     text = (
         f"Direction is right for {percent(best['mean'])} of the arcs at best, by "
         f"{pipeline_name(best['stage'], best['estimator'])}. At the sources that is "
@@ -140,19 +166,24 @@ def _direction(rows: list[Row]) -> Finding | None:
         f"{percent(best['control_mean'])}."
     )
     p = best["control_p_value"]
-    is_shown = p is not None and p * len(after) < FAMILY_ERROR_RATE and best["mean"] > 0.5
+    is_shown = p is not None and p * len(after_inverse) < FAMILY_ERROR_RATE and best["mean"] > 0.5
     return Finding("good" if is_shown else "undecided", text, "recovery")
 
 
 def _tracking(rows: list[Row]) -> Finding | None:
-    after = [row for row in rows if row["stage"] != SOURCES and row["tracking"] is not None]
-    if not after:
+    """Say how many graph measures follow the true ones across brains, from `fidelity` rows."""
+    after_inverse = [row for row in rows if row["stage"] != SOURCES and row["tracking"] is not None]
+    if not after_inverse:
         text = (
             "No measure can be tracked: that needs 4 or more brains that differ (brains.rewired)."
         )
         return Finding("undecided", text, "fidelity") if rows else None
-    tracked = [r for r in after if r["tracking_p_holm"] < FAMILY_ERROR_RATE and r["tracking"] > 0]
-    measures = len({row["measure"] for row in after})
+    tracked = [
+        row
+        for row in after_inverse
+        if row["tracking_p_holm"] < FAMILY_ERROR_RATE and row["tracking"] > 0
+    ]
+    measures = len({row["measure"] for row in after_inverse})
     if not tracked:
         text = (
             f"After the inverse, none of {count(measures, 'graph measure')} is shown to rise and "
@@ -168,7 +199,8 @@ def _tracking(rows: list[Row]) -> Finding | None:
     return Finding("good", text, "fidelity")
 
 
-def _beside(row: Row) -> Finding | None:
+def _ghost_links(row: Row) -> Finding | None:
+    """Say what share of the false links lie next to a true one, from an `errors` row."""
     if row["beside_true"] is None:
         return None
     text = (
@@ -179,6 +211,7 @@ def _beside(row: Row) -> Finding | None:
 
 
 def methods(values: Values) -> str:
+    """Return the methods paragraph: the regions, the head, the inverse, the scores and groups."""
     parts = [f"Regions were linked by {values.networks()}."]
     if any(values.of("brains.rewired")):
         parts.append(

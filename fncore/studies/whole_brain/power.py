@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from fncore.basics.arrays import Array
 from fncore.basics.charts import Plot, Series
@@ -17,9 +18,10 @@ from fncore.stats.corrections import FAMILY_ERROR_RATE
 from fncore.stats.permutation import Shuffles, independent
 from fncore.studies.interface.findings import Finding
 from fncore.studies.interface.results import grid
+from fncore.studies.shared.point_views import estimator_or_first
 from fncore.studies.whole_brain.people import GROUPS
 from fncore.studies.whole_brain.settings import SOURCES
-from fncore.studies.whole_brain.stored import TERMS, Point, Run, estimator_or_first, pipeline_name
+from fncore.studies.whole_brain.stored import TERMS, Point, Run, pipeline_name
 
 MIN_SHUFFLES = 200  # with the unshuffled order
 ENOUGH_POWER = 0.8
@@ -47,7 +49,8 @@ class Population:
         # A measure that anyone lacks becomes a constant, which has no test.
         is_lacking = np.isnan(measures.values).any(axis=(0, 1))
         self._measures = measures.with_values(np.where(is_lacking, 0, measures.values))
-        regions = range(int(point["regions"][0]) if point.has("regions") else 0)
+        region_count = point.read("regions").first("realization").values
+        regions = range(int(region_count) if point.has("regions") else 0)
         self._matrices = point.read("people_matrices", **axes, sender=regions, receiver=regions)
         # A stored run opens without its plug-ins, whose matrices show whether they are directed.
         self._directed = {
@@ -96,7 +99,11 @@ class Population:
 
     @property
     def _permutations(self) -> int:
-        """Few, since there are thousands of cohorts; but every test can reach exactly its level."""
+        """The number of permutations for each test.
+
+        It is small, since there are thousands of cohorts, but lets every test reach exactly its
+        level.
+        """
         statistics = self._settings.statistics
         sharers = len(self._families[0]) if statistics.edge_p else 1
         step = round(sharers / (FAMILY_ERROR_RATE * statistics.share_of_measures))
@@ -104,7 +111,10 @@ class Population:
 
 
 def _all_rates(results: Run) -> dict[int, Labelled]:
-    return {point.index: _rates(point) for point in with_groups(results)}
+    """Return the `_rates` of every point that has groups, by the point's index."""
+    # The matrices are small, and BLAS threads that compete for a busy core are five times slower.
+    with threadpool_limits(1):
+        return {point.index: _rates(point) for point in with_groups(results)}
 
 
 def _rates(point: Point) -> Labelled:
@@ -135,22 +145,23 @@ def table(results: Run) -> Table:
 
 
 def findings(results: Run) -> list[Finding]:
-    rows = [r for r in table(results) if r["power"] is not None and r["stage"] != SOURCES]
+    """Say which group size and pipeline reach enough power, and how often pipelines are fooled."""
+    rows = [row for row in table(results) if row["power"] is not None and row["stage"] != SOURCES]
     if not rows:
         text = "Power needs twice as many realizations as the smallest of groups.sizes."
         return [Finding("undecided", text, "power")]
     enough = [row for row in rows if row["power"] >= ENOUGH_POWER]
     best = (
-        min(enough, key=lambda r: (r["group_size"], -r["power"]))
+        min(enough, key=lambda row: (row["group_size"], -row["power"]))
         if enough
-        else max(rows, key=lambda r: r["power"])
+        else max(rows, key=lambda row: row["power"])
     )
     opening = "The fewest that will do:"
     if not enough:
         opening = f"No size has {percent(ENOUGH_POWER)} power. At best,"
     text = (
-        f"{opening} with {best['group_size']} people a group, {_name(best)} finds the change in "
-        f"coupling in {percent(best['power'])} of cohorts."
+        f"{opening} with {best['group_size']} people a group, {_pipeline_of(best)} finds the "
+        f"change in coupling in {percent(best['power'])} of cohorts."
     )
     worst = max(rows, key=lambda row: row["false_positive_rate"])
     chance = max(row["null_rate"] for row in rows)
@@ -160,7 +171,7 @@ def findings(results: Run) -> list[Finding]:
     )
     if worst["false_positive_rate"] > best["false_positive_rate"]:
         fooled += (
-            f", and {_name(worst)} in {percent(worst['false_positive_rate'])} of cohorts of "
+            f", and {_pipeline_of(worst)} in {percent(worst['false_positive_rate'])} of cohorts of "
             f"{worst['group_size']}"
         )
     fooled += f". With no difference at all, the highest rate is {percent(chance)}."
@@ -171,13 +182,14 @@ def findings(results: Run) -> list[Finding]:
     ]
 
 
-def _name(row: dict[str, str]) -> str:
+def _pipeline_of(row: dict[str, str]) -> str:
     return pipeline_name(row["stage"], row["estimator"])
 
 
 def chart(results: Run, point: Point, rate: str, estimator: str) -> Plot:
     """Plot one of the RATES against the size of the groups, with a curve for each stage."""
-    estimator, group = estimator_or_first(point, estimator), {v: k for k, v in RATES.items()}[rate]
+    estimator = estimator_or_first(point, estimator)
+    group = next(group for group, column in RATES.items() if column == rate)
     rates = results.once(_all_rates)[point.index].select(estimator=estimator, group=group)
     sizes = np.array(rates.axes["group_size"])
     series = [

@@ -67,7 +67,7 @@ def run(task: BrainTask) -> Arrays:
     return {
         **arrays,
         **losses,
-        **_about_the_activity(settings, sources),
+        **_activity_diagnostics(settings, sources),
         "true": scorer.true_measures(brain.graph),
         "by_distance": truth.scores(-truth.distances, directed=False),
         "beside_by_chance": np.array(truth.share_beside(np.ones_like(truth.arcs))),
@@ -121,6 +121,7 @@ class _Scorer:
         return np.array(list(measure_graph(graph, self._settings.pipeline.graphs).values()))
 
     def _scores(self, stage: Stage) -> Array:
+        """Return (estimators, SCORES) against the true arcs."""
         matrices = stage.matrices.values()
         return np.array(
             [self.truth.scores(matrix.strengths, matrix.directed) for matrix in matrices]
@@ -148,7 +149,7 @@ class _Scorer:
         return np.array(list(shares.values()))
 
 
-def _about_the_activity(settings: WholeBrainSettings, sources: Array) -> Arrays:
+def _activity_diagnostics(settings: WholeBrainSettings, sources: Array) -> Arrays:
     """Return what the diagnostics need of (regions, samples): silence, rhythm and synchrony."""
     low, high = settings.connectivity.band_hz
     frequencies, power = scipy.signal.periodogram(sources, settings.dynamics.sampling_rate_hz)

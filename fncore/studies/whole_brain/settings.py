@@ -25,18 +25,20 @@ from fncore.signals.thresholds import Threshold
 from fncore.studies.interface.task import Settings
 
 SOURCES = "sources"
-REGIONS = range(4, 2001)
+ALLOWED_REGION_COUNTS = range(4, 2001)
 
 
 class Brains(Section):
     """How each realization's brain is made from the network."""
 
     placement: Literal["random", "by-index"] = key(
-        "random", "For a network with no coordinates: whether consecutive nodes lie close together."
+        "random",
+        'Where the regions of a network without coordinates go: at "random", or "by-index", with '
+        "consecutive nodes close together.",
     )
     rewired: float = key(
         0.0,
-        "Move a random share of the edges, up to this, so that brains differ.",
+        "Each brain rewires a random share of its edges, up to this much, so that brains differ.",
         unit="fraction",
         at_least=0,
         at_most=1,
@@ -44,18 +46,24 @@ class Brains(Section):
 
 
 class RegionHead(Head):
+    """The head model (forward model), which gives the lead field from regions to sensors."""
+
     model: Literal["distance", "sphere", "file"] = with_default(Head, "model", "sphere")
     depth_mm: float = with_default(Head, "depth_mm", 24.0)
     background_snr_db: float | None = with_default(Head, "background_snr_db", 10.0)
 
 
 class RegionSensors(Sensors):
+    """The electrodes or coils, spread over the top half of the head."""
+
     counts: tuple[int, ...] = with_default(Sensors, "counts", (64,))
     snr_db: float | None = with_default(Sensors, "snr_db", 10.0)
     reference: Reference = with_default(Sensors, "reference", "average")
 
 
 class RegionConnectivity(Connectivity):
+    """How the regions' signals become connection strengths."""
+
     estimators: tuple[Estimator | str, ...] = with_default(
         Connectivity, "estimators", ("coherence", "imaginary-coherency", "phase-slope")
     )
@@ -87,30 +95,46 @@ class Controls(Section):
 
     blocks: int | None = key(
         None,
-        "Cut the uncoupled recording into this many, and count the directions that they agree on.",
+        "Cut the uncoupled recording into this many blocks, and count the false directions of flow "
+        "that are significant across them.",
         at_least=3,
         at_most=100,
     )
 
 
 class Groups(Section):
-    """How many people does it take to tell two groups apart? Each realization is then a person."""
+    """Power analysis: how many people tell two groups apart. Each realization is then a person."""
 
     sizes: tuple[int, ...] = key(
         (),
-        "Of each group; none skips this. Twice the largest must fit in the realizations.",
+        "The numbers of people in each group, for a power analysis. Empty skips it. It needs twice "
+        "as many realizations as the largest.",
         at_least=3,
     )
     coupling_change: float = key(
-        -0.3, "The true effect, as a share of dynamics.coupling.", unit="fraction", at_least=-1
+        -0.3,
+        "The true effect: the change of coupling in one group, as a share of dynamics.coupling.",
+        unit="fraction",
+        at_least=-1,
     )
     power_change: float = key(
-        -0.3, "The false one: a change in the regions' power alone.", unit="fraction", above=-1
+        -0.3,
+        "The confound: a change in one group's signal power alone, with the same coupling.",
+        unit="fraction",
+        above=-1,
     )
     spread: float = key(
-        0.1, "How much people differ in each, as the SD of its logarithm.", at_least=0, at_most=2
+        0.1,
+        "How much people differ in coupling and in signal power, as the SD of the logarithm.",
+        at_least=0,
+        at_most=2,
     )
-    cohorts: int = key(100, "Drawn from those people, for each size.", at_least=10, at_most=10**5)
+    cohorts: int = key(
+        100,
+        "How many cohorts are drawn from the simulated people and tested, for each group size.",
+        at_least=10,
+        at_most=10**5,
+    )
     estimators_share_error: bool = key(
         False,
         "Whether the estimators share one error rate, as in a cohort that lists them all. If not, "
@@ -141,14 +165,17 @@ class WholeBrainSettings(Settings):
 
     @classmethod
     def network_defaults(
-        cls, model: type[NetworkModel], given: Mapping[str, Any]
+        cls, model: type[NetworkModel], specified: Mapping[str, Any]
     ) -> dict[str, Any]:
-        """As many regions as a common atlas has."""
-        return model.sized_around(given, 68, lambda nodes: 4)
+        """Default to 68 regions, as many as a common atlas has, with a mean degree of 4."""
+        return model.sized_around(specified, 68, lambda nodes: 4)
 
     @classmethod
     def released_keys_in_force(cls, document: Mapping[str, Any]) -> tuple[str, ...]:
-        """A fixed density that is not given stays 0.086, where graphs.densities has five."""
+        """Keep the released default of 0.086 for a fixed density that the spec does not give.
+
+        The default of graphs.densities, which has five, would change an older spec's results.
+        """
         rules = document.get("threshold", {}).get("rule", [])
         return ("threshold.density",) if "fixed-density" in str(rules) else ()
 
@@ -160,10 +187,8 @@ class WholeBrainSettings(Settings):
             changes["densities"] = (self.threshold.density,)
         if self.comparison.measures:
             changes["measures"] = self.comparison.measures
-        graphs, reference = (
-            self.graphs.model_copy(update=changes),
-            reference_of(self.head, self.sensors),
-        )
+        graphs = self.graphs.model_copy(update=changes)
+        reference = reference_of(self.head, self.sensors)
         return Pipeline(
             self.preprocessing, reference, self.inverse, self.connectivity, self.threshold, graphs
         )
@@ -190,17 +215,20 @@ class WholeBrainSettings(Settings):
 
     @property
     def stages(self) -> list[str]:
+        """Where the regions' signals come from: the true sources, then each inverse method."""
         return [SOURCES, *self.inverse.methods]
 
     @property
     def has_network(self) -> bool:
-        """A few pairs are no network to measure."""
+        """Whether there is a network to measure, which a few coupled pairs are not."""
         return self.dynamics.model != "pairs"
 
     def counts(self) -> list[int]:
+        """Return the number of sensors in each of the spec's caps."""
         return [len(layout.names) for layout in layouts(self)]
 
     def assuming_other_file(self) -> Self:
+        """Return these settings with the lead field of inverse.path in place of the true one."""
         head = self.head.model_copy(update={"path": self.inverse.path})
         return self.model_copy(update={"head": head})
 
@@ -218,17 +246,19 @@ class WholeBrainSettings(Settings):
 
 
 def check(settings: WholeBrainSettings) -> list[str]:
-    notes, regions = settings.network.check(), settings.network.expected_size()[0]
-    if regions not in REGIONS:
+    """Check what the keys cannot, such as files. Raise `InputError`, or return notes."""
+    notes = settings.network.check()
+    regions, _ = settings.network.expected_size()
+    if regions not in ALLOWED_REGION_COUNTS:
         raise InputError(
-            f"The network has {regions:,} nodes, and this study takes {REGIONS[0]} to "
-            f"{REGIONS[-1]:,} regions."
+            f"The network has {regions:,} nodes, and this study takes {ALLOWED_REGION_COUNTS[0]} "
+            f"to {ALLOWED_REGION_COUNTS[-1]:,} regions."
         )
     dynamics = settings.dynamics
     blocks = settings.controls.blocks or 1
-    keys = "dynamics.duration_ms" + (" and controls.blocks" if blocks > 1 else "")
+    length_keys = "dynamics.duration_ms" + (" and controls.blocks" if blocks > 1 else "")
     settings.pipeline.require_enough(
-        regions, dynamics.samples, dynamics.sampling_rate_hz, keys, blocks
+        regions, dynamics.samples, dynamics.sampling_rate_hz, length_keys, blocks
     )
     if settings.groups.sizes and settings.graphs.weighted == "auto":
         notes = [

@@ -1,7 +1,5 @@
 """The whole-brain study's stored arrays, with their axes named."""
 
-import numpy as np
-
 from fncore.basics.arrays import Array
 from fncore.basics.labelled import Labelled, Labels
 from fncore.studies.interface.results import PointResults, Results
@@ -45,17 +43,12 @@ def score_of(point: Point, score: str = "auc", kind: str = "scores") -> Labelled
 
 def true_measures(point: Point) -> Labelled:
     """Return the true network's measures, repeated to fill the axes of the measured ones."""
-    measured, true = by_pipeline(point, "measured"), point["true"][:, None, None, None]
-    return measured.with_values(np.broadcast_to(true, measured.values.shape))
-
-
-def estimator_or_first(point: Point, estimator: str) -> str:
-    """Return the estimator if the point has it, and else the point's first, for a chart."""
-    estimators: tuple[str, ...] = point.settings.connectivity.estimators
-    return estimator if estimator in estimators else estimators[0]
+    true = point.read("true", measure=point.settings.measure_names)
+    return true.repeated_over(by_pipeline(point, "measured").axes)
 
 
 def pipeline_name(stage: str, estimator: str) -> str:
+    """Name a stage and an estimator together, as sentences and titles do."""
     if stage == SOURCES:
         return f"{TERMS[estimator].name} at the sources"
     return f"{TERMS[stage].name} with {TERMS[estimator].name}"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fncore.basics.arrays import Array
+from fncore.basics.labelled import Labelled
 from fncore.basics.table import Table, stack
 from fncore.measures.standard import STANDARD
 from fncore.pipeline.comparison import compare
@@ -29,30 +29,34 @@ LOSSES = ("lost_to_estimator", "lost_to_mixing", "lost_to_noise", "lost_to_wrong
 
 
 def recovery(results: Run) -> Table:
+    """Return the `recovery` table: each pipeline's scores, beside those of both controls."""
+
     def rows(point: Point) -> Table:
         scores, control = by_pipeline(point, "scores").values, by_pipeline(point, "control").values
-        found, uncoupled = summarize(scores), summarize(control)
+        coupled, uncoupled = summarize(scores), summarize(control)
         interval = interval_of_mean(scores, point.settings.statistics.confidence)
-        by_distance = np.broadcast_to(summarize(point["by_distance"]).mean, found.mean.shape)
+        distance_scores = point.read("by_distance", score=SCORES).values
+        by_distance = np.broadcast_to(summarize(distance_scores).mean, coupled.mean.shape)
         names = grid(**axes_of(point), score=SCORES)
         columns = {
-            "mean": found.mean,
-            "sd": found.sd,
+            "mean": coupled.mean,
+            "sd": coupled.sd,
             "control_mean": uncoupled.mean,
             "distance_mean": by_distance,
             "low": np.maximum(interval.low, 0),
             "high": np.minimum(interval.high, 1),
             "control_sd": uncoupled.sd,
             "control_p_value": paired_p(scores, control),
-            "n": found.n,
+            "n": coupled.n,
         }
-        notes = [_why_no_score(*own) for own in zip(names["score"].flat, found.n.flat, strict=True)]
+        notes = list(map(_why_no_score, names["score"].flat, coupled.n.flat))
         return Table(names | columns | {"note": notes})
 
     return results.tabulate(rows)
 
 
 def _why_no_score(score: str, defined: int) -> str | None:
+    """Say why a score is undefined; None if it is `defined` for one brain or more."""
     if defined:
         return None
     if score == "direction":
@@ -61,7 +65,7 @@ def _why_no_score(score: str, defined: int) -> str | None:
 
 
 def ranking(results: Run) -> Table:
-    """The pipelines that start from sensors, best first, with the most sensors first."""
+    """Return the `ranking` table: the pipelines from sensors, best first, for each cap by size."""
 
     def rows(point: Point) -> Table:
         return stack(ranked(point, sensors) for sensors in sorted(counts_of(point), reverse=True))
@@ -71,48 +75,55 @@ def ranking(results: Run) -> Table:
 
 def ranked(point: Point, sensors: int) -> Table:
     """Rank each inverse method with each estimator by its AUC, with this many sensors."""
-    keys = point.settings
-    after_inverse = {"stage": list(keys.inverse.methods), "sensors": sensors}
-    own, control = (
-        score_of(point, "auc", kind).at(**after_inverse).reshape(len(point["true"]), -1)
+    settings = point.settings
+    after_inverse = {"stage": list(settings.inverse.methods), "sensors": sensors}
+    aucs, control = (
+        score_of(point, "auc", kind).at(**after_inverse).reshape(len(point["realization"]), -1)
         for kind in ("scores", "control")
     )
-    interval = interval_of_mean(own, keys.statistics.confidence)
+    interval = interval_of_mean(aucs, settings.statistics.confidence)
     order = np.argsort(-interval.estimate, kind="stable")
+    best_aucs = aucs[:, order[:1]]
     columns = {
-        **grid(stage=keys.inverse.methods, estimator=keys.connectivity.estimators),
+        **grid(stage=settings.inverse.methods, estimator=settings.connectivity.estimators),
         "auc": interval.estimate,
         "low": np.maximum(interval.low, 0),
         "high": np.minimum(interval.high, 1),
         "control_mean": summarize(control).mean,
-        "control_p_holm": holm(paired_p(own, control)),
-        "best_p_holm": holm(paired_p(own, own[:, order[:1]])),
+        "control_p_holm": holm(paired_p(aucs, control)),
+        "best_p_holm": holm(paired_p(aucs, best_aucs)),
     }
     in_order = {name: values.ravel()[order] for name, values in columns.items()}
     return Table({"sensors": sensors, "rank": range(1, len(order) + 1), **in_order})
 
 
 def losses(results: Run) -> Table:
+    """Return the `losses` table: the AUC lost to the estimator, leakage, noise and a wrong head."""
+
     def rows(point: Point) -> Table:
-        keys, levels = point.settings, auc_levels(point)
-        lost = dict(zip(LOSSES, summarize(-np.diff(levels)).mean.transpose(2, 0, 1), strict=True))
-        names = grid(stage=keys.inverse.methods, estimator=keys.connectivity.estimators)
-        left = {"auc": summarize(levels[..., -1]).mean, "sensors": counts_of(point).max()}
-        return Table(names | lost | left)
+        remaining = remaining_auc(point)
+        axes = {name: remaining.axes[name] for name in ("stage", "estimator")}
+        mean_losses = summarize(-np.diff(remaining.values)).mean
+        lost = Labelled(mean_losses, {**axes, "loss": LOSSES}).split("loss")
+        auc = summarize(remaining.at(after="lost_to_wrong_head")).mean
+        return Table(grid(**axes) | lost | {"auc": auc, "sensors": counts_of(point).max()})
 
     return results.tabulate(rows)
 
 
-def auc_levels(point: Point) -> Array:
-    """(realizations, methods, estimators, 5): 1, and what is left after each of the LOSSES."""
-    auc, methods = (
-        score_of(point).select(sensors=counts_of(point).max()),
-        point.settings.inverse.methods,
-    )
+def remaining_auc(point: Point) -> Labelled:
+    """Return the AUC that is left, with the most sensors: at first 1, then after each of LOSSES.
+
+    The axes are realization × stage × estimator × after, and the stages are the inverse methods.
+    """
+    auc = score_of(point).select(sensors=counts_of(point).max())
+    methods = list(point.settings.inverse.methods)
     axes = {"stage": methods, "estimator": point.settings.connectivity.estimators}
-    between = (point.read(name, **axes).values for name in ("auc_no_noise", "auc_true_head"))
-    at_sources, after_inverse = auc.at(stage=[SOURCES]), auc.at(stage=list(methods))
-    return np.stack(np.broadcast_arrays(1, at_sources, *between, after_inverse), axis=-1)
+    at_sources, after_inverse = auc.at(stage=[SOURCES]), auc.select(stage=methods)
+    without_noise = point.read("auc_no_noise", **axes).values
+    with_true_head = point.read("auc_true_head", **axes).values
+    levels = np.broadcast_arrays(1, at_sources, without_noise, with_true_head, after_inverse.values)
+    return Labelled(np.stack(levels, axis=-1), {**after_inverse.axes, "after": ("start", *LOSSES)})
 
 
 def fidelity(results: Run) -> Table:
@@ -155,24 +166,26 @@ def fidelity(results: Run) -> Table:
 
 
 def errors(results: Run) -> Table:
+    """Return the `errors` table: the false links next to true ones, and the false directions."""
+
     def rows(point: Point) -> Table:
-        beside = by_pipeline(point, "beside").values
-        chance = point["beside_by_chance"][:, None, None, None]
+        beside, chance = by_pipeline(point, "beside"), point.read("beside_by_chance")
         columns = {
-            "beside_true": summarize(beside).mean,
-            "beside_by_chance": summarize(chance).mean.item(),
-            "beside_p_value": paired_p(beside, chance),
+            "beside_true": summarize(beside.values).mean,
+            "beside_by_chance": summarize(chance.values).mean.item(),
+            "beside_p_value": paired_p(beside.values, chance.repeated_over(beside.axes).values),
         }
         if point.settings.controls.blocks:
-            columns["false_directions"] = summarize(
-                by_pipeline(point, "false_directions").values
-            ).mean
+            false_directions = by_pipeline(point, "false_directions")
+            columns["false_directions"] = summarize(false_directions.values).mean
         return Table(grid(**axes_of(point)) | columns)
 
     return results.tabulate(rows)
 
 
 def samples(results: Run) -> Table:
+    """Return the `samples` table: every score and measure of every brain, one value a row."""
+
     def rows(point: Point) -> Table:
         values = np.concatenate(
             [by_pipeline(point, name).values for name in ("scores", "measured")], -1
@@ -184,6 +197,7 @@ def samples(results: Run) -> Table:
 
 
 def offers(table: str, points: Sequence[SweepPoint[WholeBrainSettings]]) -> bool:
+    """Say whether a run with these points has the table of this name."""
     if table == "power":
         return any(point.settings.groups.sizes for point in points)
     return table != "fidelity" or any(point.settings.has_network for point in points)

@@ -9,10 +9,16 @@ from fncore.pipeline.scores import auc, precision
 from fncore.signals.thresholds import stronger_direction
 
 SCORES = ("auc", "precision", "direction")
-NEIGHBORS = 2  # of a region, that count as next to it
+NEIGHBORS = 2  # So many of a region's nearest regions count as next to it.
 
 
 class Truth:
+    """One brain's true connections, against which estimates are scored.
+
+    Its arrays are (regions, regions). `arcs` has senders in rows, and `linked` ignores direction.
+    `beside` marks where source leakage makes ghost interactions (Palva et al. 2018).
+    """
+
     def __init__(self, graph: Graph) -> None:
         assert graph.positions is not None
         self.arcs = graph.to_matrix() != 0
@@ -31,11 +37,11 @@ class Truth:
         values, is_linked = stronger_direction(strengths), stronger_direction(self.linked)
         if np.isnan(values).any() or not is_linked.any():
             return np.full(len(SCORES), np.nan)
-        ahead = np.sign(strengths - strengths.T)[self.arcs & ~self.arcs.T]
-        direction = (1 + ahead.mean()) / 2 if directed and len(ahead) else np.nan
+        net_flow_signs = np.sign(strengths - strengths.T)[self.arcs & ~self.arcs.T]
+        direction = (1 + net_flow_signs.mean()) / 2 if directed and len(net_flow_signs) else np.nan
         return np.array([auc(values, is_linked), precision(values, is_linked), direction])
 
     def share_beside(self, linked: Array) -> float:
-        """Of the false links in this matrix, those next to a true one."""
+        """Return the share of an adjacency matrix's false links that lie next to a true link."""
         is_false = stronger_direction(linked) & ~stronger_direction(self.linked)
         return float(ratio(np.sum(is_false & stronger_direction(self.beside)), is_false.sum()))
