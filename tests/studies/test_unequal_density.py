@@ -61,3 +61,13 @@ def test_compare_says_that_a_recordings_repeats_are_one_persons_epochs():
         ids.append(run("recording-eeg", {"recording.path": "eeg.npz"}).id)
     said = " ".join(command("compare", *ids).stderr.split())
     assert said.count("epochs of one person") == 1 and "p-values are too small" in said
+
+
+@pytest.mark.parametrize(
+    ("measures", "weighted", "warns"),
+    [("standard", False, True), ("standard", True, False), ("paper", False, False)],
+)
+def test_a_twin_that_loses_its_directions_is_said_to_be_denser(measures, weighted, warns):
+    graphs = {"graphs.measures": measures, "graphs.weighted": weighted, "realizations": 2}
+    warnings = report("functional-quick", graphs).diagnostics.warnings
+    assert any("twice as dense" in text for text in warnings) == warns

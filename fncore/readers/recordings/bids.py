@@ -44,7 +44,7 @@ def sidecar(path: Path, kind: str) -> Path | None:
 
 
 def apply_channels_table(contents: Contents, table: Path) -> None:
-    """Annotation in `contents` the channels that a BIDS channels.tsv says are bad or not the brain.
+    """Mark in `contents` the channels that a BIDS channels.tsv says are bad or not the brain.
 
     EDF and BrainVision cannot say that a channel is bad, and seldom say what it records.
     """

@@ -10,6 +10,7 @@ from fncore.studies.functional.settings import FunctionalSettings
 from fncore.studies.functional.stored import Point, by_network, sweeps_only_density, unequally_dense
 from fncore.studies.interface.results import Results
 from fncore.studies.interface.study import Diagnostics
+from fncore.studies.shared.comparison_tables import denser_twin_warnings
 
 SILENT_HZ = 0.5
 SATURATED_SHARE = 0.9  # of the highest rate that the refractory time allows
@@ -53,6 +54,10 @@ def diagnose(results: Results[FunctionalSettings]) -> Diagnostics:
             "Potentials fall far below the physiological range, as they do in the paper: "
             "inhibitory currents have no reversal potential."
         )
+    directed = [
+        p.settings for p in points if getattr(p.settings.network, "directed", None) is not False
+    ]
+    diagnostics.warnings.extend(denser_twin_warnings(settings.graphs for settings in directed))
     if unequal := unequally_dense(results):
         (diagnostics.notes if sweeps_only_density(results) else diagnostics.warnings).append(
             "The contrasts table sets networks of unequal density side by side, at "

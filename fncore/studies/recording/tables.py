@@ -24,6 +24,7 @@ from fncore.studies.recording.stored import (
 )
 from fncore.studies.shared.comparison_tables import (
     NETWORK_FACTS,
+    denser_twin_warnings,
     summary_columns,
     with_corrections,
     with_verdicts,
@@ -147,6 +148,7 @@ def diagnose(results: Run) -> Diagnostics:
             diagnostics.warnings.append(
                 "Equal strengths straddle the threshold, so channel order chose."
             )
+    diagnostics.warnings.extend(denser_twin_warnings(p.settings.graphs for p in results.points))
     return diagnostics
 
 

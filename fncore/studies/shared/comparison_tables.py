@@ -9,6 +9,7 @@ from fncore.basics.table import Table, columns_of, moved_last, stack
 from fncore.measures.catalog import why_undefined
 from fncore.measures.standard import TREE_MEASURES
 from fncore.pipeline.comparison import Compared
+from fncore.pipeline.settings import Graphs
 from fncore.stats.corrections import benjamini_hochberg, holm
 
 NETWORK_FACTS = ("threshold", "functional_density", "structural_density", "isolated_sensors")
@@ -89,3 +90,14 @@ def with_corrections(table: Table) -> Table:
     p = np.array(columns["p_value"], float)
     columns |= {"p_holm": holm(p), "p_fdr": benjamini_hochberg(p)}
     return moved_last(Table(columns), "note")  # It is long, so it follows the numbers.
+
+
+def denser_twin_warnings(graphs: Iterable[Graphs]) -> list[str]:
+    """Warn if any of these settings sets binary standard measures against a directed twin's."""
+    if all(settings.weighted or settings.measures == "paper" for settings in graphs):
+        return []
+    return [
+        "The standard measures ignore direction, which makes a directed twin up to twice as dense "
+        "as an undirected functional network. So they differ partly by density. With "
+        "graphs.weighted = true, the twin is thinned to match."
+    ]
