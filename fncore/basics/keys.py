@@ -146,11 +146,11 @@ class Section(BaseModel):
             if values[name] != key.default and key.kind is not Path
         }
 
-    def copied(self) -> list[Path]:
+    def files_to_copy(self) -> list[Path]:
         """Return the input files that a run keeps copies of."""
         return [value for _, value in self if isinstance(value, Path)]
 
-    def read_in_place(self) -> list[Path]:
+    def files_to_hash(self) -> list[Path]:
         """Return the input files that are too many or too large to copy. A run hashes them."""
         return []
 

@@ -23,6 +23,7 @@ def simulate(circuit: Circuit, observe: Observer, with_currents: bool = False) -
 
 
 def _simulate(circuit: Circuit, observe: Observer, with_currents: bool) -> Array:
+    """Run the circuit in Brian2, a block of steps at a time. Return the final weights, in nA."""
     brian2 = import_brian2()
     # The NumPy target needs no compiler, and no lock on a shared file system.
     network = build_network(circuit, brian2.NumpyCodeObject)

@@ -55,7 +55,10 @@ def record_clamps(clamps: Clamps, step: int, spikes: Array, added_mv: Array) -> 
 
 
 def carry_over(clamps: Clamps) -> None:
-    """Start the next block's record with the last spikes of this one."""
+    """Start the next block's record with the spikes whose refractory time reaches into it.
+
+    What holding them at the reset added in the old block has been used, so it starts again from 0.
+    """
     recent = clamps.offsets[-clamps.steps - 1 :]
     count = recent[-1] - recent[0]
     clamps.neurons[:count] = clamps.neurons[recent[0] : recent[-1]]

@@ -47,6 +47,7 @@ def tile_product(height: int, width: int) -> Any:
     cells = [(row, column) for row in range(height) for column in range(0, width, LANES)]
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        """Emit the LLVM code of the product, which keeps the tile's sums in registers."""
         total, dense, values, dense_rows = zip(signature.args[:4], arguments[:4], strict=True)
         first, last = cgutils.unpack_tuple(builder, arguments[4])
         top, row_offset = cgutils.unpack_tuple(builder, arguments[5])
@@ -84,6 +85,7 @@ def tile_product(height: int, width: int) -> Any:
     def add(
         _: Any, total: Any, dense: Any, values: Any, dense_rows: Any, entries: Any, origin: Any
     ) -> Any:
+        """Tell Numba the function's signature, and that `generate` emits its code."""
         table = types.float32[:, ::1]
         pair = types.UniTuple(types.intp, 2)
         return types.void(table, table, table, types.uint32[::1], pair, pair), generate

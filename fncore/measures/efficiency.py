@@ -84,7 +84,11 @@ def _sum_among_neighbors(offsets: Array, heads: Array, cube_roots: Array) -> Arr
 
 @kernel
 def _betweenness(offsets: Array, heads: Array, lengths: Array) -> Array:
-    """Run Brandes' algorithm on an undirected graph, where arcs also lead to predecessors."""
+    """Return each node's betweenness, over ordered pairs and not normalized (Brandes 2001).
+
+    The graph is in compressed sparse rows: node i's neighbours are `heads[offsets[i] : offsets[i +
+    1]]`. It must be undirected, since its arcs also serve to find a node's predecessors.
+    """
     nodes = len(offsets) - 1
     total, path_counts, dependency = np.zeros(nodes), np.empty(nodes), np.empty(nodes)
     search = new_search(nodes)

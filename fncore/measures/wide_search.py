@@ -47,6 +47,7 @@ def _define_gather(
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        """Emit the LLVM code of one step: OR the neighbours' bit sets, and keep the new bits."""
         fresh, heads, _, seen, arrived = zip(signature.args[:5], arguments[:5], strict=True)
         first, last = cgutils.unpack_tuple(builder, arguments[2])
         node_index = arguments[5]

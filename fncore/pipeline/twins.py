@@ -29,6 +29,7 @@ def beside_twins(
         return np.array(list(measure_graph(twin_of(density), settings).values()))
 
     def arrays_of(network: Network) -> Arrays:
+        """Return one network's measures and its twin's, with their densities and threshold."""
         is_defined = network.matrix.is_defined
         density = network.density if is_defined else None
         if settings.weighted and network.graph.edges:

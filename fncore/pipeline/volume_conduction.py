@@ -1,4 +1,8 @@
-"""The volume-conduction null: the network that independent sources give at the same electrodes."""
+"""The volume-conduction null: the network that independent sources give at the same electrodes.
+
+Neighbouring electrodes hear the same sources, which alone gives them coherence.
+Specs and tables call this control `geometry`.
+"""
 
 import functools
 import re

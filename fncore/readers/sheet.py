@@ -63,7 +63,11 @@ class Sheet:
             self.middle = None
 
     def line_of(self, row: int) -> int:
-        """Return the file's line number for a row of the result of `columns`."""
+        """Return the file's line number for a row of the result of `columns`.
+
+        A long file's middle rows are read in bulk, without their line numbers, so they are parsed
+        first.
+        """
         self.parse_middle()
         return self.lines[min(row, len(self.lines) - 1)]
 

@@ -81,6 +81,7 @@ def inverse_operator(
     """Return the (sources, channels) matrix of LCMV, eLORETA or the minimum-norm estimate (MNE).
 
     `lead_field` is (channels, sources). `covariance` is the channels', which only LCMV uses.
+    The result has the inverse of the lead field's unit, so it gives sources in their own unit.
     """
     white_field = whitening @ lead_field
     if method == "lcmv":

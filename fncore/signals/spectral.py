@@ -4,7 +4,7 @@ Volume conduction (leakage, between reconstructed sources) spreads a signal with
 estimators need a lag, and so are blind to it:
 
 - imaginary coherency (ImCoh) and the phase slope index (PSI), in `coherency`
-- the phase lag index (PLI) and the weighted phase lag index (wPLI), in `phase_lags`
+- the phase lag index (PLI) and the weighted phase lag index (wPLI), in `phase_lag_indices`
 - leakage-corrected amplitude envelope correlation (AEC-c), in `orthogonal_envelope_correlation`
 
 Volume conduction alone can create these:
@@ -95,8 +95,8 @@ def coherency(spectra: Array) -> Coherency:
 def phase_locking_value(spectra: Array) -> Array:
     """Return the phase-locking value (PLV), |mean Sxy / |Sxy|| (Lachaux et al. 1999).
 
-    `spectra` is (frequencies, sensors, segments), and the result is (sensors, sensors). Volume
-    conduction can create it.
+    `spectra` is (frequencies, sensors, segments), and the result is (sensors, sensors), from 0 to
+    1. Volume conduction can create it.
     """
     return coherency(spectra * ratio(1, np.abs(spectra), empty=0)).magnitude
 
@@ -113,7 +113,7 @@ def phase_lag_indices(spectra: Array) -> PhaseLags:
     """Return the phase lag index (PLI) and the weighted phase lag index (wPLI).
 
     `spectra` is (frequencies, sensors, segments), from `band_spectra`. Both PLI (Stam et al. 2007)
-    and wPLI (Vinck et al. 2011) are blind to volume conduction.
+    and wPLI (Vinck et al. 2011) run from 0 to 1, and are blind to volume conduction.
     """
     frequencies, sensors, segments = spectra.shape
     pli, wpli = np.zeros((2, sensors, sensors))

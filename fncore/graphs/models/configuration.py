@@ -78,6 +78,7 @@ class Configuration(NetworkModel):
         """Return keys that give about this size and mean degree; none if degrees are listed."""
         if "degrees" in user_keys:
             return {}
+        # With the default exponent of 3, the mean degree is about twice the lowest.
         return {"nodes": nodes, "min_degree": max(1, round(mean_degree / 2))}
 
     def expected_size(self) -> tuple[int, float]:

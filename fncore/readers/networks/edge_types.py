@@ -61,7 +61,7 @@ def describe(name: str, column: Categorical, account: Account) -> None:
 
 
 def keep_direction(raw: RawNetwork, all_ends: Array) -> None:
-    """Annotation a selection of edges as directed if the whole list has some pair both ways.
+    """Mark a selection of edges as directed if the whole list has some pair both ways.
 
     `all_ends` is (rows, 2): the source and target of every row, before the selection.
     """

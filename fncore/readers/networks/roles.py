@@ -122,8 +122,8 @@ def is_row_number(name: str) -> bool:
 
 
 def could_be_weight(name: str) -> bool:
-    """Say whether a heading could be a weight's: not a row number, id, position or end."""
-    is_about_an_end = _with_role([name], f"{SOURCE}|{TARGET}") or POSITION_OR_ID & set(
+    """Say whether a column could hold weights: it is no row number, and describes neither node."""
+    describes_a_node = _with_role([name], f"{SOURCE}|{TARGET}") or POSITION_OR_ID & set(
         words_of(name)
     )
-    return not is_row_number(name) and not is_about_an_end
+    return not is_row_number(name) and not describes_a_node

@@ -158,7 +158,7 @@ def _names_and_factors(
 
 
 def _mark_headset_channels(contents: Contents, sheet: Sheet, width: int) -> None:
-    """Annotation which columns of a headset's file with no header are EEG, from its comments.
+    """Mark which columns of a headset's file with no header are EEG, from its comments.
 
     Nothing else tells EEG from accelerometers, so without such a comment the user must choose.
     """

@@ -81,7 +81,11 @@ class RunComparison:
         return list(dict.fromkeys(filter(None, notes)))
 
     def _within_a_study(self) -> Table:
-        """Compare runs of one study, with a row for each later run and each cell of any run."""
+        """Compare runs of one study, with a row for each later run and each cell of any run.
+
+        A cell is one combination of the labels in the `samples` table, such as an estimator and a
+        measure.
+        """
         samples = [with_swept_keys(run, run.table("samples"), self.runs) for run in self.runs]
         columns = _label_columns(samples[0])
         groups = [_values_by_cell(table, columns) for table in samples]

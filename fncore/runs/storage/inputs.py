@@ -86,7 +86,7 @@ def input_files(spec: Spec) -> dict[Path, list[Path]]:
     """Map each file that a run copies to its companions: the files that are read with it."""
     files: dict[Path, list[Path]] = {}
     for section in _sections(spec):
-        for path in section.copied():
+        for path in section.files_to_copy():
             files[path] = sorted({*files.get(path, []), *section.companions(path)})
     return files
 
@@ -99,7 +99,7 @@ def _sections(spec: Spec) -> Iterable[Section]:
 
 def _files_read_in_place(spec: Spec) -> list[Path]:
     """Return the input files that are read where they lie, and not copied."""
-    named = (path for section in _sections(spec) for path in section.read_in_place())
+    named = (path for section in _sections(spec) for path in section.files_to_hash())
     return list(dict.fromkeys(file for path in named for file in _files_of(path)))
 
 

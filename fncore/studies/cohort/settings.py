@@ -74,7 +74,7 @@ class Cohort(Section):
         "auto", "Whether the files hold recordings or ready connectivity matrices."
     )
 
-    def copied(self) -> list[Path]:
+    def files_to_copy(self) -> list[Path]:
         """Return the files that a run copies: only the participants, since the data are large."""
         return [self.participants] if self.participants else []
 
@@ -131,7 +131,7 @@ class Found(Section):
         (), "Other notes from the search, such as which files it passed over.", repeats=True
     )
 
-    def read_in_place(self) -> list[Path]:
+    def files_to_hash(self) -> list[Path]:
         """Return the data files and their companions, which a run hashes and does not copy."""
         return [file for path in self.files for file in (path, *self._companion_files(path))]
 

@@ -89,9 +89,9 @@ def components(results: Run) -> Table:
 
     def rows(contrast: Contrast) -> Table:
         cells = []
-        for number, links in enumerate(contrast.tests.changed_links, start=1):
-            counts = len(links.t), np.sum(links.t > 0), np.sum(links.t < 0)
-            cells.append((links.estimator, number, *counts, links.p, links.p_corrected))
+        for number, component in enumerate(contrast.tests.changed_links, start=1):
+            counts = len(component.t), np.sum(component.t > 0), np.sum(component.t < 0)
+            cells.append((component.estimator, number, *counts, component.p, component.p_corrected))
         return _from_tuples(cells, COMPONENT_COLUMNS)
 
     return _by_contrast(results, rows, COMPONENT_COLUMNS)
@@ -103,10 +103,18 @@ def edges(results: Run) -> Table:
     def rows(contrast: Contrast) -> Table:
         names = contrast.sample.settings.found.channels
         cells = [
-            (links.estimator, number, names[tail], names[head], difference, t, links.p_corrected)
-            for number, links in enumerate(contrast.tests.changed_links, start=1)
+            (
+                component.estimator,
+                number,
+                names[tail],
+                names[head],
+                difference,
+                t,
+                component.p_corrected,
+            )
+            for number, component in enumerate(contrast.tests.changed_links, start=1)
             for (tail, head), difference, t in zip(
-                links.ends, links.difference, links.t, strict=True
+                component.ends, component.difference, component.t, strict=True
             )
         ]
         return _from_tuples(cells, EDGE_COLUMNS)
@@ -177,6 +185,7 @@ def files(results: Run) -> Table:
 
 
 def _rows_of_part(sample: Sample, part: Part) -> Iterator[dict[str, Any]]:
+    """Yield the `files` table's rows for one person or condition in a file, by estimator."""
     amount, lag_test = sample.of_part("amount", part), sample.of_part("lag_test", part)
     outcomes = sample.of_part("profile", part).first("density")
     for estimator in sample.settings.estimators:

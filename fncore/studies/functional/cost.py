@@ -38,6 +38,7 @@ def _signal_sets(settings: FunctionalSettings) -> int:
 
 
 def _seconds(settings: FunctionalSettings) -> float:
+    """Forecast the seconds that one realization takes on one core, as a sum over its stages."""
     nodes, arcs = settings.network.expected_size()
     counts, steps = settings.counts(), settings.simulation.steps
     deliveries = arcs * TYPICAL_FIRING_HZ * settings.simulation.duration_ms / 1000
@@ -68,6 +69,7 @@ def _seconds(settings: FunctionalSettings) -> float:
 
 
 def _memory_bytes(settings: FunctionalSettings) -> float:
+    """Forecast the peak memory of one realization, from the arrays that it holds."""
     nodes, arcs = settings.network.expected_size()
     counts, steps, drive = settings.counts(), settings.simulation.steps, settings.drive
     input_spikes = nodes * drive.fraction * drive.rate_hz * steps / settings.rate_hz

@@ -63,9 +63,10 @@ def kinds_of(point: Point) -> list[str]:
 
 
 def compared(point: Point, **labels: Any) -> Compared:
-    """Compare functional networks with their twins, by estimator, sensors and measure.
+    """Test each measure of the functional networks for equivalence with their structural twins.
 
-    `labels` narrow those axes, as in `Labelled.select`.
+    A twin is a model network of the same size and density. The result is by estimator, sensors and
+    measure, and `labels` narrow those axes, as in `Labelled.select`.
     """
     functional = by_network(point, "functional").select(**labels)
     structural = by_network(point, "structural").select(**labels)

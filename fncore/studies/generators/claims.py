@@ -118,6 +118,8 @@ def _scale_free(results: Run) -> Outcome:
     "The two cumulative distributions differ by at most 0.1",
 )
 def _directed_degrees(results: Run) -> Outcome:
+    """Test that making a model directed leaves its distribution of degrees as it was."""
+
     def check_model(model: str) -> Outcome:
         counts = [
             degree_counts(point_at(results, model, directed=directed)) for directed in (False, True)

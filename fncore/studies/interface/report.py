@@ -53,6 +53,7 @@ class Report:
         return self._tables[name]
 
     def _build(self, name: str) -> Table:
+        """Compute a table: the claims and findings here, and any other by the study."""
         if name == "claims":
             return self._verdicts.table()
         if not self.results.done:

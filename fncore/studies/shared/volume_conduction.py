@@ -44,7 +44,9 @@ def geometry_table(compared: Labelled) -> Table:
 def geometry_finding(table: Table) -> Finding | None:
     """Say what share of the links volume conduction gives, for the table's first two estimators.
 
-    Of a sweep, it is about the first point.
+    `table` is from `geometry_table`: `bare_head_mean` is the value with volume conduction alone,
+    and `explained` is how far that goes from a random graph's value to the real one. If the run is
+    a sweep, the sentence is about its first point.
     """
     rows: dict[tuple[str, str], dict[str, Any]] = {}
     for row in table:

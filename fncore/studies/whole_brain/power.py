@@ -118,7 +118,12 @@ def _all_rates(results: Run) -> dict[int, Labelled]:
 
 
 def _rates(point: Point) -> Labelled:
-    """Return the share of cohorts with any finding, as stage × estimator × group_size × group."""
+    """Return the share of simulated cohorts in which the group tests find any difference.
+
+    The axes are inverse method (`stage`), estimator, group size, and how the second `group` was
+    changed. A change in coupling gives the statistical power, and the others give rates of false
+    findings.
+    """
     settings, population = point.settings, Population(point)
     axes = {"stage": settings.stages, "estimator": settings.connectivity.estimators}
     sizes, by_size = sorted(settings.groups.sizes), []

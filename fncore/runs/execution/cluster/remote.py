@@ -101,11 +101,12 @@ def _relocated(settings: Settings, run_folder: Path, folder: Path) -> Settings:
     """Return the settings with the paths of input files moved from `run_folder` to `folder`."""
 
     def moved(section: Section) -> Section:
-        copied = section.copied()
+        """Return one table of the settings, with its paths to copied inputs under `folder`."""
+        inputs = section.files_to_copy()
         paths = {
             name: folder / value.relative_to(run_folder)
             for name, value in section
-            if value in copied
+            if value in inputs
         }
         return section.model_copy(update=paths) if paths else section
 
