@@ -103,15 +103,14 @@ class Pipeline:
 
         `length_key` names the key that would lengthen them.
         """
-        self.preprocessing.require_filterable(rate_hz)
         if not (epoch_ms := self.preprocessing.epoch_ms):
             self.connectivity.require_enough(nodes, samples // blocks, rate_hz, length_key)
             return
         epoch_samples = max(1, round(epoch_ms * rate_hz / 1000))
         if not (epochs := samples // epoch_samples // blocks):
             raise InputError(
-                f"The signals last {1000 * samples / blocks / rate_hz:g} ms (see {length_key}), "
-                f"less than one preprocessing.epoch_ms ({epoch_ms:g} ms)."
+                f"The signals last {1000 * samples / blocks / rate_hz:g} ms once they have settled "
+                f"(see {length_key}), less than one preprocessing.epoch_ms ({epoch_ms:g} ms)."
             )
         keys = f"preprocessing.epoch_ms and {length_key}"
         self.connectivity.require_enough(nodes, epoch_samples, rate_hz, keys, epochs)

@@ -12,6 +12,14 @@ from fncore.measures.standard import TREE_MEASURES, StandardMeasures
 from fncore.pipeline.apply import Stage
 from fncore.pipeline.networks import Network, measure_graph, unsigned
 
+# The measures that a weighted twin cannot vouch for, each with the reason.
+NO_WEIGHTED_TWIN = {
+    "strength": "the twin is given these very weights, so the two would agree by construction",
+    **dict.fromkeys(
+        TREE_MEASURES, "the tree needs a weight for every pair, which no structural network has"
+    ),
+}
+
 
 def beside_twins(
     stage: Stage, draw_twin: Callable[[float | None], Graph], rng: np.random.Generator
@@ -60,7 +68,7 @@ def _weighted_measures(twin: Graph, network: Network, rng: np.random.Generator) 
 
     A synapse and an estimator have no unit in common, so only the weights' places can be compared.
     The standard measures ignore direction, which makes a directed twin denser, so it is thinned at
-    random to the network's density. The spanning tree needs a weight for every pair, so it is NaN.
+    random to the network's density. The measures in `NO_WEIGHTED_TWIN` are NaN.
     """
     settings, (tails, heads, _) = network.settings, undirected(twin).edge_list()
     weights = undirected(unsigned(network.graph)).edge_list()[2]
@@ -70,7 +78,6 @@ def _weighted_measures(twin: Graph, network: Network, rng: np.random.Generator) 
     weighted = from_edges(twin.nodes, tails[kept], heads[kept], directed=False, weights=dealt)
     measures = measure_graph(twin, settings)
     if settings.measures != "paper":
-        measures |= StandardMeasures(weighted).graph_measures() | dict.fromkeys(
-            TREE_MEASURES, np.nan
-        )
+        measures |= StandardMeasures(weighted).graph_measures()
+        measures |= dict.fromkeys(NO_WEIGHTED_TWIN, np.nan)
     return np.array(list(measures.values()))

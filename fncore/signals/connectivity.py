@@ -92,6 +92,8 @@ def plugin_for(name: str) -> Plugin:
         return plugin
     if name in NOT_OURS:
         raise InputError(f"In MNE-Connectivity, {name} is {NOT_OURS[name]}.")
+    if name == "lagged-coherence":  # The nearest spelling would be coherence, which needs no lag.
+        raise InputError("Lagged coherence is not here. The nearest that needs a lag is imcoh.")
     raise unknown("estimator", name, [*BUILT_IN, *installed_names()])
 
 
@@ -176,7 +178,8 @@ class Connectivity(Section):
 
         `samples` are those of one of the `epochs`.
         """
-        length = f"the signals last {1000 * samples / rate_hz:g} ms (see {length_key})"
+        in_epochs = f"{epochs} epochs of " if epochs > 1 else ""
+        length = f"the signals last {in_epochs}{1000 * samples / rate_hz:g} ms (see {length_key})"
         for estimator in self.estimators:
             if estimator not in BUILT_IN:
                 plugin_for(estimator)

@@ -58,12 +58,12 @@ class Preprocessing(Section):
         is_automatic = self.bad_channels == "auto" and self.reject_uv == "auto"
         return is_automatic or self.bad_channels == "drop"
 
-    def require_filterable(self, rate_hz: float) -> None:
-        """Refuse a pass band that reaches the Nyquist frequency of signals at this rate."""
+    def require_filterable(self, rate_hz: float, rate_key: str = "") -> None:
+        """Refuse a pass band that reaches the Nyquist frequency. `rate_key` sets the rate."""
         if self.filter and self.band_hz[1] >= rate_hz / 2:
             raise InputError(
                 f"preprocessing.band_hz must end below {rate_hz / 2:g} Hz, which is half the "
-                "sampling rate."
+                f"sampling rate{f' (see {rate_key})' if rate_key else ''}."
             )
 
     def for_regions(self) -> "Preprocessing":

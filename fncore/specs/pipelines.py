@@ -61,7 +61,7 @@ def with_pipeline(
     The notes also say what does not apply, and why. Keys in `overruled` are the user's to set.
     """
     role, before = _role_of(document, str(document.get("name", "This spec"))), _values(document)
-    handover = source.handover()
+    handover, source_study = source.handover(), source.document["study"]
     role.take(handover, before)
     for name in overruled:
         handover.leave_out(current_name(document, name), "you have set it")
@@ -76,8 +76,10 @@ def with_pipeline(
     if differing:
         taken = f"Took the pipeline of {source.name}: {'; '.join(differing)}."
         taken += f" Its {count(same, 'other key')} did not differ." if same else ""
-    notes = [taken, *_not_taken(handover.left_out), *handover.notes]
-    return override(document, handover.keys)[0], notes
+    limits = [*_not_taken(handover.left_out), *handover.notes]
+    # The description keeps the limits with the run, and so brings them into its report.
+    description = " ".join([f"Its pipeline is that of a {source_study} run or spec.", *limits])
+    return override(document, handover.keys)[0] | {"description": description}, [taken, *limits]
 
 
 def _role_of(document: Document, name: str) -> PipelineRole:

@@ -92,10 +92,10 @@ def test_pooled_epochs_give_fewer_networks_and_too_many_are_refused():
         recording(CAP.names, connectivity__pooled_epochs=11)
 
 
-def test_a_weighted_twin_has_the_networks_weights_and_no_spanning_tree():
+def test_a_weighted_twin_has_no_strength_or_spanning_tree_to_compare():
     summary = recording(CAP.names, graphs__weighted=True, graphs__measures="standard").table()
     tree = row(summary, measure="tree_diameter")
     assert (tree["verdict"], tree["structural_n"]) == ("inconclusive", 0)
     assert "weight for every pair" in tree["note"]
-    strength = row(summary, measure="strength")
-    assert strength["structural_mean"] == pytest.approx(strength["functional_mean"], rel=0.01)
+    assert row(summary, measure="strength")["structural_n"] == 0
+    assert row(summary, measure="weighted_clustering")["structural_n"] > 0

@@ -13,7 +13,7 @@ from fncore.specs.presets import locate
 from fncore.specs.spec import load_document
 from tests.release.pinned import RELEASES
 from tests.studies.cohorts import write_cohort
-from tests.support import command, rows, sets
+from tests.support import command, report, rows, sets
 from tests.tui.driving import using_app
 
 PRESETS = [
@@ -155,3 +155,24 @@ async def test_the_app_takes_a_pipeline_and_says_so():
         await user.press("escape", "slash")
         await user.type("graphs.weighted")
         await user.sees("*weighted")
+
+
+def test_what_a_pipeline_cannot_vouch_for_is_said_and_reaches_the_report(cohort):
+    theta = SMALL_BRAIN | {"connectivity.band_hz": "4,7"}
+    command("run", "whole-brain-quick", "--pipeline", "my-cohort", *sets(theta))
+    command("report", "last", "-o", "page.html")
+    page = Path("page.html").read_text()
+    assert "not for a network of sensors" in page and "The rhythm lies outside" in page
+    _, notes = taken("recording-eeg", "cohort-eeg", recording__exclude=["Fp1"])
+    assert any(note.startswith("Not taken: recording.exclude") for note in notes)
+
+
+def test_noise_earns_no_tick_from_a_twin_that_is_given_its_weights():
+    changes = {"graphs.weighted": True, "graphs.measures": "standard", "sensors.snr_db": -60}
+    changes |= {"realizations": 6, "sensors.counts": 30, "threshold.rule": "fixed-density"}
+    changes |= {"graphs.densities": 0.3}
+    run = report("functional-quick", changes)
+    findings = run.table("findings")
+    assert "good" not in findings["tone"] and "noise can come as near" in findings["finding"][0]
+    for strength in rows(run.table(), measure="strength"):
+        assert strength["verdict"] == "inconclusive" and "by construction" in strength["note"]

@@ -39,7 +39,7 @@ def test_the_findings_rank_pipelines_and_the_losses_add_up(electrodes):
     assert (
         found["ranking"]["tone"] == "good" and f"({best['auc']:.2f}," in found["ranking"]["finding"]
     )
-    assert "loses most to mixing" in found["losses"]["finding"]
+    assert "loses most to source leakage" in found["losses"]["finding"]
     for own in electrodes.table("losses"):
         assert own["auc"] + sum(own[name] for name in LOSSES) == pytest.approx(1)
 
@@ -58,7 +58,7 @@ def test_without_coupling_nothing_is_found_or_tracked():
         "whole-brain-quick", SMALL | {"dynamics.coupling": 0, "dynamics.duration_ms": 20_000}
     )
     assert "good" not in found.table("findings")["tone"]
-    assert "That shows no coupling" in sentences(found)["ranking"]["finding"]
+    assert "not shown to beat uncoupled sources" in sentences(found)["ranking"]["finding"]
     assert min(p for p in found.table("fidelity")["tracking_p_holm"] if p is not None) > 0.05
     assert min(found.table("errors")["beside_p_value"]) > 0.01
 

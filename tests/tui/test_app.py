@@ -253,7 +253,7 @@ async def test_presets_and_parameters_are_searched_and_choices_are_picked():
         await user.press("slash")
         await user.type("beta")
         await user.press("enter")
-        await user.sees("Type a number", "sweep")
+        await user.sees("a number above 0", "sweep")
         draft = user.app.screen.query_one("Form").draft
         assert draft.document["connectivity"]["estimators"] == ["lagged-correlation", "pearson"]
 
@@ -289,7 +289,9 @@ async def test_a_table_keeps_its_names_explains_itself_and_takes_clicks(home):
         await user.press("2")
         await user.sees("[overview]")
         await user.clicks("summary")
-        await user.sees("? inconclusive", "clustering: The share of a node's neighbours")
+        await user.sees(
+            "? inconclusive", "clustering coefficient. The share of a node's neighbours"
+        )
         stripes = [user.app.screen.get_style_at(50, y).bgcolor for y in (9, 10, 11)]
         assert stripes[0] == stripes[2] != stripes[1]
         await user.press(*["right"] * 13)

@@ -67,6 +67,8 @@ def _run_section(run: Run) -> Iterator[Html]:
     facts = [f"Run {run.id}", f"{report.study.name} study", tasks, duration(listing.state.seconds)]
     yield tag("h1", run.title)
     yield tag("p", " · ".join([*facts, listing.ticket.date]), class_="facts")
+    if description := run.spec.header.description:
+        yield tag("p", description)
     yield tag("h2", "Findings")
     items = (
         tag("li", tag("span", TONE_SIGNS[row["tone"]], class_=row["tone"]), row["finding"])

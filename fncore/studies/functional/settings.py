@@ -137,6 +137,7 @@ def check(settings: FunctionalSettings) -> list[str]:
     """Check what the keys cannot, such as files. Raise `InputError`, or return notes."""
     notes, largest = settings.network.check(), max(settings.counts())
     samples = settings.simulation.recorded_steps
+    settings.preprocessing.require_filterable(settings.rate_hz, "simulation.step_ms")
     settings.pipeline.require_enough(largest, samples, settings.rate_hz, "simulation.duration_ms")
     nodes, _ = settings.network.expected_size()
     notes = [*notes, *check_head(settings, nodes), *settings.connectivity.notes()]

@@ -7,9 +7,9 @@ import numpy as np
 
 from fncore.basics.table import Table, columns_of, moved_last, stack
 from fncore.measures.catalog import why_undefined
-from fncore.measures.standard import TREE_MEASURES
 from fncore.pipeline.comparison import Compared
 from fncore.pipeline.settings import Graphs
+from fncore.pipeline.twins import NO_WEIGHTED_TWIN
 from fncore.stats.corrections import benjamini_hochberg, holm
 
 NETWORK_FACTS = ("threshold", "functional_density", "structural_density", "isolated_sensors")
@@ -65,12 +65,12 @@ def _note(compared: Compared, cell: tuple[int, ...]) -> str | None:
     if n < compared.repeats:
         *network_index, measure_index = cell
         measure = compared.criteria.names[measure_index]
-        # The first measure is defined for every graph, so only flat signals can lack it.
+        # The first measure is defined for every functional network, unless signals are flat.
         first_measure = (*network_index, 0)
         is_flat = compared.functional.n[first_measure] < compared.repeats
         reason = "the signals are flat" if is_flat else why_undefined(measure)
-        if compared.criteria.weighted and measure in TREE_MEASURES:
-            reason = "the tree needs a weight for every pair, which no structural network has"
+        if compared.criteria.weighted:
+            reason = NO_WEIGHTED_TWIN.get(measure, reason)
         return f"undefined in some networks: {reason}" if n else f"undefined: {reason}"
     if n < 2:
         return "an SD or a test needs 2 networks"

@@ -24,6 +24,9 @@ def given_by_recordings(spec: Keys) -> Handover:
     if spec["recording.signal"] == "regions":
         for prefix in CLEANING:
             handover.leave_out(prefix, "it was used on regions, and not on electrodes")
+    for name in ("recording.channels", "recording.exclude"):
+        if spec[name]:
+            handover.left_out[name] = "the choice of channels is no part of a pipeline"
     handover.keys["controls.recorded_reference"] = spec["controls.recorded_reference"]
     return handover
 
@@ -52,6 +55,10 @@ def fit_to_recordings(handover: Handover, rules: tuple[str, ...]) -> None:
     """Fit a pipeline to recorded signals, in a study that has these threshold rules."""
     handover.keys.pop("controls.recorded_reference", None)  # It describes the other data.
     handover.leave_out("inverse.", "this study's nodes are the channels")
+    if handover.extent:
+        handover.notes.append(
+            f"It was used on {handover.extent}. Other channels or lengths give other values."
+        )
     references = set(handover.options("sensors.reference"))
     if handover.is_simulated and references - {"average", "laplacian"}:
         handover.leave_out("sensors.reference", "a recording takes only average or laplacian")

@@ -28,6 +28,7 @@ class Cells:
         self.setting, criteria = setting, comparisons[0].criteria
         self.names, self.near_zero = criteria.names, criteria.near_zero
         self.near_zero_words = criteria.near_zero_words
+        self.shares_weights = any(compared.criteria.weighted for compared in comparisons)
 
         def joined(arrays: list[Array]) -> Array:
             return np.concatenate([array.reshape(-1, len(self.names)) for array in arrays])
@@ -125,6 +126,9 @@ def _equivalent_finding(cells: Cells, opening: str, against: str) -> Finding:
     else:
         counted = [f"{name} (for {n})" for name, n in zip(names, tally[trusted], strict=True)]
         text += f" for some of the {settings} {cells.setting}s: {listed(counted, max_items=3)}."
+    if cells.shares_weights:
+        doubt = "Both have the same density and weights, so noise can come as near."
+        return Finding("caveat", f"{sentence(text)} {doubt}", "summary")
     return Finding("good", sentence(text), "summary")
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from fncore.basics.table import Table
 from fncore.basics.wording import count, percent, span
+from fncore.signals.connectivity import IN_A_BAND
 from fncore.studies.interface.study import Diagnostics
 from fncore.studies.whole_brain.stored import Point, Run, score_of
 
@@ -57,6 +58,11 @@ def warnings(point: Point) -> list[str]:
             "dynamics.frequency_hz and dynamics.drive_hz.",
         ),
         (
+            np.full(len(lacks_score), _misses_the_rhythm(point)),
+            "The rhythm lies outside connectivity.band_hz in {}, which understates what the "
+            "pipeline can find. Set dynamics.frequency_hz to a frequency in that band.",
+        ),
+        (
             lacks_score & (point["linked_share"] > 0),
             "Some scores are undefined in {}: a signal is flat, or every pair is linked.",
         ),
@@ -67,3 +73,13 @@ def warnings(point: Point) -> list[str]:
         for is_affected, text in faults
         if is_affected.any()
     ]
+
+
+def _misses_the_rhythm(point: Point) -> bool:
+    """Say whether an estimator works in a band that lacks the regions' own frequency."""
+    connectivity, dynamics = point.settings.connectivity, point.settings.dynamics
+    low_hz, high_hz = connectivity.band_hz
+    uses_band = any(name in IN_A_BAND for name in connectivity.estimators)
+    # Jansen and Rit's columns make their own rhythm, whatever the key says.
+    has_set_rhythm = dynamics.model != "jansen-rit"
+    return uses_band and has_set_rhythm and not low_hz <= dynamics.frequency_hz <= high_hz

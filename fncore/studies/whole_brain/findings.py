@@ -109,7 +109,9 @@ def _best_pipeline(point: Point, best: Row, by_distance: float) -> Finding:
     p = best["control_p_holm"]
     if p is not None and p < FAMILY_ERROR_RATE and best["auc"] > best["control_mean"]:
         return Finding("good", text, "ranking")
-    return Finding("undecided", f"{text} That shows no coupling.", "ranking")
+    corrected = "" if p is None else f" (corrected p = {number(p, 2)})"
+    doubt = f"It is not shown to beat uncoupled sources{corrected}."
+    return Finding("undecided", f"{text} {doubt}", "ranking")
 
 
 def _other_pipelines(ranked: list[Row]) -> Finding | None:

@@ -257,6 +257,9 @@ def check(settings: WholeBrainSettings) -> list[str]:
     dynamics = settings.dynamics
     blocks = settings.controls.blocks or 1
     length_keys = "dynamics.duration_ms" + (" and controls.blocks" if blocks > 1 else "")
+    settings.preprocessing.require_filterable(
+        dynamics.sampling_rate_hz, "dynamics.sampling_rate_hz"
+    )
     settings.pipeline.require_enough(
         regions, dynamics.samples, dynamics.sampling_rate_hz, length_keys, blocks
     )
