@@ -42,8 +42,8 @@ class _LazyKernel:
     @functools.cached_property
     def _digest(self) -> str:
         """A hash of all that is compiled in: the bytecode, the kernels it calls, and constants."""
-        parts = _dependencies(self._function.__code__, self._function.__globals__)
-        return hashlib.sha256(repr([self._function.__defaults__, *parts]).encode()).hexdigest()
+        parts = _dependencies(self._function, seen=set())
+        return hashlib.sha256(repr(list(parts)).encode()).hexdigest()
 
     @property
     def _numba_type_(self) -> Any:
@@ -54,23 +54,37 @@ class _LazyKernel:
         return self._compiled(*args)
 
 
-def _dependencies(code: CodeType, global_names: dict[str, Any]) -> Iterator[object]:
-    """Yield the bytecode and the values that `code` depends on, for hashing."""
-    yield code.co_code, code.co_names
-    for value in (
-        *code.co_consts,
-        *(global_names[name] for name in code.co_names if name in global_names),
-    ):
-        if isinstance(value, CodeType):
-            yield from _dependencies(value, global_names)
-        elif isinstance(value, _LazyKernel):
-            yield None if value._function.__code__ is code else value._digest
-        elif isinstance(inner := getattr(value, "__wrapped__", None), FunctionType):  # an intrinsic
-            yield from _dependencies(inner.__code__, inner.__globals__)
-        elif isinstance(value, np.ndarray):
-            yield value.dtype, value.tolist()
-        elif isinstance(value, int | float | str | tuple | np.generic | type):
-            yield value
+def _dependencies(value: Any, seen: set[int]) -> Iterator[object]:
+    """Yield the bytecode and constants that `value` brings into compiled code, for hashing.
+
+    A function brings its defaults, the globals that it names, and what its closure holds, such as
+    the size of an intrinsic's tile. `seen` has the ids of the functions that are already counted.
+    """
+    value = getattr(value, "__wrapped__", value)  # as a kernel and an intrinsic have
+    if isinstance(value, FunctionType) and id(value) not in seen:
+        seen.add(id(value))
+        enclosed = [cell.cell_contents for cell in value.__closure__ or ()]
+        for part in (value.__defaults__, *enclosed, *_named_in(value.__code__, value.__globals__)):
+            yield from _dependencies(part, seen)
+    elif isinstance(value, tuple | list):
+        yield len(value)
+        for item in value:
+            yield from _dependencies(item, seen)
+    elif isinstance(value, np.ndarray):
+        yield value.dtype, value.tolist()
+    elif isinstance(value, int | float | str | bytes | np.generic | type):
+        yield value
+
+
+def _named_in(code: CodeType, global_names: dict[str, Any]) -> Iterator[object]:
+    """Yield the bytecode, constants and globals of `code`, and of the functions inside it."""
+    yield from (code.co_code, code.co_names)
+    yield from (global_names[name] for name in code.co_names if name in global_names)
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _named_in(constant, global_names)
+        else:
+            yield constant
 
 
 @functools.cache

@@ -27,6 +27,18 @@ def scale(_, x):
 
     return intp(intp), generate
 """
+ENCLOSING = """
+from numba import intp
+from numba.extending import intrinsic
+
+def scaling(factor):
+    def generate(context, builder, signature, arguments):
+        return builder.mul(arguments[0], arguments[0].type(factor))
+
+    return intrinsic(lambda _, x: (intp(intp), generate))
+
+scale = scaling({})
+"""
 OUTER = """
 from fncore.basics.kernel import kernel
 from inner import scale
@@ -37,6 +49,7 @@ def answer(x):
 
 print(answer(10), len(answer._compiled.stats.cache_hits))
 """
+GENERIC_CPU = "import os; os.environ['NUMBA_CPU_NAME'] = 'generic'; "
 NO_WRITING = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0)); "
 
 
@@ -77,3 +90,20 @@ def test_a_change_in_an_intrinsic_is_noticed():
     for factor in (2, 30):
         Path("inner.py").write_text(INTRINSIC.format(factor))
         assert call() == (10 * factor + 1, False)
+
+
+def test_a_change_in_what_an_intrinsic_encloses_is_noticed():
+    for factor in (2, 30):
+        Path("inner.py").write_text(ENCLOSING.format(factor))
+        assert call() == (10 * factor + 1, False)
+
+
+def test_two_kinds_of_cpu_share_no_file_and_so_cannot_swap_their_code():
+    def files():
+        return {path: path.read_bytes() for path in Path("cache").rglob("*.nb?")}
+
+    call()
+    of_this_cpu = files()
+    assert call(GENERIC_CPU) == (21, False)
+    assert of_this_cpu.items() <= files().items() and len(files()) == 2 * len(of_this_cpu)
+    assert call() == call(GENERIC_CPU) == (21, True)
