@@ -204,3 +204,23 @@ def test_lsfs_refusal_keeps_its_reason(stand_in, make_jobs):
     stand_in("bsub", "echo 'absent: No such queue. Job not submitted.' >&2; exit 255")
     with pytest.raises(fncore.InputError, match="lsf refused the job: absent: No such queue"):
         make_jobs("lsf")[0].tend([])
+
+
+@pytest.mark.parametrize("accepted", ["Submitted batch job {n} on cluster c{n}", "{n};c{n}"])
+def test_jobs_on_other_slurm_clusters_are_watched_and_cancelled_there(
+    accepted, stand_in, make_jobs
+):
+    stand_in("sbatch", f'echo "{accepted.format(n=NUMBER)}"')
+    stand_in("scancel", "")
+    elsewhere = "echo 'slurm_load_jobs error: Invalid job id specified' >&2; exit 1"
+    stand_in(
+        "squeue", f'if [ "$1" = -M ]; then echo "CLUSTER: $2"; echo PENDING; exit; fi; {elsewhere}'
+    )
+    batch_jobs, log = make_jobs("slurm")
+    for _ in range(3):
+        batch_jobs.tend([])
+    assert log == ["Submitted job 1 on c1.", "Submitted job 2 on c2."]
+    stand_in("squeue", 'echo "CLUSTER: $2"; if [ "$2" = c2 ]; then echo PENDING; fi')
+    batch_jobs.tend([])
+    batch_jobs.release()
+    assert calls("scancel") == ["-M c2 2", "-M c3 3"]

@@ -10,7 +10,7 @@ from fncore.basics.errors import InputError
 from fncore.basics.wording import count, size
 from fncore.runs.execution.cluster.profiles import Profile
 from fncore.runs.execution.cluster.scripts import job_script
-from fncore.runs.execution.cluster.systems import SYSTEMS, RefusedError
+from fncore.runs.execution.cluster.systems import SYSTEMS, Job, RefusedError
 from fncore.runs.execution.resources import Estimate
 
 QUERY_SECONDS = 5  # between questions to the batch system, which others share
@@ -53,7 +53,7 @@ class Jobs:
         self._address, self._key_lines = address, key_lines
         self._workers = workers_per_job(profile, needs)
         self._wanted = min(profile.max_jobs, math.ceil(needs.max_workers / self._workers))
-        self._ids: dict[str, str] = {}  # by the job's name
+        self._jobs: dict[str, Job] = {}  # by name
         self._have_worked: set[str] = set()
         self._failed_starts = self._pending = self._refusals = 0
         self._queried_at = self._next_submission = time.monotonic()
@@ -69,36 +69,36 @@ class Jobs:
         `worker_names` are those of the connected workers, which are named after their jobs.
         """
         working = {
-            name for name in self._ids if any(worker.startswith(name) for worker in worker_names)
+            name for name in self._jobs if any(worker.startswith(name) for worker in worker_names)
         }
         if working - self._have_worked:
             self._have_worked |= working
             self._failed_starts = 0
         if time.monotonic() - self._queried_at > QUERY_SECONDS:
-            for name in [name for name in self._ids if name not in working]:
-                if self._system.has_ended(self._ids[name]):
+            for name in [name for name in self._jobs if name not in working]:
+                if self._system.has_ended(self._jobs[name]):
                     self._forget_ended_job(name)
             self._queried_at = time.monotonic()
-        while len(self._ids) < self._wanted and time.monotonic() >= self._next_submission:
+        while len(self._jobs) < self._wanted and time.monotonic() >= self._next_submission:
             self._submit()
-        self._pending = len(self._ids) - len(working)
+        self._pending = len(self._jobs) - len(working)
 
     def release(self) -> None:
         """Cancel all the jobs, whether running or pending."""
-        if ids := list(self._ids.values()):
-            self._system.cancel(ids)
-            self._log(f"Released jobs {', '.join(ids)}.")
-            self._ids.clear()
+        if jobs := list(self._jobs.values()):
+            self._system.cancel(jobs)
+            self._log(f"Released jobs {', '.join(map(str, jobs))}.")
+            self._jobs.clear()
 
     def _submit(self) -> None:
         """Submit one job. After a temporary refusal, back off exponentially."""
         name = f"fn-tui-{secrets.token_hex(4)}"
         script = job_script(self._profile, self._workers, self._address, name, self._key_lines)
         try:
-            self._ids[name] = self._system.submit(script)
+            self._jobs[name] = self._system.submit(script)
         except RefusedError as refusal:
             # While a job of the same script is there, the fault is not in the script.
-            if not self._ids and not refusal.is_temporary:
+            if not self._jobs and not refusal.is_temporary:
                 raise InputError(f"{self._profile.system} refused the job: {refusal}") from None
             if not self._refusals:
                 self._log(f"A job was refused, and will be sent again later: {refusal}")
@@ -106,11 +106,11 @@ class Jobs:
             self._refusals, self._next_submission = self._refusals + 1, time.monotonic() + pause
             return
         self._refusals = 0
-        self._log(f"Submitted job {self._ids[name]}.")
+        self._log(f"Submitted job {self._jobs[name]}.")
 
     def _forget_ended_job(self, name: str) -> None:
         """Forget an ended job, and raise `InputError` if too many never started a worker."""
-        self._log(f"Job {self._ids.pop(name)} has ended.")
+        self._log(f"Job {self._jobs.pop(name)} has ended.")
         if name not in self._have_worked:
             self._failed_starts += 1
         if self._failed_starts >= MAX_FAILED_STARTS * self._wanted:

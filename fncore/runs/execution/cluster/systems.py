@@ -5,8 +5,11 @@ import subprocess
 import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 TIMEOUT_SECONDS = 60
+# Slurm adds " on cluster NAME", or with --parsable ";NAME".
+ACCEPTED = r"(?im)(?:job <?|^\s*)(?P<number>\d+)(?:(?: on cluster |;)(?P<cluster>\S+))?"
 # Refusals that say "not now", where others say "never".
 TEMPORARY_REFUSALS = (
     r"MaxSubmit|MaxJobs|number of jobs|too many jobs|jobs are allowed|job threshold|"
@@ -23,6 +26,16 @@ class RefusedError(Exception):
         return bool(re.search(TEMPORARY_REFUSALS, str(self), re.IGNORECASE))
 
 
+class Job(NamedTuple):
+    """A submitted job. Slurm names its cluster if a --clusters directive chose one."""
+
+    number: str
+    cluster: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.number} on {self.cluster}" if self.cluster else self.number
+
+
 @dataclass(frozen=True)
 class System:
     """The commands of one batch system, and how to read their answers."""
@@ -35,8 +48,8 @@ class System:
     ended: str  # what that prints for a job that is over, or forgotten
     keeps_scripts_private: bool
 
-    def submit(self, script: str) -> str:
-        """Submit a job script and return the job's id, or raise `RefusedError`."""
+    def submit(self, script: str) -> Job:
+        """Submit a job script and return the job, or raise `RefusedError`."""
         if self.submit_command == "bsub":  # it reads directives only from its input
             answer = _run_command([self.submit_command], script)
         else:
@@ -44,20 +57,29 @@ class System:
                 file.write(script)
                 file.flush()
                 answer = _run_command([self.submit_command, file.name])
-        number = re.search(r"(?im)(?:job <?|^\s*)(\d+)", answer.stdout)
-        if answer.returncode or not number:
+        accepted = re.search(ACCEPTED, answer.stdout)
+        if answer.returncode or not accepted:
             raise RefusedError(" ".join(f"{answer.stderr} {answer.stdout}".split()))
-        return number[1]
+        return Job(accepted["number"], accepted["cluster"] or "")
 
-    def has_ended(self, job_id: str) -> bool:
+    def has_ended(self, job: Job) -> bool:
         """Return whether the batch system says that a job is over; False if it fails to answer."""
-        answer = _run_command([*self.query.split(), job_id])
-        output = f"{answer.stdout}{answer.stderr}".strip()
+        command, *options = self.query.split()
+        answer = _run_command([command, *_on_cluster(job.cluster), *options, job.number])
+        # With -M, squeue starts with the cluster's name.
+        output = re.sub(r"(?m)^CLUSTER: .*", "", f"{answer.stdout}{answer.stderr}").strip()
         return bool(re.search(self.ended, output)) or (not output and not answer.returncode)
 
-    def cancel(self, job_ids: Sequence[str]) -> None:
+    def cancel(self, jobs: Sequence[Job]) -> None:
         """Cancel these jobs, whether running or pending."""
-        _run_command([self.cancel_command, *job_ids])
+        for cluster in dict.fromkeys(job.cluster for job in jobs):
+            numbers = [job.number for job in jobs if job.cluster == cluster]
+            _run_command([self.cancel_command, *_on_cluster(cluster), *numbers])
+
+
+def _on_cluster(cluster: str) -> list[str]:
+    """Return Slurm's option for another cluster. Without it, a number means a job of this one."""
+    return ["-M", cluster] if cluster else []
 
 
 SYSTEMS = {
