@@ -15,6 +15,8 @@ from fncore.basics.late import scipy
 
 WORKING_VALUES = 2**21  # This bounds the numbers held at once for a batch of shuffles.
 ROUNDING = 1e-9  # the relative rounding error of a t value, or of a model's residual SD
+LARGE_T = 1000
+MAX_T = 1e6  # Beyond this, the residual SD is only rounding.
 
 
 @dataclass(frozen=True)
@@ -115,14 +117,13 @@ class Model:
     def effect_size(self, confidence: float) -> tuple[Array, Array, Array]:
         """Return Cohen's d for each measure, and the low and high ends of its confidence interval.
 
-        The interval comes from the noncentral t distribution.
+        The interval comes from the noncentral t distribution. If every subject has the same change,
+        there is no SD to divide by, and all three are NaN.
         """
         t = self._t_values(self._basis[None], robust=False)[0]
-        tails = np.array([[1 + confidence], [1 - confidence]]) / 2
-        low, high = (
-            scipy.special.nctdtrinc(max(self.degrees_of_freedom, 1), tails, t) / self._effect_norm
-        )
-        return t / self._effect_norm, low, high
+        t[np.abs(t) > MAX_T] = np.nan
+        low, high = _noncentrality_interval(t, max(self.degrees_of_freedom, 1), confidence)
+        return t / self._effect_norm, low / self._effect_norm, high / self._effect_norm
 
     def shuffled_t(
         self, shuffles: Shuffles, subjects: Array | slice = slice(None), robust: bool = False
@@ -163,6 +164,19 @@ class Model:
         standard_error = np.sqrt(np.maximum(variance, ROUNDING**2 * self._sum_of_squares))
         varies = self._sum_of_squares > self._rounding_floor
         return coefficients[:, -1] / np.where(varies, standard_error, np.nan)
+
+
+def _noncentrality_interval(t: Array, degrees_of_freedom: int, confidence: float) -> Array:
+    """Return the (2, measures) confidence limits of the noncentrality behind each observed t.
+
+    SciPy's search takes ever longer as t grows. But a large t is its noncentrality over a ratio of
+    SDs, so its limits follow from the χ² distribution of that ratio alone.
+    """
+    tails = np.array([[1 + confidence], [1 - confidence]]) / 2
+    is_large = np.abs(t) > LARGE_T
+    exact = scipy.special.nctdtrinc(degrees_of_freedom, tails, np.where(is_large, 0, t))
+    sd_ratios = np.sqrt(scipy.special.chdtri(degrees_of_freedom, tails) / degrees_of_freedom)
+    return np.where(is_large, np.sort(t * sd_ratios, axis=0), exact)
 
 
 def _orthonormal(columns: Array) -> Array:

@@ -109,3 +109,13 @@ def test_components_and_their_chances_are_bctpys(is_paired):
     classic = scipy.stats.ttest_rel(b, a) if is_paired else scipy.stats.ttest_ind(b, a)
     assert result.t == pytest.approx(classic.statistic[ends])
     assert Model(values, design).estimate == pytest.approx((b - a).mean(axis=0)[ends])
+
+
+def test_the_same_change_in_everyone_has_no_effect_size_and_a_huge_one_has_its_interval():
+    spread = np.array([-1.0, 0, 1])
+    sizes = np.array([995, 1005, -1005]) / np.sqrt(3)  # of d, with t on both sides of the switch
+    changes = np.column_stack([np.full(3, 0.4), spread[:, None] + sizes])
+    d, low, high = Model(changes, paired(np.empty((3, 0)))).effect_size(0.95)
+    assert np.isnan([d[0], low[0], high[0]]).all() and d[1:] == pytest.approx(sizes)
+    assert [low[2] / d[2], high[2] / d[2]] == pytest.approx([low[1] / d[1], high[1] / d[1]], 1e-3)
+    assert (low[3], high[3]) == pytest.approx((-high[2], -low[2]))
