@@ -1,6 +1,9 @@
 """Where the workspace is, and how its files are written."""
 
+import bisect
 import contextlib
+import functools
+import itertools
 import json
 import os
 import secrets
@@ -27,6 +30,26 @@ def version_of(path: Path | None) -> tuple[object, ...]:
     if abs(time.time() - status.st_mtime) < 0.1:
         return (object(),)
     return path.absolute(), status.st_size, status.st_mtime_ns
+
+
+def names_starting_with(folder: Path, prefix: str) -> list[str]:
+    """Return the names in a folder that start with `prefix` in any case, in order.
+
+    The listing is kept until the folder changes, since each file of a cohort asks for it.
+    """
+    listing, prefix = _listing(folder, version_of(folder)), prefix.lower()
+    from_first = range(bisect.bisect_left(listing, prefix, key=str.lower), len(listing))
+    names = (listing[index] for index in from_first)
+    return list(itertools.takewhile(lambda name: name.lower().startswith(prefix), names))
+
+
+@functools.lru_cache(maxsize=16)
+def _listing(folder: Path, version: object) -> list[str]:
+    """List a folder by name in lower case. `version` only keys the cache."""
+    try:
+        return sorted(sorted(path.name for path in folder.iterdir()), key=str.lower)
+    except OSError:
+        return []
 
 
 @contextlib.contextmanager

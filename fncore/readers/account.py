@@ -17,10 +17,16 @@ class Account:
 
     notes: list[str] = field(default_factory=list)
     left_out: dict[str, str] = field(default_factory=dict)  # column, channel or variable: reason
+    warnings: list[str] = field(default_factory=list)  # the notes that say something is wrong
 
     def note(self, text: str) -> None:
         """Add a sentence to the notes, without any control characters that came from the file."""
         self.notes.append(printable(text))
+
+    def warn(self, text: str) -> None:
+        """Add a note that says something is wrong with the file, which a cohort then warns of."""
+        self.note(text)
+        self.warnings.append(self.notes[-1])
 
     def leave_out(self, name: str, reason: str) -> None:
         """Record that a column, channel or variable was not used, and the reason."""
@@ -29,6 +35,7 @@ class Account:
     def include(self, other: "Account") -> None:
         """Add the notes and the left-out parts of another account to this one."""
         self.notes += other.notes
+        self.warnings += other.warnings
         for name, reason in other.left_out.items():
             self.leave_out(name, reason)
 

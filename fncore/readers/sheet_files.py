@@ -60,7 +60,9 @@ def _is_workbook(path: Path) -> bool:
     """Say whether a file really is a workbook. Many programs name tab-separated text .xls."""
     require_readable(path, MAX_TEXT_BYTES)
     with path.open("rb") as file:
-        return path.suffix.lower() != ".xls" or file.read(2) in (b"PK", b"\xd0\xcf")
+        start = file.read(2)
+    is_quoted_text = start.startswith(b'"')  # as a run's excerpt of a workbook is
+    return start in (b"PK", b"\xd0\xcf") or (path.suffix.lower() != ".xls" and not is_quoted_text)
 
 
 def parse_sheet(text: str, name: str, decimal: Decimal = "auto", *, lazily: bool = False) -> Sheet:
@@ -69,7 +71,7 @@ def parse_sheet(text: str, name: str, decimal: Decimal = "auto", *, lazily: bool
     `lazily` leaves the middle of a long text unparsed: see `Sheet.middle`.
     """
     data = text.encode() if lazily and len(text) > LONG_TEXT else b""
-    start, stop = _middle_of(data)
+    start, stop = _middle_of(data) if data else (0, 0)
     head = (data[: start - 1].decode() if start else text).split("\n")
     tail = data[stop:].decode().split("\n") if start else []
     if re.match(r'"?sep=.', head[0]):  # a hint for Excel

@@ -19,7 +19,7 @@ EXACT_IN_A_FLOAT = 2**53
 def from_ids(ends: Categorical, weights: Array, file: str) -> RawNetwork:
     """Build a network from (edges, 2) coded node ids and each edge's weight.
 
-    NumberedRows nodes go in order of number, and named ones in order of appearance.
+    Numbered nodes go in order of number, and named ones in order of appearance.
     """
     if ends.are_sorted_integers:
         is_used = np.zeros(len(ends.values), bool)

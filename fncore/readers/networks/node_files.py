@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from fncore.basics.errors import InputError
+from fncore.basics.files import names_starting_with
 from fncore.basics.text import decode
 from fncore.readers.limits import format_suffix, read_unpacked
 from fncore.readers.networks.raw import RawNetwork
@@ -29,12 +30,13 @@ def find_beside(path: Path, kind: str) -> Path | None:
         if format_suffix(path)
         else path.stem
     )
-    stem = re.escape(re.sub(NETWORK_WORDS, "", full_stem, flags=re.IGNORECASE))
-    pattern = rf"{stem}[-_. ]*({WORDS[kind]})\.(csv|tsv|txt|xlsx)(\.gz)?"
-    if kind == "coordinates":
-        pattern += rf"|{re.escape(full_stem)}\.node"  # BrainNet Viewer's
-    matches = re.compile(pattern, re.IGNORECASE).fullmatch
-    return next((other for other in sorted(path.parent.glob("*")) if matches(other.name)), None)
+    stem = re.sub(NETWORK_WORDS, "", full_stem, flags=re.IGNORECASE)
+    ending = rf"(?i)[-_. ]*({WORDS[kind]})\.(csv|tsv|txt|xlsx)(\.gz)?"
+    for name in names_starting_with(path.parent, stem):
+        is_brainnets = kind == "coordinates" and name.lower() == f"{full_stem}.node".lower()
+        if is_brainnets or re.fullmatch(ending, name[len(stem) :]):
+            return path.with_name(name)
+    return None
 
 
 def read_labels(path: Path, nodes: int) -> list[str]:
