@@ -59,6 +59,8 @@ def why_no_null(cleaner: RecordingCleaner) -> str:
         return "regions have no electrodes"
     if all(re.fullmatch(MEG_NAMES, name) for name in cleaner.names):
         return "these are MEG channels, and its model of volume conduction is for EEG"
+    if cleaner.recording.is_off_scalp:
+        return "these channels are not on the scalp, and its model of volume conduction is for EEG"
     if not are_known(cleaner.locate().positions):
         return "the electrodes' positions are unknown; sensors.layout can give them"
     return ""

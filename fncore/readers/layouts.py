@@ -27,7 +27,7 @@ LANDMARKS = r"lpa|rpa|nas|nasion|inion|fid.*"
 MONTAGES = (".loc", ".locs", ".eloc", ".sfp", ".csd", ".elc", ".elp", ".bvef", ".xyz")
 DIGITIZED = {".hpts": "read_dig_hpts", ".bvct": "read_dig_captrak", ".fif": "read_dig_fif"}
 FLAT = (".lout", ".lay")
-LAYOUT_FILES = (*MONTAGES, ".hpts", ".bvct", ".lout", ".ced")
+LAYOUT_FILES = (*MONTAGES, ".hpts", ".bvct", ".lout", ".ced", ".node")
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,15 @@ class SensorLayout:
     names: list[str]
     positions: Array  # (sensors, 3) on the unit sphere: x to the right, y to the nose and z upwards
     account: Account
+
+    def without_aliases(self) -> "SensorLayout":
+        """Return the layout with one sensor at each site, where it has both T7 and T3, say."""
+        rows = sorted(set(_first_of_each_site(self.names, self.positions)))
+        account = Account()
+        account.include(self.account)
+        for row in sorted(set(range(len(self.names))) - set(rows)):
+            account.leave_out(self.names[row], "another name for a site that the cap has")
+        return SensorLayout([self.names[row] for row in rows], self.positions[rows], account)
 
     def positions_of(self, channels: list[str], file: str) -> Array:
         """Return the (channels, 3) positions of these channels, or raise if `file` lacks any.
@@ -61,8 +70,11 @@ def read_layout(path: Path) -> SensorLayout:
     Fiducials (landmarks) and sensors with no position are left out.
     """
     table = _read(path)
-    if table.values.shape[1] != 3:
-        raise InputError(f"{path.name} must give x, y and z for each sensor, with z upwards.")
+    if table.values.shape[1] != 3 or np.isnan(table.values[:, 2]).all():
+        raise InputError(
+            f"{path.name} has {len(table.values)} positions in 2-D. A layout must give x, y and z "
+            "for each sensor, with z upwards."
+        )
     names = list(map(as_name, table.names or map(str, range(1, len(table.values) + 1))))
     rows = []
     for row, name in enumerate(names):
@@ -73,8 +85,18 @@ def read_layout(path: Path) -> SensorLayout:
         else:
             rows.append(row)
     table.account.notes.insert(0, f"Read {as_name(path.name)}: {len(rows)} positions.")
-    positions = on_sphere(table.values[rows], path.name)
-    return SensorLayout([names[row] for row in rows], positions, table.account)
+    names, points = [names[row] for row in rows], table.values[rows]
+    originals, copies = np.unique(_first_of_each_site(names, points), return_inverse=True)
+    return SensorLayout(names, on_sphere(points[originals], path.name)[copies], table.account)
+
+
+def _first_of_each_site(names: list[str], points: Array) -> list[int]:
+    """Return each sensor's own row, or an earlier one's if it is that site again, as T3 is T7."""
+    first_rows: dict[tuple[object, ...], int] = {}
+    return [
+        first_rows.setdefault((sites_of(name) or row, *point), row)
+        for row, (name, point) in enumerate(zip(names, points.tolist(), strict=True))
+    ]
 
 
 def on_sphere(points: Array, file: str) -> Array:

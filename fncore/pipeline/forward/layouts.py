@@ -96,7 +96,7 @@ def _read_cap(head: Head, sensors: Sensors) -> SensorLayout | None:
     if head.montage and sensors.layout:
         raise InputError("Both head.montage and sensors.layout give sensors. Set only one.")
     if sensors.layout:
-        return read_layout(sensors.layout)
+        return read_layout(sensors.layout).without_aliases()
     return read_montage(head.montage) if head.montage else None
 
 

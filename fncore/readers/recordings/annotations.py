@@ -1,9 +1,12 @@
 """What annotations say about which samples to use."""
 
+import dataclasses
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
+
+from fncore.basics.signals import Stream
 
 BOUNDARY = r"(bad |edge )?boundary|edge\b|new segment|bad_acq_skip"
 BAD = r"bad"  # at the start, as in MNE; BrainVision's "Bad Interval" starts so too
@@ -17,7 +20,18 @@ class Annotation(NamedTuple):
     text: str
 
 
-def breaks_and_bad_spans(
+def with_annotations(stream: Stream, annotations: Sequence[Annotation], rate_hz: float) -> Stream:
+    """Return the stream with the breaks, bad spans and other marks of these annotations added."""
+    breaks, bad_spans = _breaks_and_bad_spans(annotations, rate_hz)
+    return dataclasses.replace(
+        stream,
+        breaks=[*stream.breaks, *breaks],
+        bad_spans=list(dict.fromkeys([*stream.bad_spans, *bad_spans])),
+        annotations=[*stream.annotations, *_other_marks(annotations, rate_hz)],
+    )
+
+
+def _breaks_and_bad_spans(
     annotations: Iterable[Annotation], rate_hz: float
 ) -> tuple[list[int], list[tuple[int, int]]]:
     """Return the samples that follow a discontinuity, and the (start, stop) of each bad span.
@@ -37,7 +51,7 @@ def breaks_and_bad_spans(
     return breaks, spans
 
 
-def annotations_of(annotations: Iterable[Annotation], rate_hz: float) -> list[tuple[int, int, str]]:
+def _other_marks(annotations: Iterable[Annotation], rate_hz: float) -> list[tuple[int, int, str]]:
     """Return each annotation's start and stop in samples, and text; not boundaries or bad spans."""
     return [
         (round(start_s * rate_hz), round((start_s + seconds) * rate_hz), text)

@@ -10,7 +10,8 @@ from fncore.basics.arrays import Array
 from fncore.basics.errors import InputError
 from fncore.readers.account import Account, choose
 from fncore.readers.recordings import columns, timing
-from fncore.readers.recordings.contents import Contents, in_memory
+from fncore.readers.recordings.contents import INSIDE_THE_SKULL, SCALP, Contents, in_memory
+from fncore.readers.recordings.orientation import either_axis_error, runs_across
 from fncore.readers.recordings.tables import SamplesIn
 from fncore.readers.recordings.units import in_microvolts
 from fncore.readers.variables import (
@@ -25,6 +26,12 @@ RATE = r"sampl(e|ing)_?(rate|freq(uency)?)(_hz)?|s?freq|s?rate|fs|fsample|sr"
 # The field with the signals, and one that is always beside it: FieldTrip's, then EEGLAB's.
 TOOLBOXES = (("trial", "label"), ("data", "nbchan"))
 CLEARLY_LONGER = 5
+# FieldTrip's types of channel. The first of these groups that a file has gives the nodes.
+BRAIN = (
+    (SCALP, "ieeg", "lfp", *INSIDE_THE_SKULL),
+    ("megmag", "meggrad", "megaxial"),
+    ("megplanar",),
+)
 
 
 def from_arrays(
@@ -64,18 +71,56 @@ def from_arrays(
         signals = signals * factors[:, None]
         account.note(f"Converted to µV, as {unit_variable} says.")
     leave_out_others(account, variables, [name, *list(labels)[:1], rate_variable, unit_variable])
-    return Contents(names, in_memory(signals, rate, breaks), unwanted, account)
+    contents = Contents(names, in_memory(signals, rate, breaks), unwanted, account)
+    contents.are_regions = columns.are_regions(names, rate)
+    _apply_types(contents, _declared_types(metadata))
+    return contents
+
+
+def has_toolbox_struct(variables: dict[str, Any]) -> bool:
+    """Say whether a file's variables hold a recording as FieldTrip or EEGLAB saves one."""
+    return any(_is_toolbox_array(name, variables) for name in variables)
+
+
+def _is_toolbox_array(name: str, variables: dict[str, Any]) -> bool:
+    return any(
+        _leaf(name) == field and f"{name.removesuffix(field)}{companion}" in variables
+        for field, companion in TOOLBOXES
+    )
+
+
+def _declared_types(metadata: dict[str, Any]) -> dict[str, str]:
+    """Return each channel's type by name, from FieldTrip's grad, elec or hdr, or from chanlocs."""
+    types: dict[str, str] = {}
+    for name, kinds in metadata.items():
+        struct, _, field = name.rpartition(".")
+        labels = metadata.get(f"{struct}.label", metadata.get(f"{struct}.labels"))
+        if field in ("chantype", "type") and labels is not None and labels.size == kinds.size:
+            types |= {
+                str(label).strip(): kind.strip().lower()
+                for label, kind in zip(labels.ravel().tolist(), kinds.ravel().tolist(), strict=True)
+                if isinstance(kind, str) and kind.strip().lower() not in ("", "unknown")
+            }
+    return types
+
+
+def _apply_types(contents: Contents, types: dict[str, str]) -> None:
+    """Mark the channels whose declared type is that of the nodes, and those whose type is not."""
+    present = {types.get(name) for name in contents.names}
+    brain = next((group for group in BRAIN if present & set(group)), ())
+    for row, name in enumerate(contents.names):
+        if (kind := types.get(name, "")) in brain:
+            contents.types[row] = kind
+        elif kind and brain:
+            contents.unwanted[row] = f"of type {kind}"
+        elif brain and brain != BRAIN[0]:
+            contents.unwanted[row] = "not among the MEG's sensors"
 
 
 def _choose(path: Path, variables: dict[str, Any], wanted: str | None) -> tuple[str, bool]:
     """Return the variable with the signals, and whether it is in a FieldTrip or EEGLAB struct."""
     arrays = [name for name, value in variables.items() if _could_be_signals(value)]
-    toolbox_arrays = [
-        name
-        for name in arrays
-        for field, companion in TOOLBOXES
-        if _leaf(name) == field and f"{name.removesuffix(field)}{companion}" in variables
-    ]
+    toolbox_arrays = [name for name in arrays if _is_toolbox_array(name, variables)]
     if not arrays:
         description = describe_all(variables)
         raise InputError(f"{path.name} has no array of channels × samples. It holds {description}.")
@@ -142,11 +187,11 @@ def _trials(
     if len(named_axes) == 1 and (may_be_wide or value.shape[named_axes[0]] == min(value.shape)):
         return [value.T if named_axes[0] else value]
     if max(value.shape) < (CLEARLY_LONGER if may_be_wide else 1.5) * min(value.shape):
-        raise InputError(
-            f"{path.name} is {value.shape[0]} × {value.shape[1]}, and either axis could be time. "
-            'Set recording.samples_in to "rows" or "columns".'
-        )
-    return [value if value.shape[0] < value.shape[1] else value.T]
+        raise either_axis_error(path.name, *value.shape)
+    signals = value if value.shape[0] < value.shape[1] else value.T
+    if may_be_wide and runs_across(signals.T):  # A fine atlas has more regions than volumes.
+        raise either_axis_error(path.name, *value.shape)
+    return [signals]
 
 
 def _nearest_first(variables: dict[str, Any]) -> dict[str, Any]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from fncore.basics.arrays import Array
 from fncore.readers.electrodes import sites_of
+from fncore.readers.recordings.contents import FASTEST_FMRI_HZ
 from fncore.readers.recordings.timing import UNIX_TIME
 
 TIME = r"(\w*time ?stamps?|times?|t|seconds|secs?|ms|date\w*)(\b|_).*"
@@ -13,7 +14,7 @@ TRIAL = r"(epoch|trial)([ _]?(id|no|number|index))?"
 # How Emotiv, Mind Monitor and OpenBCI tell raw EEG from band powers, contact quality and the like.
 RAW = r"eeg\.|raw_|exg channel"
 MAX_MARKER_VALUES = 8
-COUNTER, TIMES = "a counter", "the time of each sample"
+COUNTER, TIMES, EMPTY = "a counter", "the time of each sample", "empty"
 
 
 def is_time(name: str) -> bool:
@@ -26,6 +27,12 @@ def is_trial(name: str) -> bool:
     return bool(re.fullmatch(TRIAL, name.lower()))
 
 
+def are_regions(names: list[str], rate_hz: float | None) -> bool:
+    """Say whether signals are as slow as fMRI's, and not named for sites on the scalp."""
+    channels = [name for name in names if not is_time(name)]
+    return bool(rate_hz and rate_hz <= FASTEST_FMRI_HZ) and not all(map(sites_of, channels))
+
+
 def non_channel_columns(names: list[str], signals: Array) -> dict[int, str]:
     """Return, by row of (columns, samples) `signals`, why each that is no channel is left out."""
     is_raw = [bool(re.match(RAW, name.lower())) for name in names]
@@ -36,7 +43,7 @@ def non_channel_columns(names: list[str], signals: Array) -> dict[int, str]:
         elif not name:
             reasons[row] = "a column with no name"
         elif not np.isfinite(signals[row]).any():
-            reasons[row] = "empty"
+            reasons[row] = EMPTY
         elif sum(is_raw) >= 3 and not is_raw[row]:
             reasons[row] = "not the headset's raw EEG"
         elif not is_raw[row] and not sites_of(name) and (kind := _by_values(signals[row])):

@@ -8,6 +8,8 @@ from fncore.basics.signals import Stream
 from fncore.readers.account import Account
 
 INSIDE_THE_SKULL = ("ecog", "seeg", "dbs")  # types of channel, in MNE and in BIDS alike
+SCALP = "eeg"
+FASTEST_FMRI_HZ = 5
 
 
 @dataclass
@@ -22,7 +24,11 @@ class Contents:
     headings: list[str] | None = None  # as the file has them, if that is more than the names
     positions: Array | None = None  # (channels, 3); NaN where the file has none
     rates_hz: list[float] | None = None  # if each channel has its own
-    is_off_scalp: bool = False  # whether the file's channel types say so
+    # By row, the type of each channel that the file says records the brain, such as "seeg".
+    types: dict[int, str] = field(default_factory=dict)
+    # Whether "eeg" among the types was a choice. Most formats give it to whatever they do not know.
+    is_eeg_declared: bool = False
+    are_regions: bool = False  # whether the format, or a rate as slow as fMRI's, says so
     ambiguity: str = ""  # why the user must choose the channels
     marked_bad: set[int] = field(default_factory=set)  # rows
 

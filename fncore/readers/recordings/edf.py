@@ -27,7 +27,7 @@ from fncore.basics.signals import Stream
 from fncore.basics.text import LEGACY
 from fncore.basics.wording import count
 from fncore.readers.limits import parsing
-from fncore.readers.recordings.annotations import Annotation, annotations_of, breaks_and_bad_spans
+from fncore.readers.recordings.annotations import Annotation, with_annotations
 from fncore.readers.recordings.contents import Contents
 from fncore.readers.recordings.units import in_microvolts
 
@@ -93,9 +93,11 @@ def read_edf(path: Path) -> Contents:
         return _stream(file, [signals[row] for row in rows])
 
     contents = Contents(names, open_rows, headings=[signal.label for signal in signals])
-    contents.is_off_scalp = any(
-        re.match(r"(?i)(seeg|ecog|dbs) ", signal.label) for signal in signals
-    )
+    contents.types = {
+        row: kind[1].lower()
+        for row, signal in enumerate(signals)
+        if (kind := re.match(KIND, signal.label))
+    }
     contents.rates_hz = [signal.samples / file.record_seconds for signal in signals]
     voltage_signals = sum(in_microvolts(signal.unit) is not None for signal in signals)
     for row, signal in enumerate(signals):
@@ -107,7 +109,7 @@ def read_edf(path: Path) -> Contents:
             contents.unwanted[row] = f"in {signal.unit}, not volts"
     if promised not in (-1, file.records):
         records_held = count(file.records, "whole record")
-        contents.account.note(
+        contents.account.warn(
             f"The header promises {promised:,} records. The file has {records_held}."
         )
     return contents
@@ -176,11 +178,8 @@ def _stream(file: _File, signals: list[_Signal]) -> Stream:
 
     rate, samples = per_record / file.record_seconds, file.records * per_record
     gaps, annotations = _timeline(file)
-    breaks, bad_spans = breaks_and_bad_spans(annotations, rate)
-    breaks += [record * per_record for record in gaps]
-    return Stream(
-        samples, rate, read, breaks, bad_spans, annotations=annotations_of(annotations, rate)
-    )
+    breaks = [record * per_record for record in gaps]
+    return with_annotations(Stream(samples, rate, read, breaks), annotations, rate)
 
 
 def _as_integers(data: Array, width: int) -> Array:

@@ -1,5 +1,6 @@
 """Recorders' own formats, and MNE's, which MNE reads a stretch at a time."""
 
+import os
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -9,12 +10,13 @@ import numpy as np
 
 from fncore.basics.arrays import Array
 from fncore.basics.errors import InputError
+from fncore.basics.files import names_starting_with
 from fncore.basics.signals import Stream
 from fncore.basics.text import read_text
 from fncore.basics.wording import count, listed
 from fncore.readers.account import Account
 from fncore.readers.limits import MAX_BINARY_BYTES, parsing, require_readable
-from fncore.readers.recordings.annotations import Annotation, annotations_of, breaks_and_bad_spans
+from fncore.readers.recordings.annotations import Annotation, with_annotations
 from fncore.readers.recordings.contents import INSIDE_THE_SKULL, Contents, in_memory
 
 # By ending: the format, and the endings of the files beside it that belong to it.
@@ -46,6 +48,7 @@ ALSO_TEXT = (".dat", ".data", ".raw", ".con", ".bin")  # endings that tables hav
 # The first of these that a file has gives the nodes.
 BRAIN = (("eeg", *INSIDE_THE_SKULL), ("csd",), ("mag",), ("grad",), ("hbo",))
 MICROVOLTS_PER_VOLT = 1e6
+NEUROSCAN_HEADER_BYTES, NEUROSCAN_CHANNEL_BYTES = 900, 75
 
 
 def ending_for_mne(path: Path) -> str | None:
@@ -74,9 +77,10 @@ def companions(path: Path) -> list[Path]:
         names |= {name.strip().lower() for name in in_header}
     # A long FIF goes on in rest-1.fif, or in rest_split-02_eeg.fif.
     split_pattern = re.sub(r"split\\-\d+", r"split-\\d+", re.escape(path.stem)) + r"(-\d+)?\.fif"
+    prefix = os.path.commonprefix([*names, path.stem.lower().partition("split-")[0]])
     return [
         other
-        for other in sorted(path.parent.iterdir())
+        for other in map(path.with_name, names_starting_with(path.parent, prefix))
         if other != path and other.is_file()
         if other.name.lower() in names
         or (suffix == ".fif" and re.fullmatch(split_pattern, other.name))
@@ -95,7 +99,7 @@ def read_with_mne(path: Path, suffix: str) -> Contents:
         require_readable(path, MAX_BINARY_BYTES if suffix == ".set" else np.inf)
     account = Account()
     with parsing(path, format_name):
-        file = _open(path, suffix)
+        file = _open(path, suffix, account)
         if inactive := [
             projector["desc"] for projector in file.info["projs"] if not projector["active"]
         ]:
@@ -113,9 +117,8 @@ def read_with_mne(path: Path, suffix: str) -> Contents:
             contents.marked_bad.add(row)
         if channel_type not in brain_types:
             contents.unwanted[row] = f"of type {channel_type}"
-    contents.is_off_scalp = "eeg" not in channel_types or any(
-        channel_type in INSIDE_THE_SKULL for channel_type in channel_types
-    )
+        else:
+            contents.types[row] = channel_type
     positions = np.array([channel["loc"][:3] for channel in file.info["chs"]], float)
     contents.positions = np.where(positions.any(axis=1, keepdims=True), positions, np.nan)
     if brain_types and brain_types != BRAIN[0]:
@@ -123,14 +126,22 @@ def read_with_mne(path: Path, suffix: str) -> Contents:
     return contents
 
 
-def _open(path: Path, suffix: str) -> Any:
+def _open(path: Path, suffix: str, account: Account) -> Any:
     """Return the file as MNE's Raw, or as its Epochs if it holds trials."""
     import mne  # imported late, because it is slow
 
     if suffix == ".raw":
         return mne.io.read_raw_egi(path, verbose="error")
+    if suffix == ".data":  # Nicolet's header has no types, so the names have to tell.
+        with mne.use_log_level("error"):  # This reader prints, whatever it is told.
+            return mne.io.read_raw_nicolet(path, ch_type="eeg")
     try:
         return mne.io.read_raw(path, verbose="error")
+    except RuntimeError:
+        if suffix != ".cnt" or not (bits := _neuroscan_bits(path)):
+            raise
+        account.note(f"Its header does not give the size of a sample. They look like {bits} bits.")
+        return mne.io.read_raw_cnt(path, data_format=f"int{bits}", verbose="error")
     except (TypeError, ValueError) as error:
         if suffix == ".set" and "trials" in str(error):
             return mne.read_epochs_eeglab(path, verbose="error")
@@ -138,6 +149,22 @@ def _open(path: Path, suffix: str) -> Any:
             require_readable(path, MAX_BINARY_BYTES)
             return mne.read_epochs(path, proj=False, verbose="error")
         raise
+
+
+def _neuroscan_bits(path: Path) -> int | None:
+    """Tell from its data whether a Neuroscan file has samples of 16 or 32 bits; None for others.
+
+    The upper half of a 32-bit sample hardly varies, while 16-bit samples all vary about as much.
+    """
+    with path.open("rb") as file:
+        header = file.read(NEUROSCAN_HEADER_BYTES)
+        if not header.startswith(b"Version"):
+            return None
+        file.seek(NEUROSCAN_CHANNEL_BYTES * int.from_bytes(header[370:372], "little"), 1)
+        data = file.read(2**16)
+    halves = np.frombuffer(data, "<i2", len(data) // 4 * 2).reshape(-1, 2).astype(float)
+    lower, upper = np.median(np.abs(halves), axis=0)
+    return 32 if 20 * upper < lower else 16
 
 
 def _raw(raw: Any, path: Path, format_name: str) -> Callable[[list[int]], Stream]:
@@ -152,7 +179,6 @@ def _raw(raw: Any, path: Path, format_name: str) -> Callable[[list[int]], Stream
             map(str, mne_annotations.description),
         )
     )
-    breaks, bad_spans = breaks_and_bad_spans(annotations, rate)
     held_bytes = 8 * len(raw.ch_names) * int(raw.n_times) if raw.preload else 0
 
     def open_rows(rows: list[int]) -> Stream:
@@ -160,15 +186,8 @@ def _raw(raw: Any, path: Path, format_name: str) -> Callable[[list[int]], Stream
             with parsing(path, format_name):
                 return MICROVOLTS_PER_VOLT * raw.get_data(rows, start, stop, verbose="error")
 
-        return Stream(
-            int(raw.n_times),
-            rate,
-            read,
-            breaks,
-            bad_spans,
-            held_bytes,
-            annotations_of(annotations, rate),
-        )
+        stream = Stream(int(raw.n_times), rate, read, held_bytes=held_bytes)
+        return with_annotations(stream, annotations, rate)
 
     return open_rows
 
