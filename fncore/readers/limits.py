@@ -72,6 +72,18 @@ def unpacked(file: IO[bytes], name: str) -> bytes:
     return b"".join(chunks)
 
 
+def require_unpacked_size(path: Path, max_bytes: float) -> None:
+    """Raise if a file is gzip that unpacks to more than `max_bytes`. Its own footer can lie."""
+    with path.open("rb") as file:
+        if not re.match(COMPRESSIONS[".gz"][0], file.read(2)):
+            return
+    with parsing(path, "gzip"), gzip.open(path) as source:
+        if source.seek(int(max_bytes) + 1) > max_bytes:
+            raise InputError(
+                f"{path.name} unpacks to over {size(max_bytes)}, the limit for its format."
+            )
+
+
 def require_bytes(name: str, byte_count: float, max_bytes: float) -> None:
     """Raise if the file called `name` holds more than `max_bytes`."""
     if byte_count > max_bytes:

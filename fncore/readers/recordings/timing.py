@@ -18,6 +18,8 @@ SECONDS_IN = {
 PLAUSIBLE_HZ = (20, 20_000)
 UNIX_TIME = (5e8, 5e9)  # seconds, from 1985 to 2128
 SHORTEST_GAP_S = 0.25  # where times jitter, as they do when samples arrive in packets
+SMALLEST_GAP = 0.75  # of a sample, where they do not
+JITTER_WINDOW_S = 4.0  # It must hold several packets.
 
 
 def in_seconds(name: str, times: Array) -> Array | None:
@@ -65,7 +67,9 @@ def rate_and_breaks(seconds: Array) -> tuple[float | None, list[int]]:
     usual_step = float(np.median(steps))
     is_regular = usual_step > 0 and np.mean(np.abs(steps - usual_step) <= usual_step / 2) > 0.95
     if is_regular:
-        is_gap = np.abs(steps - usual_step) > 0.75 * usual_step
+        is_gap = np.abs(steps - usual_step) > SMALLEST_GAP * usual_step
+        on_time = known * steps[~is_gap].mean()
+        is_gap &= _are_lasting_jumps(seconds[known] - on_time, 1 / usual_step)
     else:
         longest_step = max(SHORTEST_GAP_S, 3 * float(np.median(steps[steps > 0])))
         is_gap = np.abs(steps) > longest_step
@@ -81,3 +85,31 @@ def rate_and_breaks(seconds: Array) -> tuple[float | None, list[int]]:
     if round(rate) and abs(round(rate) / rate - 1) <= min(uncertainty, 0.05):
         rate = round(rate)
     return float(f"{rate:.6g}"), known[1:][is_gap].tolist()
+
+
+def breaks_at_rate(seconds: Array, rate_hz: float) -> list[int]:
+    """Return the samples that follow a gap, from each sample's time and a rate that is known."""
+    known = np.flatnonzero(np.isfinite(seconds))
+    return known[1:][_are_lasting_jumps(seconds[known] - known / rate_hz, rate_hz)].tolist()
+
+
+def _are_lasting_jumps(delays: Array, rate_hz: float) -> Array:
+    """Say for each step between samples whether it is a gap, and not only jitter.
+
+    `delays` are how much later than its number says each sample is stamped, in seconds. Jitter
+    moves them both ways and does not last. After a gap, all samples stay late.
+    """
+    if len(delays) < 2:
+        return np.zeros(0, bool)
+    window = max(2, round(JITTER_WINDOW_S * rate_hz))
+    blocks = np.array_split(delays, max(1, len(delays) // window))
+    falls = [np.max(np.maximum.accumulate(block) - block) for block in blocks]
+    rises = [np.max(block - np.minimum.accumulate(block)) for block in blocks]
+    jitter = float(np.median(np.minimum(falls, rises)))
+    tolerance = max(SMALLEST_GAP / rate_hz, 2 * jitter)
+    is_gap = np.abs(np.diff(delays)) > tolerance
+    for step in np.flatnonzero(is_gap):
+        before = delays[max(0, step + 1 - window // 2) : step + 1]
+        after = delays[step + 1 : step + 1 + window // 2]
+        is_gap[step] = abs(np.median(after) - np.median(before)) > tolerance / 2
+    return is_gap
