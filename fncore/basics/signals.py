@@ -69,3 +69,4 @@ class Stream:
     bad_spans: Sequence[tuple[int, int]] = ()  # (start, stop) of what the file marks as bad
     held_bytes: int = 0  # the memory that the recording takes, if all of it is loaded
     annotations: Sequence[tuple[int, int, str]] = ()  # (start, stop, text) of the other marks
+    censored: Sequence[int] = ()  # volumes of fMRI that are missing in every region

@@ -34,10 +34,15 @@ class RecordingCleaner(Cleaner):
         file: RecordingFile,
         preprocessing: Preprocessing,
         sensors: RecordedSensors,
+        needs_order: bool,
         borders: Sequence[int] = (),
         marked_bad: Sequence[str] = (),
     ) -> None:
-        """No epoch spans the `borders`, which are samples. `marked_bad` channels are never used."""
+        """No epoch spans the `borders`, which are samples. `marked_bad` channels are never used.
+
+        Censored volumes are skipped, unless the estimators need samples that follow on from each
+        other (`needs_order`). An epoch that has one is then dropped.
+        """
         assert file.path
         self.recording, self._layout_path = file.read(), sensors.layout
         rate_hz, are_regions = self.recording.rate_hz, self.recording.are_regions
@@ -55,7 +60,8 @@ class RecordingCleaner(Cleaner):
             )
         stream = self.recording.stream
         breaks = sorted({*stream.breaks, *(at for at in borders if 0 < at < stream.samples)})
-        stream, names = dataclasses.replace(stream, breaks=breaks), self.recording.names
+        censored, names = () if needs_order else stream.censored, self.recording.names
+        stream = dataclasses.replace(stream, breaks=breaks, censored=censored)
         super().__init__(stream, names, rate_hz, preprocessing, sensors.reference, marked_bad)
 
     def locate(self, all_channels: bool = False) -> ElectrodePositions:
@@ -69,7 +75,8 @@ class RecordingCleaner(Cleaner):
             rows = slice(None) if all_channels else self.survey.used
             positions = on_sphere(in_file, "The recording")[rows]
             return ElectrodePositions(positions, ["Positions are the file's."])
-        if not self.recording.are_regions and (standard := standard_positions(names)) is not None:
+        is_scalp_eeg = not self.recording.are_regions and not self.recording.is_off_scalp
+        if is_scalp_eeg and (standard := standard_positions(names)) is not None:
             return ElectrodePositions(
                 standard, ["Positions come from the channels' standard names."]
             )
@@ -88,6 +95,10 @@ class RecordingCleaner(Cleaner):
         notes, survey = self.recording.account.lines(), self.survey
         if self.recording.are_regions:
             notes.append("These are regions, so no EEG filter or limit in µV is applied.")
+        if self.recording.stream.censored and not self.epochs.skips_samples:
+            notes.append(
+                "The estimators use lags, so each epoch with a censored volume is dropped."
+            )
         for state, words in STATE_NAMES.items():
             if (rows := np.flatnonzero(survey.states == state)).size:
                 names = listed([self.names[row] for row in rows])

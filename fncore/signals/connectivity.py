@@ -40,6 +40,8 @@ FROM_SPECTRA = (
 FROM_ENVELOPES = ("envelope-correlation", "orthogonal-envelope")
 FROM_MODELS = ("granger", "time-reversed-granger", "partial-directed-coherence")
 IN_A_BAND = (*FROM_SPECTRA, *FROM_ENVELOPES, *FROM_MODELS)
+# These give the same in any order of the samples.
+INSTANTANEOUS = ("pearson", "partial-correlation", "mutual-information")
 DIRECTED = ("phase-slope", *FROM_MODELS)
 # These are blind to zero lag, so volume conduction alone cannot make a link for them.
 NEED_A_LAG = (
@@ -160,6 +162,11 @@ class Connectivity(Section):
             name in DIRECTED if name in BUILT_IN else plugin_for(name).directed
             for name in self.estimators
         ]
+
+    @property
+    def needs_order(self) -> bool:
+        """Whether any estimator needs samples that follow on from each other, as a lag does."""
+        return not set(self.estimators) <= set(INSTANTANEOUS)
 
     def notes(self) -> list[str]:
         """Say which package each plug-in estimator comes from."""

@@ -116,13 +116,17 @@ class Epochs:
     Each stretch between two breaks is cut and filtered on its own. `starts` is (epochs,), and
     `marked_bad` says which epochs overlap a span that the file marks as bad. `starts`, `length` and
     `margin`, the extra that is read on each side for the filter to settle, are in samples.
+
+    Censored samples are skipped, so an epoch that has some reaches further than its `length`.
     """
 
     def __init__(self, stream: Stream, rate_hz: float, preprocessing: Preprocessing) -> None:
         self._stream, self._rate_hz, self._preprocessing = stream, rate_hz, preprocessing
         self.length = max(1, round(preprocessing.epoch_ms * rate_hz / 1000))
         self._borders = np.array([0, *stream.breaks, stream.samples])
-        longest = int(np.diff(self._borders).max())
+        self._censored = np.array(stream.censored, int)
+        usable_borders = self._borders - np.searchsorted(self._censored, self._borders)
+        longest = int(np.diff(usable_borders).max())
         if longest < self.length:
             subject = "The longest trial or stretch" if stream.breaks else "The recording"
             raise InputError(
@@ -130,20 +134,32 @@ class Epochs:
                 f"preprocessing.epoch_ms ({preprocessing.epoch_ms:g} ms)."
             )
         preprocessing.require_filterable(rate_hz)
-        stretches = itertools.pairwise(self._borders.tolist())
-        self.starts = np.concatenate(
+        stretches = itertools.pairwise(usable_borders.tolist())
+        firsts = np.concatenate(
             [np.arange(start, stop - self.length + 1, self.length) for start, stop in stretches]
         )
+        self.starts = self._with_censored(firsts)
+        self._stops = self._with_censored(firsts + self.length - 1) + 1
         self.marked_bad = np.zeros(len(self.starts), bool)
         for start, stop in stream.bad_spans:
-            overlapping = slice(*np.searchsorted(self.starts, [start - self.length + 1, stop]))
-            self.marked_bad[overlapping] = True
+            first = np.searchsorted(self._stops, start, side="right")
+            self.marked_bad[first : np.searchsorted(self.starts, stop)] = True
         low, high = preprocessing.band_hz
         settling = round(SETTLING_CYCLES * rate_hz / min(low, (high - low) / 3))
         self.margin = min(longest, max(self.length, settling)) if preprocessing.filter else 0
 
     def __len__(self) -> int:
         return len(self.starts)
+
+    @property
+    def skips_samples(self) -> bool:
+        """Whether any censored samples are skipped."""
+        return bool(len(self._censored))
+
+    def _with_censored(self, usable: Array) -> Array:
+        """Turn positions among the samples that are not censored into positions among all."""
+        usable_before = self._censored - np.arange(len(self._censored))
+        return usable + np.searchsorted(usable_before, usable, side="right")
 
     def read(self, epochs: slice) -> Batch:
         """Read and filter a slice of the epochs."""
@@ -161,9 +177,11 @@ class Epochs:
     def _read_stretch(self, starts: Array, stretch: int) -> Batch:
         """Read and filter the consecutive epochs at `starts`, which all lie in one stretch."""
         first = int(max(self._borders[stretch], starts[0] - self.margin))
-        last = int(min(self._borders[stretch + 1], starts[-1] + self.length + self.margin))
-        values = self._stream.read(first, last)
-        without_margins = slice(starts[0] - first, starts[-1] + self.length - first)
+        stop = self._stops[np.searchsorted(self.starts, starts[-1])]
+        values = self._stream.read(first, int(min(self._borders[stretch + 1], stop + self.margin)))
+        without_margins: slice | Array = slice(starts[0] - first, stop - first)
+        if self.skips_samples:
+            without_margins = np.setdiff1d(np.arange(starts[0], stop), self._censored) - first
         signals = np.empty((len(starts), len(values), self.length))
         intact = np.empty((len(starts), len(values)), bool)
         # Channels go one at a time, since filtering makes many copies.

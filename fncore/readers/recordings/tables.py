@@ -13,27 +13,33 @@ from fncore.readers.delimited import Categorical
 from fncore.readers.limits import require_size
 from fncore.readers.recordings import columns, timing
 from fncore.readers.recordings.contents import Contents, in_memory
+from fncore.readers.recordings.orientation import require_time_down_rows
 from fncore.readers.recordings.units import in_microvolts, split_unit
 from fncore.readers.sheet import Sheet, cell_at
 
 SamplesIn = Literal["auto", "rows", "columns"]
 RATE = (
-    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bs?rate|\bsfreq|\bfs|\btime(?=:\d+ ?hz))\b"
+    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bs?rate|\bsfreq|\bfs|\bsampling(?=:)|"
+    r"\btime(?=:\d+ ?hz))\b"
     r"[^\d\n]{0,12}(\d+(?:[.,]\d+)?)\s*(k?)"
 )
 REPETITION_TIME = r"\b(?:TR|repetition[ _]?time)\b[^\d\n]{0,6}(\d+(?:\.\d+)?)\s*(ms)?"
 
 
-def from_sheet(sheet: Sheet, samples_in: SamplesIn) -> Contents:
+def from_sheet(sheet: Sheet, samples_in: SamplesIn, may_be_wide: bool = False) -> Contents:
     """Read a table of signals, with its channel names, units, sampling rate and gaps.
 
     Columns of times, counters and markers are told from the channels, and voltages become µV.
+    `may_be_wide` says whether there can be more channels than samples, as in fMRI.
     """
+    header = _take_emotiv_header(sheet)
     sheet.drop_captions()
-    is_wide = sheet.width > 2 * len(sheet.rows) and not _is_wordy(sheet, sheet.rows[0])
-    if samples_in == "columns" or (samples_in == "auto" and is_wide and not sheet.middle):
+    is_transposed = samples_in == "columns" or (
+        samples_in == "auto" and not header and _has_a_row_a_channel(sheet, may_be_wide)
+    )
+    if is_transposed:
         _transpose(sheet)
-    header, units = _take_header(sheet)
+    header, units = (header, []) if header else _take_header(sheet)
     width = max(sheet.width, len(header))
     headings = [*header, *(str(number + 1) for number in range(len(header), width))]
     numeric = [
@@ -45,6 +51,8 @@ def from_sheet(sheet: Sheet, samples_in: SamplesIn) -> Contents:
     coded, values = sheet.columns([[column] for column in text_columns], numeric)
     texts = dict(zip(text_columns, coded, strict=True))
     signals = values.T
+    if may_be_wide and samples_in == "auto" and not header and not is_transposed:
+        require_time_down_rows(sheet.name, values)
 
     names, factors = _names_and_factors(
         sheet, [headings[column] for column in numeric], units, numeric
@@ -60,7 +68,9 @@ def from_sheet(sheet: Sheet, samples_in: SamplesIn) -> Contents:
     clock = _clock(contents, signals, texts, is_sample)
     for column, text in texts.items():
         is_time = columns.is_time(headings[column])
-        reason = "empty" if not any(text.values) else columns.TIMES if is_time else "not numbers"
+        reason = (
+            columns.EMPTY if not any(text.values) else columns.TIMES if is_time else "not numbers"
+        )
         sheet.account.leave_out(headings[column] or f"column {column + 1}", reason)
 
     rate, breaks = timing.rate_and_breaks(clock) if clock is not None else (None, [])
@@ -68,8 +78,30 @@ def from_sheet(sheet: Sheet, samples_in: SamplesIn) -> Contents:
         breaks += (np.flatnonzero(np.diff(np.nan_to_num(signals[row]))) + 1).tolist()
     with np.errstate(over="ignore"):
         signals *= factors[:, None]
-    contents.open = in_memory(signals, _stated_rate(sheet) or rate, breaks)
+    rate = _stated_rate(sheet) or rate
+    contents.open = in_memory(signals, rate, breaks)
+    contents.are_regions = columns.are_regions(names, rate)
     return contents
+
+
+def _take_emotiv_header(sheet: Sheet) -> list[str]:
+    """Remove a first line of Emotiv's "field:value" pairs, and return the names in its labels."""
+    labels = [cell for cell in sheet.rows[0] if cell.lower().startswith("labels:")]
+    if not labels or len(sheet.rows) < 2:
+        return []
+    sheet.comments += sheet.pop()
+    return labels[0].partition(":")[2].split()
+
+
+def _has_a_row_a_channel(sheet: Sheet, may_be_wide: bool) -> bool:
+    """Say whether a table is transposed: only its rows have names, or it is wide."""
+    if sheet.middle or _is_wordy(sheet, sheet.rows[0]):
+        return False
+    row_names = sheet.column(0)[1:]
+    are_names = all(re.match(r"[^\W\d]", name) and sheet.is_text(name) for name in row_names)
+    if may_be_wide:
+        return are_names and len(set(row_names)) == len(row_names) > 1
+    return sheet.width > 2 * len(sheet.rows)
 
 
 def _transpose(sheet: Sheet) -> None:
@@ -106,17 +138,42 @@ def _take_header(sheet: Sheet) -> tuple[list[str], list[str]]:
 
 
 def _header_without_words(sheet: Sheet) -> list[str]:
-    """Return a header that is column numbers or lies in a comment, or else an empty list."""
+    """Return a header that is numbers or lies in a comment, or else an empty list."""
     first = sheet.rows[0]
     is_numbered = any(
         first == [str(column + start) for column in range(sheet.width)] for start in (0, 1)
     )
     if is_numbered and len(sheet.rows) > 1:  # as pandas writes it
         return sheet.pop()
+    if _starts_with_codes(sheet):
+        sheet.account.note("Took the first row for the channels' numbers, and not for a sample.")
+        return [
+            f"{sheet.number(cell):.0f}" if sheet.has_number([cell]) else "" for cell in sheet.pop()
+        ]
     last_comment = "".join(sheet.comments[-1:])
     commented = [word.lstrip("#") for word in re.split(r"\s*[,;\t]\s*|\s+", last_comment)]
     is_prose = re.search(rf"{RATE}|=", last_comment.lower())
     return commented if last_comment and len(commented) == sheet.width and not is_prose else []
+
+
+def _starts_with_codes(sheet: Sheet) -> bool:
+    """Say whether the first row numbers the columns, as an atlas's codes do, unlike those below.
+
+    Codes are distinct whole numbers. Above samples that are whole too, they must also rise.
+    """
+    first, *below = ([sheet.number(cell) for cell in row] for row in sheet.rows[:20])
+    codes = np.array(first[1:] if not sheet.rows[0][0] else first, float)
+    samples = np.array([value for row in below for value in row[1:]], float)
+    samples = samples[np.isfinite(samples) & (samples != 0)]
+    if len(codes) < 3 or not len(samples) or not np.isfinite(codes).all():
+        return False
+    if (codes % 1).any() or codes.min() < 0 or len(set(codes)) < len(codes):
+        return False
+    if np.mean(samples % 1 == 0) < 0.5:
+        return True
+    rows = [codes, *(np.array(row, float) for row in below)]
+    rises = [len(row) >= 8 and (np.diff(row) > 0).all() for row in rows]
+    return bool(rises[0] and not any(rises[1:]))
 
 
 def _is_wordy(sheet: Sheet, row: list[str]) -> bool:

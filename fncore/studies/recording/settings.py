@@ -90,7 +90,8 @@ class RecordingSettings(Settings):
     def cleaner(self) -> RecordingCleaner:
         """Return the file's cleaner, which is kept for as long as the file stays the same."""
         version = version_of(self.recording.path)
-        return _cleaner(self.recording, self.preprocessing, self.sensors, version)
+        needs_order = self.connectivity.needs_order
+        return _cleaner(self.recording, self.preprocessing, self.sensors, needs_order, version)
 
     def epochs_per_network(self, epochs: int) -> int:
         """Return how many epochs give one network, if the recording has this many to pool."""
@@ -100,10 +101,14 @@ class RecordingSettings(Settings):
 
 @functools.lru_cache(maxsize=1)
 def _cleaner(
-    file: RecordingFile, preprocessing: Preprocessing, sensors: RecordedSensors, version: object
+    file: RecordingFile,
+    preprocessing: Preprocessing,
+    sensors: RecordedSensors,
+    needs_order: bool,
+    version: object,
 ) -> RecordingCleaner:
     """Open the recording. `version` only keys the cache, so that a changed file is reread."""
-    return RecordingCleaner(file, preprocessing, sensors)
+    return RecordingCleaner(file, preprocessing, sensors, needs_order)
 
 
 def check(settings: RecordingSettings) -> list[str]:
