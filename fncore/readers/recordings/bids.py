@@ -1,46 +1,69 @@
-"""The tables that BIDS keeps beside a recording, and what one of them says of its channels.
+"""What BIDS's sidecars say of a recording: its channels, its rate, and its bad spans."""
 
-They are parsed as any other table is. Only the search for them is done here: MNE-BIDS (0.20), which
-is not a dependency, takes 1.8 times as long to find them for 100 recordings.
-"""
-
-import itertools
-import os
-import re
+import dataclasses
+import math
 from pathlib import Path
 
+import numpy as np
+
+from fncore.basics.arrays import Array
 from fncore.basics.errors import InputError
-from fncore.basics.wording import listed
+from fncore.basics.signals import Stream
+from fncore.basics.wording import count, listed
+from fncore.readers.account import Account
+from fncore.readers.bids.events import bad_or_boundary, read_events
+from fncore.readers.bids.sidecars import Sidecars, read_json
 from fncore.readers.electrodes import plain_name
+from fncore.readers.recordings.annotations import Annotation, with_annotations
 from fncore.readers.recordings.contents import INSIDE_THE_SKULL, Contents
 from fncore.readers.sheet import MISSING
 from fncore.readers.sheet_files import read_sheet
 
-BIDS_NAME = r"sub-[^_]+(_[a-z]+-[^_]+){0,8}_[a-z]+\.[^_]+"
 BRAIN = ("eeg", "megmag", "meggrad", "nirs", *INSIDE_THE_SKULL)  # how their types begin
 
 
-def sidecar(path: Path, kind: str) -> Path | None:
-    """Find the BIDS table of a recording's "events" or "channels" (`kind`), or return None.
-
-    By BIDS's inheritance principle, several recordings can share one, in their folder or above it,
-    under a name with fewer entities. The nearest applies.
-    """
-    path = path.absolute()
-    *entities, _ = path.name.split("_")
-    folders, subsets = [path.parent], [tuple(entities)] if entities else []
-    if re.fullmatch(BIDS_NAME, path.name):
-        sizes = range(len(entities), -1, -1)
-        subsets = [subset for size in sizes for subset in itertools.combinations(entities, size)]
-        parent_names = [folder.name for folder in path.parents[:3]]
-        if entities[0] in parent_names:
-            folders = list(path.parents[: parent_names.index(entities[0]) + 2])
-    names = ["_".join([*subset, f"{kind}.tsv"]) for subset in subsets]
-    for folder, name in itertools.product(folders, names):
-        # Not through Path, which is slower: the app asks for all of a cohort at every edit.
-        if name != path.name and os.path.isfile(f"{folder}/{name}"):  # noqa: PTH113
-            return folder / name
+def stated_rate(sidecars: Sidecars, account: Account) -> float | None:
+    """Return the sampling rate in Hz from the nearest JSON that gives it or the repetition time."""
+    for path in reversed(sidecars.descriptions):
+        try:
+            description = read_json(path)
+        except InputError as error:
+            account.warn(f"Took nothing from its JSON file. {error}")
+            continue
+        for key, exponent in (("SamplingFrequency", 1), ("RepetitionTime", -1)):
+            value = description.get(key)
+            if isinstance(value, int | float) and not isinstance(value, bool) and 0 < value <= 1e6:
+                return float(value) ** exponent
     return None
+
+
+def with_bad_events(stream: Stream, table: Path, rate_hz: float, account: Account) -> Stream:
+    """Return the stream with the bad spans and the boundaries of a BIDS events.tsv added."""
+    try:
+        events = read_events(table)
+    except InputError as error:
+        account.warn(f"Took no bad spans from its events. {error}")
+        return stream
+    marks = [
+        Annotation(event.onset, 0 if math.isnan(event.duration) else event.duration, label)
+        for event in events.timed
+        if (label := bad_or_boundary(event.cells))
+    ]
+    if untimed := sum(bool(bad_or_boundary(cells)) for cells in events.untimed):
+        account.warn(f"Its events have {count(untimed, 'bad span')} with no onset, which stay in.")
+    marked = with_annotations(stream, marks, rate_hz)
+    return dataclasses.replace(marked, annotations=stream.annotations)
+
+
+def read_outliers(table: Path) -> Array:
+    """Return a mask of the volumes that XCP-D's outliers.tsv flags for too much head motion."""
+    sheet = read_sheet(table)
+    header = sheet.pop()
+    column = header.index("framewise_displacement") if "framewise_displacement" in header else 0
+    flags = sheet.numbers([column])[:, 0]
+    if not np.isin(flags, (0, 1)).all():
+        raise InputError(f"{table.name} must have a 0 or a 1 for each volume.")
+    return flags == 1
 
 
 def apply_channels_table(contents: Contents, table: Path) -> None:
@@ -54,11 +77,14 @@ def apply_channels_table(contents: Contents, table: Path) -> None:
     for row, (_, kind, status) in zip(rows, channels, strict=True):
         if row is None:
             continue
-        if kind not in MISSING and not kind.startswith(BRAIN):
+        if kind.startswith(BRAIN):
+            contents.types[row] = kind
+        elif kind not in MISSING:
             contents.unwanted[row] = f"of type {kind}"
+            # A table that calls everything EEG says no more than the format does.
+            contents.is_eeg_declared = True
         if status == "bad":
             contents.marked_bad.add(row)
-        contents.is_off_scalp |= kind in INSIDE_THE_SKULL
 
 
 def _rows_of(names: list[str], contents: Contents) -> list[int | None]:

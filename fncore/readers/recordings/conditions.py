@@ -1,66 +1,96 @@
 """Which stretches of a recording belong to which condition."""
 
+import bisect
 import itertools
+import math
+from collections.abc import Collection
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from fncore.basics.errors import InputError, unknown
 from fncore.basics.text import as_name
-from fncore.readers.recordings.bids import sidecar
+from fncore.readers.bids.events import bad_or_boundary, read_events
+from fncore.readers.bids.sidecars import sidecars_of
 from fncore.readers.recordings.file import RecordingFile, is_recording_format
 from fncore.readers.sheet import MISSING
 from fncore.readers.sheet_files import read_sheet
 from fncore.readers.variables import ARRAY_FILES
 
 ANNOTATIONS = "annotations"
-Span = tuple[int, int, str]  # its first sample, the one after its last, and its condition
+Mark = tuple[int, int | None, str]  # as a span, with None for a stop that the file does not know
 
 
-def condition_spans(file: RecordingFile, marker: str) -> list[Span]:
-    """Return the start, stop and condition of each labelled stretch of a recording, in samples.
+class Span(NamedTuple):
+    """A labelled stretch of a recording, in samples."""
+
+    start: int
+    stop: int  # the sample after its last
+    condition: str
+    ended_by: str = ""  # the next mark, if the file gives this one no duration
+
+
+def condition_spans(file: RecordingFile, marker: str, wanted: Collection[str] = ()) -> list[Span]:
+    """Return each labelled stretch of a recording.
 
     `marker` is "annotations", a column of the BIDS events beside the file, or a column or channel
-    of the file itself.
+    of the file itself. `wanted` are the conditions that will be used, if that is known.
     """
     assert file.path
     recording = file.read()
+    samples = recording.stream.samples
     if marker == ANNOTATIONS:
         if not recording.stream.annotations:
             raise InputError(f"{file.path.name} has no annotations.")
-        return _until_the_next(list(recording.stream.annotations), recording.stream.samples)
-    events, rate = sidecar(file.path, "events"), recording.rate_hz
-    if events and rate and (spans := _from_events(events, marker, rate)):
-        return _until_the_next(spans, recording.stream.samples)
+        return _until_the_next(list(recording.stream.annotations), samples)
+    events, rate = sidecars_of(file.path).events, recording.rate_hz
+    if events and rate and (marks := _from_events(events, marker, rate, wanted)):
+        return _until_the_next(marks, samples)
     spans, start = [], 0
-    for label, run in itertools.groupby(_column(file, marker, recording.stream.samples)):
+    for label, run in itertools.groupby(_column(file, marker, samples)):
         stop = start + len(list(run))
         if label.lower() not in MISSING:
-            spans.append((start, stop, as_name(label)))
+            spans.append(Span(start, stop, as_name(label)))
         start = stop
     return spans
 
 
-def _until_the_next(spans: list[Span], samples: int) -> list[Span]:
-    """Extend each span of one sample or none to the next one's start, or the recording's end."""
-    starts = sorted({start for start, _, _ in spans} | {samples})
-    following = dict(itertools.pairwise(starts))
-    return [
-        (start, stop if stop > start + 1 else following.get(start, stop), as_name(text))
-        for start, stop, text in sorted(spans)
+def _until_the_next(marks: list[Mark], samples: int) -> list[Span]:
+    """Extend each mark of one sample or none to the next one's start, or the recording's end."""
+    label_at = {start: as_name(text) for start, _, text in marks} | {samples: ""}
+    starts, spans = sorted(label_at), []
+    for start, stop, text in marks:
+        if stop is not None and stop > start + 1:
+            spans.append(Span(start, stop, as_name(text)))
+        elif start < samples:
+            following = starts[bisect.bisect_right(starts, start)]
+            spans.append(Span(start, following, as_name(text), label_at[following]))
+    return sorted(spans)
+
+
+def _from_events(path: Path, column: str, rate_hz: float, wanted: Collection[str]) -> list[Mark]:
+    """Return the marks in a column of a BIDS events.tsv, or none if it lacks the column.
+
+    In BIDS a duration of 0 is an instant, such as a key press, and n/a is one that is not known. So
+    an instant does not end a wanted condition whose duration is n/a.
+    """
+    events = [
+        event
+        for event in read_events(path).timed
+        if column in event.cells and not bad_or_boundary(event.cells)
     ]
-
-
-def _from_events(path: Path, column: str, rate_hz: float) -> list[Span]:
-    """Return spans labelled by a column of a BIDS events.tsv, or none if it lacks the column."""
-    sheet = read_sheet(path)
-    header = sheet.pop()
-    if not {"onset", "duration", column} <= set(header):
-        return []
-    times = np.nan_to_num(sheet.numbers([header.index("onset"), header.index("duration")]))
-    starts, stops = np.rint(times.cumsum(axis=1) * rate_hz).astype(int).T.tolist()
-    spans = zip(starts, stops, sheet.column(header.index(column)), strict=True)
-    return [span for span in spans if span[2].lower() not in MISSING]
+    durations = [event.duration for event in events if event.cells[column] in wanted]
+    if durations and all(map(math.isnan, durations)):
+        events = [event for event in events if event.duration != 0]
+    return [
+        (
+            round(onset * rate_hz),
+            None if math.isnan(duration) else round((onset + duration) * rate_hz),
+            cells[column],
+        )
+        for onset, duration, cells in events
+    ]
 
 
 def _column(file: RecordingFile, name: str, samples: int) -> list[str]:
@@ -73,6 +103,6 @@ def _column(file: RecordingFile, name: str, samples: int) -> list[str]:
             if name not in header:
                 raise unknown(f"column of {file.path.name}:", name, header)
             return sheet.column(header.index(name))
-    one_channel = file.model_copy(update={"channels": (name,), "exclude": ()})
+    one_channel = file.model_copy(update={"channels": (name,), "exclude": (), "signal": "eeg"})
     values, codes = np.unique(one_channel.read().signals[0].round(3), return_inverse=True)
     return np.array([f"{value:zg}" for value in values])[codes].tolist()

@@ -2,37 +2,40 @@
 
 import dataclasses
 import functools
-from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import model_validator
 
 from fncore.basics.arrays import Array
-from fncore.basics.errors import InputError, unknown
+from fncore.basics.errors import InputError
 from fncore.basics.files import version_of
 from fncore.basics.keys import Section, key, released_key
 from fncore.basics.signals import Stream
 from fncore.basics.text import as_name
 from fncore.basics.wording import count
+from fncore.readers import cifti
 from fncore.readers.account import Account, unique_name
-from fncore.readers.electrodes import non_brain_channels, non_region_columns, plain_name, sites_of
+from fncore.readers.bids.electrodes import read_electrodes
+from fncore.readers.bids.sidecars import Sidecars, sidecars_of
+from fncore.readers.electrodes import are_unnamed
 from fncore.readers.limits import format_suffix, require_readable
-from fncore.readers.recordings import through_mne
+from fncore.readers.recordings import bids, choosing, columns, through_mne
 from fncore.readers.recordings.arrays import from_arrays
-from fncore.readers.recordings.bids import apply_channels_table, sidecar
-from fncore.readers.recordings.contents import Contents
+from fncore.readers.recordings.censoring import with_censoring
+from fncore.readers.recordings.contents import FASTEST_FMRI_HZ, Contents, in_memory
 from fncore.readers.recordings.edf import read_edf
 from fncore.readers.recordings.tables import SamplesIn, from_sheet
 from fncore.readers.recordings.xdf import read_xdf
 from fncore.readers.sheet_files import Decimal, decimal_key, read_sheet
 from fncore.readers.variables import ARRAY_FILES
 
-EDF, XDF, AFNI = (".edf", ".bdf", ".rec"), (".xdf", ".xdfz"), ".1d"
+EDF, XDF = (".edf", ".bdf", ".rec"), (".xdf", ".xdfz")
+# AFNI's series of regions, by suffix, with what holds the samples.
+AFNI: dict[str, SamplesIn] = {".1d": "rows", ".netts": "columns"}
 MAX_CHANNELS = 2000
-FASTEST_FMRI_HZ = 5
 
 
 @dataclass(frozen=True)
@@ -46,11 +49,21 @@ class Recording:
     positions: Array | None  # (channels, 3), if the file has them all
     account: Account
     marked_bad: list[str]  # among the `names` only if recording.channels asks for them
+    is_off_scalp: bool = False  # by the channels' types: MEG, or inside the skull
+    numbered_channels: int = 0  # how many the file has, if it gives them no names
 
     @property
     def signals(self) -> Array:
         """The whole recording as (channels, samples), in µV where the file gives a voltage."""
         return self.stream.read(0, self.stream.samples)
+
+
+class Choice(NamedTuple):
+    """The channels to use, and those that would be used if they were not marked bad."""
+
+    rows: list[int]
+    names: list[str]
+    marked_bad: list[str]
 
 
 class Source(Section):
@@ -95,14 +108,6 @@ class RecordingFile(RecordingOptions, Source):
             raise ValueError("Set recording.path to your recording's file.")
         return self
 
-    @property
-    def expects_regions(self) -> bool:
-        """Whether the signals look like fMRI regions, before the file has been read."""
-        assert self.path
-        is_slow = (self.sampling_rate_hz or np.inf) <= FASTEST_FMRI_HZ
-        is_likely = is_slow or format_suffix(self.path) == AFNI
-        return self.signal == "regions" or (self.signal == "auto" and is_likely)
-
     def companions(self, path: Path) -> list[Path]:
         """Return the other files that are read along with `path`, if it is this recording."""
         return companions(path) if path == self.path else []
@@ -110,70 +115,82 @@ class RecordingFile(RecordingOptions, Source):
     def read(self) -> Recording:
         """Open the recording and choose its channels. A recorder's samples are read later."""
         assert self.path
-        table = sidecar(self.path, "channels")
-        return _read(self, table, (version_of(self.path), version_of(table)))
+        sidecars = sidecars_of(self.path)
+        return _read(self, sidecars, tuple(map(version_of, [self.path, *sidecars.paths])))
 
 
 def companions(path: Path) -> list[Path]:
     """Return the other files that are read with a recording, such as its data and channels.tsv."""
-    return [*through_mne.companions(path), *filter(None, [sidecar(path, "channels")])]
+    return [*through_mne.companions(path), *sidecars_of(path).paths]
 
 
 def is_recording_format(path: Path) -> bool:
     """Say whether a file is in a format made for recordings, unlike a table or an array."""
-    known = format_suffix(path) in (*EDF, *XDF, AFNI, ".vmrk", ".fdt")
-    return known or bool(through_mne.ending_for_mne(path))
+    known = format_suffix(path) in (*EDF, *XDF, *AFNI, ".vmrk", ".fdt")
+    is_image = cifti.is_nifti(path) and not cifti.is_matrix(path)
+    return known or is_image or bool(through_mne.ending_for_mne(path))
 
 
 @functools.lru_cache(maxsize=1)
-def _read(settings: RecordingFile, channels_table: Path | None, versions: object) -> Recording:
+def _read(settings: RecordingFile, sidecars: Sidecars, versions: object) -> Recording:
     """Parse the file, choose its channels and account for the rest. `versions` keys the cache."""
     assert settings.path
-    with np.errstate(all="ignore"):  # a file can hold infinities, which epochs take as missing
-        contents, file = _parse(settings, settings.path), as_name(settings.path.name)
-    if channels_table:
-        apply_channels_table(contents, channels_table)
-    account, names = contents.account, []
-    if len(contents.names) > 50 * MAX_CHANNELS:
-        raise InputError(f"{file} has {len(contents.names):,} channels. See recording.samples_in.")
-    taken: dict[str, str] = {}
-    for name in contents.names:
-        names.append(unique_name(name, taken))
-        taken[names[-1]] = name
-    rows, reasons = _choose(settings, contents, names)
-    marked_bad = {row: names[row] for row in rows if row in contents.marked_bad}
-    if not settings.channels:
-        rows = [row for row in rows if row not in marked_bad]
-        reasons |= dict.fromkeys(marked_bad, "marked bad")
-    for row in sorted(set(range(len(names))) - set(rows)):
-        account.leave_out(names[row], reasons.get(row, "not in recording.channels"))
-    if not rows:
-        raise InputError(f"{file} has no channel to use. {' '.join(account.lines())}")
-    if len(rows) > MAX_CHANNELS:
-        raise InputError(
-            f"{file} has {len(rows):,} channels; the limit is {MAX_CHANNELS:,}. Choose some with "
-            "recording.channels, or see recording.samples_in."
-        )
-    stream = _tidied(contents.open(rows), account)
-    rate, names = settings.sampling_rate_hz or stream.rate_hz, [names[row] for row in rows]
-    if rate and stream.rate_hz and abs(rate / stream.rate_hz - 1) > 0.01:
-        account.note(f"Used {rate:g} Hz as told, though the file suggests {stream.rate_hz:g} Hz.")
-    is_slow = bool(rate and rate <= FASTEST_FMRI_HZ) and not all(map(sites_of, names))
-    are_regions = settings.signal == "regions" or (
-        settings.signal == "auto" and (format_suffix(settings.path) == AFNI or is_slow)
-    )
-    noun = "region" if are_regions else "channel"
+    file, account = as_name(settings.path.name), Account()
+    stated_rate = bids.stated_rate(sidecars, account)
+    contents = _contents(settings, sidecars, settings.sampling_rate_hz or stated_rate)
+    contents.account.include(account)
+    account = contents.account
+    rows, names, marked_bad = _chosen_channels(settings, contents, file)
+    stream = contents.open(rows)
+    rate = _rate(settings.sampling_rate_hz, stream.rate_hz, stated_rate, account)
+    if contents.are_regions:
+        outliers = bids.read_outliers(sidecars.outliers) if sidecars.outliers else None
+        stream = with_censoring(stream, outliers, account)
+    if sidecars.events and rate:
+        stream = bids.with_bad_events(stream, sidecars.events, rate, account)
+    stream = _tidied(stream, account)
+    noun = "region" if contents.are_regions else "channel"
     size = f"{count(len(names), noun)} × {stream.samples:,} samples"
     account.notes.insert(0, f"Read {file}: {size}{f' at {rate:g} Hz' if rate else ''}.")
-    positions = None if contents.positions is None else contents.positions[rows]
-    if positions is not None and not np.isfinite(positions).all():
-        positions = None
+    is_off_scalp = choosing.is_off_scalp(contents, rows)
+    positions = None if is_off_scalp else _electrodes_beside(sidecars, names, account)
+    if positions is None and contents.positions is not None:
+        positions = (
+            contents.positions[rows] if np.isfinite(contents.positions[rows]).all() else None
+        )
+    numbered = len(contents.names) if are_unnamed(contents.names) else 0
     return Recording(
-        names, stream, rate, are_regions, positions, account, list(marked_bad.values())
+        names,
+        stream,
+        rate,
+        contents.are_regions,
+        positions,
+        account,
+        marked_bad,
+        is_off_scalp,
+        numbered,
     )
 
 
-def _parse(settings: RecordingFile, path: Path) -> Contents:
+def _contents(settings: RecordingFile, sidecars: Sidecars, rate_hz: float | None) -> Contents:
+    """Parse the file, add what its channels.tsv says, and decide whether it holds regions."""
+    assert settings.path
+    is_slow = bool(rate_hz and rate_hz <= FASTEST_FMRI_HZ)
+    expects_regions = settings.signal == "regions" or (settings.signal == "auto" and is_slow)
+    with np.errstate(all="ignore"):  # a file can hold infinities, which epochs take as missing
+        contents = _parse(settings, settings.path, expects_regions)
+    if sidecars.channels:
+        bids.apply_channels_table(contents, sidecars.channels)
+    if settings.signal != "auto":
+        contents.are_regions = settings.signal == "regions"
+    elif format_suffix(settings.path) in AFNI:
+        contents.are_regions = True
+    elif rate_hz:
+        contents.are_regions = columns.are_regions(contents.names, rate_hz)
+    return contents
+
+
+def _parse(settings: RecordingFile, path: Path, expects_regions: bool) -> Contents:
     """Parse a recording's file with the reader that its suffix calls for."""
     suffix = path.suffix.lower()
     if suffix in (".vmrk", ".fdt"):
@@ -186,79 +203,81 @@ def _parse(settings: RecordingFile, path: Path) -> Contents:
         raise InputError(f"{path.name} is read a stretch at a time, so unpack it first.")
     if format_suffix(path) in XDF:
         return read_xdf(path, settings.variable)
+    if cifti.is_nifti(path):
+        if cifti.is_matrix(path):
+            raise InputError(f"{path.name} is a matrix, and not a recording.")
+        signals, names, rate_hz = cifti.read_parcels(path)
+        return Contents(names, in_memory(signals, rate_hz), are_regions=True)
     if mne_suffix := through_mne.ending_for_mne(path):
         return through_mne.read_with_mne(path, mne_suffix)
     if suffix in ARRAY_FILES:
-        return from_arrays(path, settings.variable, settings.samples_in, settings.expects_regions)
+        return from_arrays(path, settings.variable, settings.samples_in, expects_regions)
     samples_in = settings.samples_in
-    if samples_in == "auto" and settings.expects_regions:
-        samples_in = "rows"  # as every fMRI package writes its tables
-    return from_sheet(
-        read_sheet(path, settings.decimal, settings.variable, lazily=True), samples_in
-    )
+    if samples_in == "auto":
+        samples_in = AFNI.get(format_suffix(path), samples_in)
+    sheet = read_sheet(path, settings.decimal, settings.variable, lazily=True)
+    return from_sheet(sheet, samples_in, expects_regions)
 
 
-def _choose(
-    settings: RecordingFile, contents: Contents, names: list[str]
-) -> tuple[list[int], dict[int, str]]:
-    """Return the rows of the channels to use, and by row the reason why others are left out."""
-    reasons = dict.fromkeys(_find(contents, names, settings.exclude), "in recording.exclude")
-    if rows := _find(contents, names, settings.channels):
-        return [row for row in dict.fromkeys(rows) if row not in reasons], reasons
-    if contents.ambiguity:
-        raise InputError(contents.ambiguity)
-    unwanted = dict(contents.unwanted)
-    rest = {row: name for row, name in enumerate(names) if row not in unwanted}
-    unwanted |= (
-        non_region_columns(rest)
-        if settings.expects_regions
-        else non_brain_channels(rest, not contents.is_off_scalp)
-    )
-    if contents.rates_hz and (rows := [row for row in rest if row not in unwanted]):
-        rates = contents.rates_hz
-        usual_rate = Counter(rates[row] for row in rows).most_common(1)[0][0]
-        other_rates = (row for row in rows if rates[row] != usual_rate)
-        unwanted |= {
-            row: f"sampled at {rates[row]:g} Hz, not {usual_rate:g}" for row in other_rates
-        }
-    reasons = unwanted | reasons
-    return [row for row in range(len(names)) if row not in reasons], reasons
+def _chosen_channels(settings: RecordingFile, contents: Contents, file: str) -> Choice:
+    """Choose the channels to use, and record in the file's account why each other is left out."""
+    if len(contents.names) > 50 * MAX_CHANNELS:
+        raise InputError(f"{file} has {len(contents.names):,} channels. See recording.samples_in.")
+    if not settings.channels:
+        choosing.refuse_confounds(file, contents.names)
+    taken: dict[str, str] = {}
+    for name in contents.names:
+        taken[unique_name(name, taken)] = name
+    names, account = list(taken), contents.account
+    rows, reasons = choosing.choose_channels(contents, names, settings.channels, settings.exclude)
+    marked_bad = [row for row in rows if row in contents.marked_bad]
+    if not settings.channels:
+        rows = [row for row in rows if row not in marked_bad]
+        reasons |= dict.fromkeys(marked_bad, "marked bad")
+    for row in sorted(set(range(len(names))) - set(rows)):
+        account.leave_out(names[row], reasons.get(row, "not in recording.channels"))
+    if not rows:
+        raise InputError(f"{file} has no channel to use. {' '.join(account.lines())}")
+    if len(rows) > MAX_CHANNELS:
+        raise InputError(
+            f"{file} has {len(rows):,} channels; the limit is {MAX_CHANNELS:,}. Choose some with "
+            "recording.channels, or see recording.samples_in."
+        )
+    return Choice(rows, [names[row] for row in rows], [names[row] for row in marked_bad])
 
 
-def _find(contents: Contents, names: list[str], wanted: tuple[str, ...]) -> list[int]:
-    """Return each wanted channel's row, matched by our name, the file's heading, or the site."""
-    rows = []
-    for name in wanted:
-        matches = [
-            *(
-                row
-                for row, candidate in enumerate(names)
-                if plain_name(candidate) == plain_name(name)
-            ),
-            *(
-                row
-                for row, candidate in enumerate(contents.headings or [])
-                if candidate.lower() == name.lower()
-            ),
-            *(
-                row
-                for row, candidate in enumerate(names)
-                if sites_of(candidate) == sites_of(name) != ()
-            ),
-        ]
-        if not matches:
-            raise unknown("channel", name, [*names, *contents.account.left_out])
-        rows.append(matches[0])
-    return rows
+def _rate(
+    told: float | None, in_file: float | None, in_sidecar: float | None, account: Account
+) -> float | None:
+    """Return the sampling rate: the user's, the file's or its JSON's. Note where they disagree."""
+    in_file = in_file if in_file and 1e-6 < in_file <= 1e6 else None
+    rate = told or in_file or in_sidecar
+    for other, source in ((in_file, "the file"), (in_sidecar, "its JSON file")):
+        if rate and other and abs(rate / other - 1) > 0.01:
+            why = "as told" if told else "as the file says"
+            account.warn(f"Used {rate:g} Hz {why}, though {source} suggests {other:g} Hz.")
+    return rate
+
+
+def _electrodes_beside(sidecars: Sidecars, names: list[str], account: Account) -> Array | None:
+    """Return the channels' positions from a BIDS electrodes.tsv, or None with a note of why not."""
+    if not sidecars.electrodes:
+        return None
+    try:
+        positions = read_electrodes(sidecars.electrodes, sidecars.coordinate_system, names, account)
+    except InputError as error:
+        account.note(f"Took no positions from the table beside it. {error}")
+        return None
+    account.note(f"Took the electrodes' positions from {sidecars.electrodes.name}.")
+    return positions
 
 
 def _tidied(stream: Stream, account: Account) -> Stream:
-    """Sort a stream's breaks, forget an impossible rate, and note its gaps and bad spans."""
+    """Sort a stream's breaks, and note its gaps and bad spans."""
     breaks = sorted({sample for sample in stream.breaks if 0 < sample < stream.samples})
-    rate = stream.rate_hz if stream.rate_hz and 1e-6 < stream.rate_hz <= 1e6 else None
     if breaks:
         stretches = f"{len(breaks) + 1:,} stretches"
         account.note(f"It has gaps or trials, which cut it into {stretches}. No epoch spans two.")
     if stream.bad_spans:
         account.note(f"It marks {count(len(stream.bad_spans), 'span')} as bad.")
-    return dataclasses.replace(stream, breaks=breaks, rate_hz=rate)
+    return dataclasses.replace(stream, breaks=breaks)
