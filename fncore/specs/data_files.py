@@ -9,19 +9,29 @@ from typing import Literal
 import numpy as np
 
 from fncore.basics.errors import InputError
+from fncore.readers import cifti
+from fncore.readers.bids.names import parse_name
 from fncore.readers.electrodes import sites_of
 from fncore.readers.layouts import LAYOUT_FILES, read_layout
 from fncore.readers.limits import format_suffix
+from fncore.readers.networks.arrays import is_connectivity_stack, read_network_variables
 from fncore.readers.networks.file import PARSERS, NetworkFile
 from fncore.readers.networks.roles import candidate_ends
+from fncore.readers.patterns import is_pattern
+from fncore.readers.recordings.arrays import has_toolbox_struct
 from fncore.readers.recordings.file import Recording, RecordingFile, is_recording_format
 from fncore.readers.sheet_files import Decimal
+from fncore.readers.variables import ARRAY_FILES
+from fncore.specs.document import study_of
 from fncore.specs.overrides import override
 from fncore.specs.schema import validated
+from fncore.specs.sweep import expand
+from fncore.studies.interface.study import Overview
 
-Kind = Literal["network", "recording", "layout", "lead-field"]
+Kind = Literal["network", "recording", "layout", "lead-field", "cohort"]
 MIN_SAMPLES_PER_CHANNEL = 5
 MIN_CHANNELS = 3
+BIDS_TABLES = ("participants", "sessions", "scans", "events", "channels")
 LEAD_FIELD_NAMES = r"[-_]fwd\.fif(\.gz)?$|lead.?field.*\.(np[yz]|mat)$"
 
 
@@ -61,6 +71,8 @@ def preset_for(path: Path, changes: Mapping[str, str]) -> PresetChoice:
         raise InputError(
             f'{path.name} is a lead field. Set it as head.path, with head.model = "file".'
         )
+    if kind == "cohort":
+        raise InputError(f"For a cohort, run cohort-eeg or cohort-fmri with cohort.files={path}.")
     if kind == "network":
         return PresetChoice(kind, "functional-connectome", {"network.path": str(path)})
     recording_changes = {
@@ -76,24 +88,42 @@ def preset_for(path: Path, changes: Mapping[str, str]) -> PresetChoice:
     return PresetChoice(kind, preset, {"recording.path": str(path)})
 
 
+def cohort_overview(path: Path, changes: Mapping[str, str]) -> Overview:
+    """Say who is in the cohort of a folder or pattern, with the user's `--set` values."""
+    document, _ = override({"study": "cohort"}, {**changes, "cohort.files": path})
+    study = study_of(document)
+    points, _ = expand(study, document)
+    assert study.search
+    return study.search.overview(points[0].settings)
+
+
 def kind_of(
     path: Path, tables: Collection[str] = (), variable: str | None = None, decimal: Decimal = "auto"
 ) -> Kind:
     """Decide whether a file holds a network, a recording, a sensor layout or a lead field.
 
-    `tables` names the spec tables in which the user has set keys, which shows what they take the
-    file for. `variable` and `decimal` go to the readers, if the file has to be read to tell.
+    A folder or a pattern is a cohort. `tables` names the spec tables in which the user has set
+    keys, which shows what they take the file for. `variable` and `decimal` go to the readers, if
+    the file has to be read to tell.
     """
+    if "cohort" in tables or is_pattern(path) or (path.is_dir() and not is_recording_format(path)):
+        return "cohort"
     if re.search(LEAD_FIELD_NAMES, path.name.lower()) and not {"recording", "network"} & {*tables}:
         return "lead-field"
     if "recording" in tables or is_recording_format(path):
         return "recording"
-    if format_suffix(path) in PARSERS:
+    if format_suffix(path) in PARSERS or cifti.is_matrix(path):
         return "network"
+    if (name := parse_name(path.name)) and name.suffix in BIDS_TABLES and name.extension == ".tsv":
+        raise InputError(
+            f"{path.name} is one of BIDS's tables about the data. Name a recording, or the folder."
+        )
     if format_suffix(path) in LAYOUT_FILES or _is_electrode_table(path):
         return "layout"
     if "network" in tables or _has_edge_header(path):
         return "network"
+    if kind := _kind_of_arrays(path, variable):
+        return kind
     network_error = _network_error_message(
         NetworkFile(path=path, variable=variable, decimal=decimal)
     )
@@ -106,6 +136,17 @@ def kind_of(
     return (
         "recording" if _looks_like_signals(recording, is_a_network=not network_error) else "network"
     )
+
+
+def _kind_of_arrays(path: Path, variable: str | None) -> Kind | None:
+    """Tell a toolbox's recording or a stack of matrices by its variables; None for other files."""
+    if path.suffix.lower() not in ARRAY_FILES:
+        return None
+    variables = read_network_variables(path)
+    if not variable and has_toolbox_struct(variables):
+        return "recording"
+    chosen = (value for name, value in variables.items() if variable in (None, name))
+    return "network" if any(map(is_connectivity_stack, chosen)) else None
 
 
 def _unreadable_error(path: Path, recording_error: str, network_error: str) -> InputError:
@@ -146,6 +187,9 @@ def _is_electrode_table(path: Path) -> bool:
     """Return whether a small file reads as a layout, and its name or rows suggest electrodes."""
     if not path.is_file() or path.stat().st_size > 100_000:
         return False
+    with path.open("rb") as file:
+        if re.match(rb"(?i)\W*(name|label)\W+x\W+y\b", file.readline(100)):
+            return True
     try:
         names = read_layout(path).names
     except InputError:

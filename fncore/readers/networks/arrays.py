@@ -30,7 +30,7 @@ def read_array_file(path: Path, options: NetworkOptions) -> RawNetwork:
 
     A matrix takes its node names and coordinates from the file's other variables.
     """
-    variables = read_variables(path)
+    variables = read_network_variables(path)
     matrices = [
         name
         for name, value in variables.items()
@@ -63,6 +63,39 @@ def read_array_file(path: Path, options: NetworkOptions) -> RawNetwork:
         raw.account, variables, _add_node_data(raw, variables) if raw.is_matrix else ()
     )
     return raw
+
+
+def read_network_variables(path: Path) -> dict[str, Any]:
+    """Return a NumPy or MATLAB file's arrays by name, with CONN's results made square.
+
+    CONN's Z has a row for each of `names`, and a column for each of `names2`, which adds targets.
+    """
+    variables = read_variables(path)
+    if not {"Z", "names", "names2"} <= variables.keys():
+        return variables
+    sources, targets = (variables[name].ravel().tolist() for name in ("names", "names2"))
+    if variables["Z"].shape[:2] == (len(sources), len(targets)) and set(sources) <= set(targets):
+        variables["Z"] = variables["Z"][:, [targets.index(name) for name in sources]]
+        # What else CONN saves, such as each pair's error, would be taken for more matrices.
+        return {name: variables[name] for name in ("Z", "names")} | {
+            f"the target {name}": np.array(name) for name in targets if name not in sources
+        }
+    return variables
+
+
+def is_connectivity_stack(value: Any) -> bool:
+    """Say whether an array is a stack of connectivity matrices, and not trials of a recording.
+
+    Such matrices are symmetric, or have one value all along their diagonals.
+    """
+    if not isinstance(value, np.ndarray) or value.ndim != 3 or not is_matrices(value):
+        return False
+    stacks = (np.nan_to_num(stack) for stack in (value, np.moveaxis(value, -1, 0)))
+    return any(
+        len(np.unique(stack.diagonal(0, 1, 2))) == 1 or np.allclose(stack, stack.mT)
+        for stack in stacks
+        if stack.shape[1] == stack.shape[2] > 1
+    )
 
 
 def is_matrices(value: Any) -> bool:

@@ -16,6 +16,8 @@ from fncore.readers.networks.raw import RawNetwork
 from fncore.readers.networks.roles import EndColumns
 from fncore.readers.sheet import Sheet, cell_at
 
+MIN_SPIKES = 20
+
 
 def is_header(sheet: Sheet, row: list[str]) -> bool:
     """Say whether a row is a header that names the two ends of an edge."""
@@ -55,6 +57,8 @@ def read_edges(sheet: Sheet, options: NetworkOptions) -> RawNetwork:
     kept = edge_types.selected(wanted, columns, len(weights), sheet.account)
     _refuse_missing(sheet, ids, weights, kept)
     if not roles.candidate_ends(header) and not options.source_column:
+        if options.layout == "auto":
+            _refuse_spikes(sheet, header, ids)
         _refuse_fractions(sheet, ids)
 
     rows = np.flatnonzero(kept) if wanted else slice(None)
@@ -159,6 +163,33 @@ def _refuse_missing(sheet: Sheet, ids: Categorical, weights: Array, kept: Array)
             f"{sheet.name}, line {sheet.line_of(int(gaps.argmax()))}, has no weight. "
             f'Fill it in, or set {option("weight_column")} to "none".'
         )
+
+
+def _refuse_spikes(sheet: Sheet, header: list[str], ids: Categorical) -> None:
+    """Raise if the two ends look like a neuron and the time of its spike.
+
+    Neurons are few and repeat. Times seldom repeat, are spread thinly, and rise: all along, or
+    within each neuron.
+    """
+    is_named_so = any(re.search(r"(?i)time|spike|^t$", name) for name in header[:2])
+    if not is_named_so:
+        if len(ids.codes) < MIN_SPIKES or 2 * len(ids.values) < len(ids.codes):
+            return
+        numbers = np.array([sheet.number(value) for value in ids.values], float)
+        neurons, times = sorted(numbers[ids.codes].T, key=lambda column: len(np.unique(column)))
+        if not np.isfinite(numbers).all() or np.abs(numbers).max() > 1e9:
+            return
+        falls = np.diff(times) < 0
+        is_sorted = not falls.any() or not falls[np.diff(neurons) == 0].any()
+        distinct = len(np.unique(times))
+        are_thin = np.ptp(times) > 5 * distinct > 2.5 * len(times) or (times % 1).any()
+        are_few = 5 * len(np.unique(neurons)) <= len(times) and 10 * neurons.max() < times.max()
+        if not (is_sorted and are_thin and are_few):
+            return
+    raise InputError(
+        f"{sheet.name} looks like spikes, with a neuron and a time on each row, and not like a "
+        f'network. If its rows are edges, set {option("layout")} to "edges".'
+    )
 
 
 def _refuse_fractions(sheet: Sheet, ids: Categorical) -> None:

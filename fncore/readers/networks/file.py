@@ -3,11 +3,12 @@
 import functools
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from pydantic import model_validator
 
+from fncore.basics.arrays import Array
 from fncore.basics.errors import InputError
 from fncore.basics.files import version_of
 from fncore.basics.keys import Section, key
@@ -15,13 +16,14 @@ from fncore.graphs.graph import Graph, from_edges
 from fncore.graphs.models import ErdosRenyi, NetworkModel
 from fncore.graphs.models.model import edges_at
 from fncore.graphs.subgraphs import thinned
+from fncore.readers import cifti
 from fncore.readers.account import Account
 from fncore.readers.limits import format_suffix, parsing
 from fncore.readers.networks import graph_files
 from fncore.readers.networks.arrays import read_array_file
 from fncore.readers.networks.node_files import attach, find_beside
 from fncore.readers.networks.options import NetworkOptions
-from fncore.readers.networks.raw import RawNetwork
+from fncore.readers.networks.raw import RawNetwork, from_dense
 from fncore.readers.networks.tables import read_table
 from fncore.readers.networks.tidy import summarize, tidy
 from fncore.readers.networks.virtual_brain import read_virtual_brain
@@ -39,6 +41,14 @@ PARSERS = {
     ".mtx": ("MatrixMarket", graph_files.read_matrix_market),
     ".zip": ("The Virtual Brain's archive", read_virtual_brain),
 }
+
+
+class Reading(NamedTuple):
+    """What a network's file gave."""
+
+    graph: Graph
+    account: Account
+    blanks: Array | None  # (blanks, 2): the row and column of each empty or NaN value of a matrix
 
 
 class Source(Section):
@@ -73,7 +83,7 @@ class NetworkFile(NetworkModel, NetworkOptions, Source):
     @property
     def graph(self) -> Graph:
         """The network in the file. It is read once, and again only if a file changes."""
-        return self._read()[0]
+        return self.read().graph
 
     @property
     def has_coordinates(self) -> bool:
@@ -88,7 +98,7 @@ class NetworkFile(NetworkModel, NetworkOptions, Source):
     @property
     def account(self) -> Account:
         """What was done with each part of the file."""
-        return self._read()[1]
+        return self.read().account
 
     def check(self) -> list[str]:
         """Read the file, and return the notes on how it was read. Raise if it cannot be."""
@@ -131,13 +141,14 @@ class NetworkFile(NetworkModel, NetworkOptions, Source):
         wanted = [kind for kind in ("labels", "coordinates") if getattr(self, kind) is None]
         return {kind: path for kind in wanted if (path := find_beside(self.path, kind))}
 
-    def _read(self) -> tuple[Graph, Account]:
+    def read(self) -> Reading:
+        """Read the file, or return the last reading if no file has changed."""
         files = [self.path, self.labels, self.coordinates, *self._files_beside().values()]
         return _read(self, tuple(map(version_of, files)))
 
 
 @functools.lru_cache(maxsize=4)
-def _read(options: NetworkFile, versions: object) -> tuple[Graph, Account]:
+def _read(options: NetworkFile, versions: object) -> Reading:
     """Parse the file, attach labels and coordinates, and tidy. `versions` only keys the cache."""
     assert options.path
     raw, beside = _parse(options.path, options), options._files_beside()
@@ -157,7 +168,7 @@ def _read(options: NetworkFile, versions: object) -> tuple[Graph, Account]:
                 raw.account.note(f"Took no {kind} from the file beside it: {error}")
     graph = tidy(raw, options)
     raw.account.notes.insert(0, summarize(options.path.name, graph))
-    return graph, raw.account
+    return Reading(graph, raw.account, raw.blanks)
 
 
 def _parse(path: Path, options: NetworkOptions) -> RawNetwork:
@@ -168,6 +179,9 @@ def _parse(path: Path, options: NetworkOptions) -> RawNetwork:
         )
     if path.suffix.lower() in ARRAY_FILES:
         return read_array_file(path, options)
+    if cifti.is_matrix(path):
+        values, names, _ = cifti.read_parcels(path)
+        return from_dense(values, path.name, labels=names)
     if format_suffix(path) in PARSERS:
         kind, parser = PARSERS[format_suffix(path)]
         with parsing(path, kind):

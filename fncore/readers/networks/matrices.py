@@ -140,7 +140,9 @@ def _take_matrix_header(sheet: Sheet) -> list[str]:
     repeats_first_column = len(set(first)) == len(first) > 2 and below == (
         first[1:] if has_corner else first
     )
-    is_numbered = counts_up and (not first[0] or len(sheet.rows) == len(first) + 1)
+    has_a_spare_row = len(sheet.rows) == len(first) + 1 == sheet.width + 1
+    are_codes = len(set(first)) == len(first) > 2 and all(map(str.isdecimal, first))
+    is_numbered = (counts_up and not first[0]) or ((counts_up or are_codes) and has_a_spare_row)
     return (
         sheet.pop()
         if len(sheet.rows) > 1 and (is_wordy(first) or is_numbered or repeats_first_column)

@@ -11,6 +11,8 @@ from fncore.basics.errors import InputError
 from fncore.basics.wording import count
 from fncore.readers.account import Account
 
+NO_EDGE = "as no edge."
+
 
 @dataclass
 class RawNetwork:
@@ -32,6 +34,7 @@ class RawNetwork:
     identities: Callable[[], Array] | None = None
     labels: list[str] | None = None
     positions: Array | None = None
+    blanks: Array | None = None  # (blanks, 2): the row and column nodes of a matrix's NaN values
     lengths_mm: Array | None = None  # (nodes, nodes), laid out as the weights were
     account: Account = field(default_factory=Account)
 
@@ -67,8 +70,10 @@ def from_block(values: Array, rows: Array, columns: Array, nodes: int, **fields:
     tails, heads = np.nonzero((values != 0) & ~missing)
     weights = values[tails, heads].astype(float)
     raw = RawNetwork(nodes, rows[tails], columns[heads], weights, is_matrix=True, **fields)
-    if blanks := int(np.sum(missing & (rows[:, None] != columns))):
-        raw.account.note(f"Took {count(blanks, 'empty or NaN value')} as no edge.")
+    blank_rows, blank_columns = np.nonzero(missing & (rows[:, None] != columns))
+    if len(blank_rows):
+        raw.blanks = np.column_stack([rows[blank_rows], columns[blank_columns]])
+        raw.account.note(f"Took {count(len(blank_rows), 'empty or NaN value')} {NO_EDGE}")
     return raw
 
 
@@ -82,6 +87,7 @@ def from_sparse(matrix: Any, name: str) -> RawNetwork:
     weights = entries.data.astype(float)
     raw = RawNetwork(matrix.shape[0], entries.row, entries.col, weights, is_matrix=True)
     if (missing := np.isnan(weights)).any():
+        raw.blanks = np.column_stack([raw.tails[missing], raw.heads[missing]])
         raw.keep(~missing)
-        raw.account.note(f"Took {count(int(missing.sum()), 'NaN value')} as no edge.")
+        raw.account.note(f"Took {count(int(missing.sum()), 'NaN value')} {NO_EDGE}")
     return raw

@@ -76,6 +76,8 @@ def _layout(sheet: Sheet) -> Layout:
         return "edges"
     if width > 3 and (names := find_names(sheet)) and not sheet.has_number(rows[names.row][:4]):
         return "matrix"
+    if width == 3 and _has_an_empty_corner(sheet):
+        return "matrix"
     if is_header(sheet, rows[0]) and (width < 5 or len(rows) > width + 1):
         return "edges"
     if width > 4:
@@ -87,6 +89,13 @@ def _layout(sheet: Sheet) -> Layout:
     if width == 4 or not rows[0][0]:
         return "matrix"
     return _layout_of_tiny(sheet)
+
+
+def _has_an_empty_corner(sheet: Sheet) -> bool:
+    """Say whether names run along the top and down the side, around numbers, from an empty cell."""
+    top, row_names = sheet.rows[0], sheet.column(0)[1:]
+    has_names = all(map(sheet.is_text, [*top[1:], *row_names])) and not is_header(sheet, top)
+    return not top[0] and has_names and not any(map(sheet.is_text, sheet.column(1)[1:]))
 
 
 def _layout_of_tiny(sheet: Sheet) -> Layout:
