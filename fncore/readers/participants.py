@@ -1,7 +1,10 @@
-"""A table with a row for each person, or for each matrix of a stack."""
+"""A table with a row for each person, for each of their sessions, or for each matrix of a stack."""
 
+import csv
 import functools
+import io
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,15 +17,14 @@ from fncore.basics.text import as_name
 from fncore.readers.sheet import MISSING, Sheet
 from fncore.readers.sheet_files import read_sheet
 
-ID_COLUMN = r"(participant|subject|subj?|person)?[ _-]?(id|name|code)?"
-
-
-def plain_id(name: str) -> str:
-    """Return a subject's id without prefix or leading zeros, so that sub-07 and Subject7 are 7."""
-    bare = re.sub(
-        r"^(participant|subject|subj|sub|s|p)[ _-]?(?=\d)|^sub-", "", name.strip().lower()
-    )
-    return re.sub(r"^0+(?=\d)", "", bare)
+# The names of a column of ids, the surest first.
+ID_COLUMNS = (
+    r"(participant|subject|subj?|person|patient)[ _-]?id",
+    r"participant|subject|subj?|person",
+    r"((participant|subject|subj?|person)[ _-]?)?(id|name|code|no|nr|number)|\w+[ _-]id",
+)
+# "None" is a value of many columns, such as medication. SAS and Stata write a dot.
+NO_VALUE = MISSING - {"none"} | {".", "n.a.", "missing", "unknown", "#null!", "#value!", "#div/0!"}
 
 
 @dataclass(frozen=True)
@@ -33,56 +35,76 @@ class Participants:
     sheet: Sheet  # without its header
 
     @property
-    def ids(self) -> list[str]:
-        """Each row's subject id, from the column that is named like one, or else the first."""
-        named = [name for name in self.columns if name and re.fullmatch(ID_COLUMN, name.lower())]
-        return self.texts((named or self.columns)[0])
+    def id_columns(self) -> list[str]:
+        """The columns that could hold the ids: those that are named so, and then the first."""
+        named = (
+            name
+            for pattern in ID_COLUMNS
+            for name in self.columns
+            if re.fullmatch(pattern, name.lower())
+        )
+        return list(dict.fromkeys([*named, self.columns[0]]))
 
     def find(self, column: str) -> str | None:
         """Return the table's spelling of a column's name, matched in any case, or None."""
-        return next((name for name in self.columns if name.lower() == column.lower()), None)
+        matches = [name for name in self.columns if name.lower() == column.lower()]
+        matches = [name for name in matches if name == column] or matches
+        if len(matches) > 1 and column:
+            raise InputError(f"{self.sheet.name} has more than one column called {column}.")
+        return matches[0] if matches else None
+
+    def cells(self, column: str) -> list[str]:
+        """Return a column's cells as they are written."""
+        if (name := self.find(column)) is None:
+            raise unknown(f"column of {self.sheet.name}:", column, self.columns)
+        return list(map(as_name, self.sheet.column(self.columns.index(name))))
 
     def texts(self, column: str) -> list[str]:
-        """Return a column's cells, with an empty string where a value is missing."""
-        if not (name := self.find(column)):
-            raise unknown(f"column of {self.sheet.name}:", column, self.columns)
-        cells = self.sheet.column(self.columns.index(name))
-        return ["" if cell.lower() in MISSING - {"none"} else as_name(cell) for cell in cells]
+        """Return a column's cells, with an empty string where a value is missing.
 
-    def row_of(self, subject: str) -> int | None:
-        """Return a subject's row, matched exactly or else by `plain_id`. None if there is none."""
-        ids = self.ids
-        rows = [row for row, name in enumerate(ids) if name == subject]
-        rows = rows or [row for row, name in enumerate(ids) if plain_id(name) == plain_id(subject)]
-        if len(rows) > 1:
-            lines = " and ".join(str(self.sheet.lines[row]) for row in rows[:2])
-            raise InputError(f"{self.sheet.name} has {subject} twice, on lines {lines}.")
-        return rows[0] if rows else None
-
-    def covariates(self, columns: tuple[str, ...]) -> Array:
-        """Return these columns as (rows, regressors) numbers, with NaN where a value is missing.
-
-        A column of words is dummy coded: a 0 or 1 for each word but the first in the alphabet.
+        Numbers with a decimal comma get a point, so that they can be read without the table.
         """
-        regressors = []
-        for column in columns:
-            cells = self.texts(column)
-            values = [self.sheet.number(cell) for cell in cells]
-            if None not in values:
-                regressors.append(
-                    np.nan_to_num(np.array(values, float), nan=np.nan, posinf=np.nan, neginf=np.nan)
-                )
-            elif self.sheet.has_number(cells):
-                row = values.index(None)
-                raise InputError(
-                    f"{self.sheet.name}, line {self.sheet.lines[row]}: {cells[row]!r} is not a "
-                    f"number, as others in {column} are."
-                )
-            else:
-                words = np.char.lower(cells)
-                for word in sorted(set(words) - {""})[1:]:
-                    regressors.append(np.where(words == "", np.nan, words == word))
-        return np.array(regressors, float).reshape(len(regressors), len(self.sheet.rows)).T
+        cells = ["" if cell.lower() in NO_VALUE else cell for cell in self.cells(column)]
+        return [
+            f"{value:.12g}"
+            if "," in cell and (value := self.sheet.number(cell)) is not None
+            else cell
+            for cell in cells
+        ]
+
+    def excerpt(self, columns: Sequence[str]) -> bytes:
+        """Return some columns as tab-separated text. The first must be that of the ids."""
+        ids, *others = columns
+        rows = zip(self.cells(ids), *map(self.texts, others), strict=True)
+        text = io.StringIO()
+        writer = csv.writer(text, delimiter="\t", lineterminator="\n", quoting=csv.QUOTE_ALL)
+        writer.writerows([columns, *([cell or "n/a" for cell in row] for row in rows)])
+        return text.getvalue().encode()
+
+
+def as_numbers(cells: Sequence[str]) -> list[float | None]:
+    """Parse cells as numbers, with NaN for an empty one and None for text."""
+    return list(map(Sheet("", [], []).number, cells))
+
+
+def regressors(column: str, cells: Sequence[str]) -> Array:
+    """Return a covariate's cells as (rows, regressors) numbers, with NaN for an empty cell.
+
+    A column of words is dummy coded: a 0 or 1 for each word but the first in the alphabet.
+    """
+    values = as_numbers(cells)
+    if None not in values:
+        numbers = np.array(values, float)
+        return np.where(np.isfinite(numbers), numbers, np.nan)[:, None]
+    if any(value is not None and not np.isnan(value) for value in values):
+        raise InputError(
+            f"{cells[values.index(None)]!r} is not a number, as others in {column} are."
+        )
+    words = np.char.lower(cells)
+    dummies = [
+        np.where(words == "", np.nan, words == word) for word in sorted(set(words) - {""})[1:]
+    ]
+    return np.array(dummies, float).reshape(len(dummies), len(cells)).T
 
 
 def read_participants(path: Path) -> Participants:
@@ -90,7 +112,7 @@ def read_participants(path: Path) -> Participants:
     return _read(path, version_of(path))
 
 
-@functools.lru_cache(maxsize=1)
+@functools.lru_cache(maxsize=4096)  # BIDS has a table of sessions for each person.
 def _read(path: Path, version: object) -> Participants:
     sheet = read_sheet(path)
     if len(sheet.rows) < 2:

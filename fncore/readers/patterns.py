@@ -3,66 +3,82 @@
 import glob
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 from fncore.basics.errors import InputError
+from fncore.basics.text import as_name
+from fncore.readers.bids import folder as bids
 
-BIDS_DATA = r"sub-.*_((eeg|ieeg|meg)\.(edf|bdf|vhdr|set|fif|ds)|(timeseries|relmat)\.tsv)"
-BIDS_NAMES = {"sub": "subject", "ses": "session", "acq": "acquisition"}
 Fields = dict[str, str]
+WILDCARD = "*"  # the name of the field that holds whatever the stars of a pattern match
 
 
-def find_files(source: Path) -> dict[Path, Fields]:
-    """Return the files in a BIDS folder, or that match a pattern, in order of name.
+class FileList(NamedTuple):
+    """The files that were found, in order of name, and those that were passed over, with why."""
 
-    Each comes with the fields of its name, such as {"subject": "01", "task": "rest"}.
-    """
-    files = _in_bids(source) if source.is_dir() else _matching(str(source))
+    files: dict[Path, Fields]  # with the fields of each name, such as {"subject": "01"}
+    passed_over: dict[Path, str]
+
+
+def is_pattern(path: Path) -> bool:
+    """Say whether a path stands for many files, by a {field} or a *, and is not itself a file."""
+    return bool(re.search(r"\{\w+\}|\*", str(path))) and not path.exists()
+
+
+def find_files(source: Path) -> FileList:
+    """Return the files in a BIDS folder, or that match a pattern. Raise if there are none."""
+    files, passed_over = bids.data_files(source) if source.is_dir() else _matching(source)
     if files:
-        return dict(sorted(files.items()))
-    if source.is_dir():
+        return FileList(dict(sorted(files.items())), dict(sorted(passed_over.items())))
+    if not source.is_dir():
+        raise InputError(f"No file matches {source}.")
+    if passed_over:
+        path, reason = min(passed_over.items())
         raise InputError(
-            f"{source.name} has no recording named as BIDS names them, such as "
-            "sub-01/eeg/sub-01_task-rest_eeg.edf. For other names, give a pattern such as "
-            f"'{source}/{{subject}}_{{condition}}.edf'."
+            f"{source.name} has no recording or series of brain regions to use. It has files such "
+            f"as {as_name(path.name)}: {reason}."
         )
-    raise InputError(f"No file matches {source}.")
+    raise InputError(
+        f"{source.name} has no recording named as BIDS names them, such as "
+        "sub-01/eeg/sub-01_task-rest_eeg.edf. For derivatives, name their own folder. For other "
+        f"names, give a pattern such as '{source}/{{subject}}_{{condition}}.edf'."
+    )
 
 
-def unmatched(matched: dict[Path, Fields]) -> list[Path]:
-    """Return the files with the same suffixes and folders as the matched ones, but not matched."""
-    suffixes, folders = {path.suffix for path in matched}, {path.parent for path in matched}
-    beside = (path for folder in sorted(folders) for path in sorted(folder.iterdir()))
-    return [path for path in beside if path.suffix in suffixes and path not in matched]
-
-
-def _matching(pattern: str) -> dict[Path, Fields]:
-    """Return the files that match a pattern such as "{subject}_*.edf", each with its fields.
+def _matching(pattern: Path) -> FileList:
+    """Return the files that match a pattern such as "{subject}_*.edf", and those that nearly do.
 
     A field or a * stands for anything but a slash. A repeated field must read the same each time.
     """
-    wildcard, expression, seen = "", "", set()
-    for index, piece in enumerate(re.split(r"(\{\w+\}|\*)", pattern)):
+    wildcard, expression, seen, stars = "", "", set(), list[str]()
+    for index, piece in enumerate(re.split(r"(\{\w+\}|\*)", str(pattern))):
         is_literal = index % 2 == 0  # the split alternates plain text and placeholders
         wildcard += glob.escape(piece) if is_literal else "*"
         if is_literal:
             expression += re.escape(piece)
         elif piece == "*":
-            expression += "[^/]*?"
+            stars.append(f"STAR{index}")
+            expression += f"(?P<{stars[-1]}>[^/]*?)"
         elif not (name := piece[1:-1].lower()).isidentifier():
             raise InputError(f"In a pattern, {piece} must be a name, such as {{subject}}.")
         else:
             expression += f"(?P={name})" if name in seen else f"(?P<{name}>[^/]+)"
             seen.add(name)
-    matches = (re.fullmatch(expression, path, re.DOTALL) for path in glob.glob(wildcard))  # noqa: PTH207
-    return {Path(match.string): match.groupdict() for match in matches if match}
-
-
-def _in_bids(folder: Path) -> dict[Path, Fields]:
-    """Return the recordings and matrices in a BIDS folder, each with the entities of its name."""
     files = {}
-    for path in (path for subject in folder.glob("sub-*/") for path in subject.rglob("sub-*")):
-        fields = dict(re.findall(r"([a-z]+)-([^_]+)_", path.name))
-        is_first_part = fields.pop("split", "1").lstrip("0") == "1"
-        if re.fullmatch(BIDS_DATA, path.name) and is_first_part:
-            files[path] = {BIDS_NAMES.get(name, name): value for name, value in fields.items()}
-    return files
+    for path in glob.glob(wildcard):  # noqa: PTH207
+        if match := re.fullmatch(expression, path, re.DOTALL):
+            fields = match.groupdict()
+            starred = " ".join(fields.pop(star) for star in stars)
+            files[Path(path)] = fields | ({WILDCARD: starred} if stars else {})
+    return FileList(files, _nearly_matching(files) if is_pattern(pattern) else {})
+
+
+def _nearly_matching(matched: dict[Path, Fields]) -> dict[Path, str]:
+    """Return the files with the same suffixes and folders as the matched ones, but not matched."""
+    suffixes, folders = {path.suffix for path in matched}, {path.parent for path in matched}
+    beside = (path for folder in folders for path in folder.iterdir())
+    return {
+        path: "the pattern does not match"
+        for path in beside
+        if path.suffix in suffixes and path not in matched
+    }
