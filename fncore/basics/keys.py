@@ -158,6 +158,10 @@ class Section(BaseModel):
         """Return the files that are read with the input `path`, such as a header beside it."""
         return []
 
+    def excerpt(self, path: Path) -> bytes | None:
+        """Return what a run keeps in place of the input `path`, or None to keep the whole file."""
+        return None
+
     @classmethod
     def choice_named(cls, name: str, key: Key) -> str:
         """Return the choice that a usual name stands for, as "wPLI" does; or else `name` itself."""

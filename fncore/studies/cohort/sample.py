@@ -12,8 +12,8 @@ from fncore.basics.labelled import Labelled, Labels, undefined, unpadded
 from fncore.basics.text import as_name
 from fncore.pipeline import lag_test
 from fncore.pipeline.volume_conduction import KINDS, LINKS
-from fncore.readers.participants import plain_id
 from fncore.stats.permutation import Design, independent, paired
+from fncore.studies.cohort.fields import separates_people
 from fncore.studies.cohort.settings import CohortSettings
 from fncore.studies.interface.results import PointResults, Results
 from fncore.studies.interface.terms import Terms
@@ -44,6 +44,7 @@ class Part:
     left_out: str  # the reason; empty if the part is used
     note: str
     stored_at: StoredAt = NOT_STORED
+    reading: str = ""  # the notes on how its file was read, unless all files share them
 
 
 class Sample:
@@ -152,11 +153,11 @@ class Sample:
         subjects: dict[str, list[Part]] = {}
         for part in self.used:
             if part.group == level:
-                subjects.setdefault(plain_id(part.subject), []).append(part)
+                subjects.setdefault(part.subject, []).append(part)
         return subjects
 
     def _is_paired(self) -> bool:
-        """Decide the design. "auto" pairs if anyone has both levels, unless they are of a "group".
+        """Decide the design. "auto" pairs if anyone has both levels, unless those are groups.
 
         Two groups often number their subjects alike, so a shared id there is no pair.
         """
@@ -166,10 +167,12 @@ class Sample:
         memberships = [*zip(search_result.subjects, search_result.groups, strict=True)]
         memberships += [(part.subject, part.group) for part in self.parts]
         first, second = (
-            {plain_id(subject) for subject, group in memberships if subject and group == level}
+            {subject for subject, group in memberships if subject and group == level}
             for level in search_result.levels
         )
-        return bool(first & second) and search_result.compare.lower() != "group"
+        return bool(first & second) and not separates_people(
+            search_result.compare, search_result.levels
+        )
 
     def _leave_out_unpaired(self) -> None:
         """Remove the subjects that have only one of the levels, and give their parts the reason."""
@@ -190,8 +193,10 @@ def _read_parts(point: Point) -> list[Part]:
     tasks = zip(point["realization"], point["parts"], strict=True)
     for task_row, (file_index, parts_json) in enumerate(tasks):
         file = as_name(point.settings.found.files[file_index].name)
+        reading = "".join(point.settings.found.readings[file_index : file_index + 1])
         for part_index, details in enumerate(json.loads(str(parts_json))):
-            parts.append(Part(file, **details, stored_at=StoredAt(task_row, part_index)))
+            stored_at = StoredAt(task_row, part_index)
+            parts.append(Part(file, **details, stored_at=stored_at, reading=reading))
     for text in point.settings.found.lost:
         file, _, reason = text.rpartition(": ")
         parts.append(Part(file, subject="", group="", left_out=reason, note=""))

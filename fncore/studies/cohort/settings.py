@@ -1,30 +1,45 @@
 """The cohort study's spec."""
 
+from collections import defaultdict
 from pathlib import Path
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
-from pydantic import model_validator
+from pydantic import ConfigDict, model_validator
 
 from fncore.basics.keys import Section, key, released_key, with_default
+from fncore.basics.text import as_unicode
 from fncore.measures.catalog import MeasureSet
 from fncore.measures.paths import Unreachable
 from fncore.pipeline.group_tests import GroupStatistics
 from fncore.pipeline.settings import GROUP_DENSITIES, Graphs, Pipeline
 from fncore.pipeline.volume_conduction import VolumeConductionControls
 from fncore.readers.networks.file import NetworkFile
-from fncore.readers.recordings.bids import sidecar
+from fncore.readers.participants import read_participants
 from fncore.readers.recordings.file import RecordingOptions, companions
 from fncore.signals.connectivity import Connectivity, Estimator
 from fncore.signals.epochs import Preprocessing
 from fncore.signals.sensors import RecordedSensors
 from fncore.signals.thresholds import Threshold
+from fncore.studies.cohort.fields import field_name
 from fncore.studies.interface.task import Settings
 
 MATRIX = "matrix"  # stands in the estimator's place, for ready matrices
+SEARCH_VERSION = 2  # Release 0.2.0 stored none, and its search could mix people and tasks.
+
+
+class Condition(NamedTuple):
+    """What cohort.where asks of one field."""
+
+    name: str
+    is_wanted: bool  # whether files with one of the values are kept, or else dropped
+    values: list[str]
 
 
 class Cohort(Section):
     """Which files make up the cohort, and which two groups or conditions are compared."""
+
+    # In TOML, levels and codes such as -9999 are naturally written without quotes.
+    model_config = ConfigDict(coerce_numbers_to_str=True)
 
     files: Path | None = key(
         None,
@@ -52,13 +67,28 @@ class Cohort(Section):
     )
     where: tuple[str, ...] = key(
         (),
-        "Keep only the files that have FIELD=VALUE, such as task=rest. FIELD can also be a "
-        "column of the participants.",
+        "Keep only the files that have FIELD=VALUE, such as task=rest, or that have "
+        "FIELD!=VALUE. FIELD can also be a column of the participants.",
+    )
+    pool: tuple[str, ...] = key(
+        (),
+        "Fields, such as session, over which each person's files are averaged. Repeats, such as "
+        "run, always are.",
+    )
+    missing: tuple[str, ...] = key(
+        ("auto",),
+        'Codes for a missing value in the participants. "auto" knows the usual ones, such as '
+        '-9999, and "none" knows no code.',
+    )
+    empty: Literal["missing", "no-link"] = key(
+        "missing",
+        "What an empty cell of a ready matrix means, and a node whose links are all 0. A node "
+        "that is missing for anyone is left out for all.",
     )
     design: Literal["auto", "paired", "independent"] = key(
         "auto",
         'Whether the same people are in both levels. "auto" is paired if anyone has both, '
-        'unless what is compared is called "group".',
+        'unless the levels are kinds of people, as those of "group" or "diagnosis" are.',
     )
     covariates: tuple[str, ...] = key(
         (), "Columns of the participants, such as age, that the tests adjust for."
@@ -73,6 +103,18 @@ class Cohort(Section):
     kind: Literal["auto", "recordings", "matrices"] = key(
         "auto", "Whether the files hold recordings or ready connectivity matrices."
     )
+
+    def pools(self, name: str) -> bool:
+        """Say whether cohort.pool names this field."""
+        return field_name(name) in map(field_name, self.pool)
+
+    def conditions(self) -> list[Condition]:
+        """Return cohort.where, with the values that it gives for one field put together."""
+        values = defaultdict(list)
+        for text in self.where:
+            name, _, value = map(str.strip, text.partition("="))
+            values[name.rstrip("! "), not name.endswith("!")].append(value)
+        return [Condition(*key, own) for key, own in values.items()]
 
     def files_to_copy(self) -> list[Path]:
         """Return the files that a run copies: only the participants, since the data are large."""
@@ -89,6 +131,8 @@ class Cohort(Section):
             raise ValueError("cohort.levels must be two values, first and second.")
         if self.marker and self.compare:
             raise ValueError("cohort.marker gives the conditions, so clear cohort.compare.")
+        if unclear := [text for text in self.where if "=" not in text]:
+            raise ValueError(f"cohort.where takes FIELD=VALUE, and {unclear[0]!r} has no field.")
         return self
 
 
@@ -130,16 +174,40 @@ class Found(Section):
     notes: tuple[str, ...] = key(
         (), "Other notes from the search, such as which files it passed over.", repeats=True
     )
+    warnings: tuple[str, ...] = key((), "What the search found to be amiss.", repeats=True)
+    left_out: tuple[str, ...] = key(
+        (), "For each file, why it is left out. It is empty for one that is used.", repeats=True
+    )
+    readings: tuple[str, ...] = key(
+        (), "For each file, the notes on how it was read that not all files share.", repeats=True
+    )
+    covariates: tuple[str, ...] = key(
+        (),
+        "The covariates of each file, or of each matrix of a stack, with tabs between them.",
+        repeats=True,
+    )
+    columns: tuple[str, ...] = key(
+        (), "The columns of the participants that are used, the ids first. A run copies only these."
+    )
+    averaged: tuple[str, ...] = key((), "The fields over which a person's files are averaged.")
+    confounded: tuple[str, ...] = key((), "Other fields that differ just as the levels do.")
+    missing_nodes: tuple[str, ...] = key(
+        (), "The other channels that are left out because someone has no values for them."
+    )
+    shortest: int = key(0, "The file that sets the common length, counted from 1.", at_least=0)
+    usual_epochs: int = key(0, "How many clean epochs the median file could give.", at_least=0)
+    version: int = key(1, "The version of the search that made this table.", at_least=1)
 
     def files_to_hash(self) -> list[Path]:
         """Return the data files and their companions, which a run hashes and does not copy."""
-        return [file for path in self.files for file in (path, *self._companion_files(path))]
+        return [file for task in range(len(self.files)) for file in self.files_of(task)]
 
-    def _companion_files(self, path: Path) -> list[Path]:
-        """Return the files that are read along with a data file, such as its BIDS events."""
+    def files_of(self, task: int) -> list[Path]:
+        """Return a task's data file and those that are read along with it, such as its events."""
+        path = self.files[task]
         if self.kind == "matrices":
-            return NetworkFile(path=path).companions(path)
-        return [*companions(path), *filter(None, [sidecar(path, "events")])]
+            return [path, *NetworkFile(path=path).companions(path)]
+        return [path, *companions(path)]
 
 
 class CohortSensors(RecordedSensors):
@@ -223,6 +291,16 @@ class CohortSettings(Settings):
     def participants(self) -> Path | None:
         """The path of the participants' table: the spec's, or else that of the BIDS folder."""
         return self.cohort.participants or self.found.participants
+
+    def excerpt(self, path: Path) -> bytes | None:
+        """Return the used columns of the participants, which are all that a run keeps of them."""
+        # By name, so that it holds for the original and for the run's copy alike.
+        is_the_table = self.participants and as_unicode(path.name) == as_unicode(
+            self.participants.name
+        )
+        if not is_the_table or not self.found.columns:
+            return None
+        return read_participants(path).excerpt(self.found.columns)
 
     @property
     def estimators(self) -> tuple[str, ...]:
