@@ -28,10 +28,14 @@ from fncore.pipeline.networks import (
 from fncore.pipeline.settings import Density
 from fncore.pipeline.volume_conduction import VolumeConduction, why_no_null
 from fncore.readers.layouts import circle_positions, standard_positions
-from fncore.readers.networks.stacks import read_matrices
 from fncore.readers.participants import read_participants
+from fncore.readers.subject_ids import match_ids
 from fncore.signals import spectral
-from fncore.studies.cohort.recordings import CohortRecording, channel_rows
+from fncore.studies.cohort.covariates import SEPARATOR, covariates_at
+from fncore.studies.cohort.fields import MATRIX
+from fncore.studies.cohort.matrices import read_matrix_file
+from fncore.studies.cohort.nodes import channel_rows
+from fncore.studies.cohort.recordings import CohortRecording
 from fncore.studies.cohort.settings import CohortSettings
 from fncore.studies.interface.task import Task
 
@@ -45,7 +49,7 @@ class Part:
 
     subject: str
     group: str
-    participants_row: int | None = None  # This is set for a stack, whose order says who is who.
+    stack_row: int | None = None  # This is set for a stack of people, whose order says who is who.
     left_out: str = ""  # the reason; empty if the part is used
     note: str = ""
     arrays: Arrays = field(default_factory=dict)
@@ -63,12 +67,14 @@ def run(task: CohortTask) -> Arrays:
     whole_file = Part(settings.found.subjects[file_index], settings.found.groups[file_index])
     analyse = _analyse_recording if settings.has_recordings else _analyse_matrices
     try:
+        if reason := "".join(settings.found.left_out[file_index : file_index + 1]):
+            raise InputError(reason)
         parts = list(analyse(task, path, whole_file))
     except (InputError, PermissionError) as error:
         whole_file.left_out = str(error).rstrip(".")
         parts = [whole_file]
     for part in parts:
-        _check_level_and_add_covariates(settings, part)
+        _check_level_and_add_covariates(settings, file_index, part)
     array_names = dict.fromkeys(name for part in parts for name in part.arrays)
     arrays = {name: _stack_parts(parts, name) for name in array_names}
     details = [{name: getattr(part, name) for name in STORED_FIELDS} for part in parts]
@@ -82,46 +88,72 @@ def _stack_parts(parts: list[Part], name: str) -> Array:
     return concatenate_padded([part.arrays.get(name, empty)[None] for part in parts])
 
 
-def _check_level_and_add_covariates(settings: CohortSettings, part: Part) -> None:
+def _check_level_and_add_covariates(settings: CohortSettings, file_index: int, part: Part) -> None:
     """Give a part its covariates. Leave it out if it lacks one, or is of neither compared level."""
     problem = "" if part.group or part.left_out else f"it has no value of {settings.found.compare}"
     if part.group and part.group not in settings.found.levels:
         problem = f"{part.group} is not in cohort.levels"
-    if settings.cohort.covariates and settings.participants:
-        participants, row = read_participants(settings.participants), part.participants_row
-        if row is None:
-            row = participants.row_of(part.subject)
-        if row is None:
-            problem = problem or "it is not among the participants"
-        else:
-            part.arrays["covariates"] = participants.covariates(settings.cohort.covariates)[row]
-            if np.isnan(part.arrays["covariates"]).any():
-                problem = problem or "it lacks a covariate"
+    if (names := settings.cohort.covariates) and part.subject:
+        cells = settings.found.covariates or _covariates_in_table(settings)
+        index = file_index if part.stack_row is None else part.stack_row
+        part.arrays["covariates"], lacking = covariates_at(names, cells, index)
+        problem = problem or lacking
     part.left_out = part.left_out or problem
+
+
+def _covariates_in_table(settings: CohortSettings) -> tuple[str, ...]:
+    """Return what found.covariates would hold, for a spec of release 0.2.0, which lacks it."""
+    assert settings.participants
+    table, subjects = read_participants(settings.participants), settings.found.subjects
+    columns = list(map(table.texts, settings.cohort.covariates))
+    rows = [SEPARATOR.join(cells) for cells in zip(*columns, strict=True)]
+    if not any(subjects):
+        return tuple(rows)
+    ids = table.cells(table.id_columns[0])
+    by_id, matches = dict(zip(ids, rows, strict=True)), match_ids(subjects, ids).table_ids
+    no_row = SEPARATOR * (len(columns) - 1)
+    return tuple(by_id[matches[name]] if name in matches else no_row for name in subjects)
 
 
 def _analyse_matrices(task: CohortTask, path: Path, whole_file: Part) -> Iterator[Part]:
     """Yield a part for each ready matrix in a file. They join the pipeline at its threshold."""
     settings, channels = task.settings, task.settings.found.channels
-    stack, names = read_matrices(path, settings.recording.variable, settings.recording.decimal)
-    rows = channel_rows(channels, names, settings.found.other_channels)
-    positions = standard_positions([*channels])
-    participants = None
-    if settings.participants and not whole_file.subject:
-        participants = read_participants(settings.participants)
-    for index, all_values in enumerate(stack):
-        part = Part(whole_file.subject or str(index + 1), whole_file.group)
-        values = all_values[np.ix_(rows, rows)]
-        if participants:
-            part.subject, part.participants_row = participants.ids[index] or part.subject, index
-            part.group = part.group or participants.texts(settings.found.compare)[index]
-        if not np.isfinite(values).all() or not values.any():
-            part.left_out = "its matrix is all 0, or has NaN or infinity"
+    file, positions = read_matrix_file(settings, path), standard_positions([*channels])
+    for number, part in _parts_of_stack(settings, whole_file, list(file.matrices)).items():
+        try:
+            montage = file.montage(number, settings.cohort.empty == "missing")
+            rows = channel_rows(channels, montage, settings.found.other_channels)
+            values = file.matrices[number][np.ix_(rows, rows)]
+            if not values.any():
+                raise InputError("its matrix is all 0")
+            if gaps := int(np.sum(~np.isfinite(values))):
+                raise InputError(
+                    f"its matrix has {count(gaps, 'missing or infinite value')}; see cohort.empty"
+                )
+        except InputError as error:
+            part.left_out = str(error)
         else:
             matrix = ConnectivityMatrix(values, settings.found.directed)
             part.arrays = _network_arrays(settings, [threshold_matrix(matrix, settings.pipeline)])
             part.arrays["places"] = circle_positions(len(rows)) if positions is None else positions
         yield part
+
+
+def _parts_of_stack(
+    settings: CohortSettings, whole_file: Part, numbers: list[int]
+) -> dict[int, Part]:
+    """Say whose each of a file's matrices is, and of which level, by its number from 1."""
+    found, subject, group = settings.found, whole_file.subject, whole_file.group
+    if subject:
+        is_compared = found.compare == MATRIX and not any(found.groups)
+        return {number: Part(subject, str(number) if is_compared else group) for number in numbers}
+    if not settings.participants:
+        return {number: Part(str(number), group) for number in numbers}
+    table = read_participants(settings.participants)
+    ids = table.texts((found.columns or table.id_columns)[0])
+    groups = [group] * len(ids) if group else table.texts(found.compare)
+    # A row without an id gets one that no other row can have.
+    return {n: Part(ids[n - 1] or f"row {n}", groups[n - 1], stack_row=n - 1) for n in numbers}
 
 
 def _analyse_recording(task: CohortTask, path: Path, whole_file: Part) -> Iterator[Part]:

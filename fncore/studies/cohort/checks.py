@@ -2,6 +2,7 @@
 
 from fncore.basics.errors import InputError
 from fncore.basics.wording import count, listed
+from fncore.studies.cohort.data_findings import length_cost, length_sentence
 from fncore.studies.cohort.recordings import CohortRecording
 from fncore.studies.cohort.settings import CohortSettings
 from fncore.studies.interface.task import Cost
@@ -23,6 +24,8 @@ def check(settings: CohortSettings) -> list[str]:
         f"Found {count(len(files), 'file')} of {search_result.kind}, with {len(channels)} "
         f"channels in common. It compares {listed(levels)} of {search_result.compare}.",
         *search_result.notes,
+        *search_result.warnings,
+        *([length_sentence(settings)] if length_cost(settings) else []),
         *(f"Left out {text}." for text in search_result.lost),
     ]
     if search_result.other_channels:
@@ -41,14 +44,19 @@ def _check_first_recording(settings: CohortSettings) -> None:
     """
     for path in settings.found.files:
         try:
-            cleaner = CohortRecording(settings, path, settings.found.channels).cleaner
+            recording = CohortRecording(settings, path, settings.found.channels)
         except InputError:
             continue
+        cleaner = recording.cleaner
         channels, epoch_samples = len(settings.found.channels), cleaner.epochs.length
         epochs = settings.found.epochs or settings.found.samples // epoch_samples
-        settings.connectivity.require_enough(
-            channels, epoch_samples, cleaner.rate_hz, "preprocessing.epoch_ms", epochs
-        )
+        try:
+            settings.connectivity.require_enough(
+                channels, epoch_samples, cleaner.rate_hz, "preprocessing.epoch_ms", epochs
+            )
+        except InputError as error:
+            causes = [length_sentence(settings)] if length_cost(settings) else []
+            raise InputError(" ".join([str(error), *recording.early_ends(), *causes])) from None
         cleaner.require_reference_fits(all_channels=True)
         return
 

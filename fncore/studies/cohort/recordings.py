@@ -9,41 +9,14 @@ import numpy as np
 
 from fncore.basics.arrays import Array
 from fncore.basics.errors import InputError
-from fncore.basics.wording import listed
 from fncore.pipeline.recorded import RecordingCleaner
-from fncore.readers.electrodes import plain_name, sites_of
+from fncore.readers.recordings.columns import EMPTY
 from fncore.readers.recordings.conditions import condition_spans
 from fncore.readers.recordings.file import RecordingFile
 from fncore.signals.cleaning import MOST_DROPPED
 from fncore.signals.sensors import are_known
+from fncore.studies.cohort.nodes import Montage, channel_rows
 from fncore.studies.cohort.settings import CohortSettings
-
-
-def channel_key(name: str) -> str:
-    """Return the key that matches a channel across files, alike for "EEG T3-Ref" and "t7"."""
-    return "-".join(sites_of(name)) or plain_name(name)
-
-
-def are_unnamed(names: Sequence[str]) -> bool:
-    """Say whether channels are only numbered "1", "2" and so on, so that order must match them."""
-    return list(names) == [str(row + 1) for row in range(len(names))]
-
-
-def channel_rows(
-    wanted: Sequence[str], names: Sequence[str], unwanted: Sequence[str] = ()
-) -> list[int]:
-    """Return the row of each wanted channel in a file's `names`, or refuse a file that lacks one.
-
-    `unwanted` are the cohort's other channels. A file without names must have as many channels as
-    the wanted and the unwanted together.
-    """
-    if are_unnamed(names) and len(names) != len(wanted) + len(unwanted):
-        raise InputError(f"its {len(names)} channels have no names, and others have another number")
-    # This goes backwards so that, of two channels with one key, the first is kept.
-    rows = {channel_key(name): row for row, name in reversed(list(enumerate(names)))}
-    if missing := [name for name in wanted if channel_key(name) not in rows]:
-        raise InputError(f"it lacks {listed(missing, max_items=4)}")
-    return [rows[channel_key(name)] for name in wanted]
 
 
 def recording_file(settings: CohortSettings, path: Path) -> RecordingFile:
@@ -51,19 +24,32 @@ def recording_file(settings: CohortSettings, path: Path) -> RecordingFile:
     return RecordingFile(path=path, **dict(settings.recording))
 
 
-def usable_channels(settings: CohortSettings, file: RecordingFile) -> list[str]:
-    """Return a file's channel names, with those that it marks as bad if they can be interpolated.
+def montage_of(settings: CohortSettings, file: RecordingFile) -> Montage:
+    """Return a file's channels, with those that it marks as bad if they can be interpolated.
 
     Most files mark a few, so leaving them all out would leave a large cohort none in common.
     """
     recording = file.read()
-    names = list(dict.fromkeys([*recording.names, *recording.marked_bad]))
-    if 0 < len(recording.marked_bad) <= MOST_DROPPED * len(names):
-        with_marked = file.model_copy(update={"channels": tuple(names)})
-        cleaner = RecordingCleaner(with_marked, settings.preprocessing, settings.sensors)
-        if are_known(cleaner.locate(all_channels=True).positions):
-            return names
-    return [name for name in recording.names if name not in recording.marked_bad]
+    names, missing = list(dict.fromkeys([*recording.names, *recording.marked_bad])), []
+    if recording.are_regions:
+        empty = [name for name, reason in recording.account.left_out.items() if reason == EMPTY]
+        values = recording.signals
+        is_flat = ~(np.fmax.reduce(values, axis=1) > np.fmin.reduce(values, axis=1))
+        missing = [*itertools.compress(recording.names, is_flat), *empty]
+        names += empty
+    if not _can_fill_in(settings, file, names):
+        names = [name for name in names if name not in recording.marked_bad]
+    is_scalp = not recording.is_off_scalp and not recording.are_regions
+    return Montage(names, is_scalp, missing, recording.numbered_channels)
+
+
+def _can_fill_in(settings: CohortSettings, file: RecordingFile, names: list[str]) -> bool:
+    """Say whether a file marks some channels as bad, but few, and their positions are known."""
+    if not 0 < len(file.read().marked_bad) <= MOST_DROPPED * len(names):
+        return False
+    with_marked = file.model_copy(update={"channels": tuple(names)})
+    cleaner = RecordingCleaner(with_marked, settings.preprocessing, settings.sensors, True)
+    return are_known(cleaner.locate(all_channels=True).positions)
 
 
 class CohortRecording:
@@ -71,20 +57,37 @@ class CohortRecording:
 
     def __init__(self, settings: CohortSettings, path: Path, channels: Sequence[str]) -> None:
         file, marker = recording_file(settings, path), settings.cohort.marker
-        spans = condition_spans(file, marker) if marker else []
-        names = usable_channels(settings, file)
-        rows = channel_rows(channels, names, settings.found.other_channels)
-        file = file.model_copy(update={"channels": tuple(names[row] for row in rows)})
-        borders = [sample for start, stop, _ in spans for sample in (start, stop)]
-        self.cleaner = RecordingCleaner(
-            file, settings.preprocessing, settings.sensors, borders, file.read().marked_bad
-        )
+        self._levels = settings.cohort.levels
+        self._spans = spans = condition_spans(file, marker, self._levels) if marker else []
+        montage = montage_of(settings, file)
+        rows = channel_rows(channels, montage, settings.found.other_channels)
+        file = file.model_copy(update={"channels": tuple(montage.names[row] for row in rows)})
+        borders = [sample for span in spans for sample in (span.start, span.stop)]
+        needs_order, marked_bad = settings.connectivity.needs_order, file.read().marked_bad
+        try:
+            self.cleaner = RecordingCleaner(
+                file, settings.preprocessing, settings.sensors, needs_order, borders, marked_bad
+            )
+        except InputError as error:
+            raise InputError(" ".join([str(error), *self.early_ends()])) from None
         starts = self.cleaner.epochs.starts
         # Each condition has a mask over the epochs. Without a marker, the only condition is "".
         self.conditions = {} if marker else {"": np.ones(len(starts), bool)}
-        for start, stop, label in spans:
+        for start, stop, label, _ in spans:
             inside = self.conditions.setdefault(label, np.zeros(len(starts), bool))
             inside |= (starts >= start) & (starts < stop)
+
+    def early_ends(self) -> list[str]:
+        """Say which marks of no condition ended one, because the file gives it no duration."""
+        pairs = dict.fromkeys(
+            (span.condition, span.ended_by)
+            for span in self._spans
+            if span.condition in self._levels and span.ended_by not in ("", *self._levels)
+        )
+        return [
+            f"The mark {condition!r} has no duration, so it ends at the next, {following!r}."
+            for condition, following in list(pairs)[:2]
+        ]
 
     @functools.cached_property
     def positions(self) -> Array:

@@ -201,6 +201,7 @@ def _rows_of_part(sample: Sample, part: Part) -> Iterator[dict[str, Any]]:
             "band_power_db": sample.of_part("band_power", part).values.item(),
             "lag_p_value": lag_test.at(estimator=estimator, quantity="p_value").item(),
             "note": part.left_out or part.note or None,
+            "reading": part.reading or None,
         }
 
 
