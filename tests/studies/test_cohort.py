@@ -261,7 +261,7 @@ def test_a_run_keeps_its_list_of_files_and_will_not_resume_on_a_changed_one(rng)
         ({"cohort.compare": "subject"}, "3 values: 0, 1 and 2. Choose two with cohort.levels"),
         ({"cohort.levels": ["a", "c"]}, "Unknown value of condition: 'c'"),
         ({"cohort.covariates": ["age"]}, "cohort.participants, which is not set"),
-        ({"cohort.marker": "annotations"}, "has no annotations"),
+        ({"cohort.marker": "annotations", "cohort.where": "condition=a"}, "has no annotations"),
         ({"preprocessing.epoch_ms": [2000, 4000]}, "cannot sweep"),
         ({"connectivity.band_hz": [20, 30]}, "half the sampling rate"),
         ({"recording.sampling_rate_hz": None}, "does not give its sampling rate"),

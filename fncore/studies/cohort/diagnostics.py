@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from fncore.basics.wording import count, listed, percent
+from fncore.studies.cohort.averaging import grouped
+from fncore.studies.cohort.data_findings import MAX_QUIET_LOSS, length_cost, length_sentence
 from fncore.studies.cohort.sample import Run, Sample, sample_of
 from fncore.studies.interface.study import Diagnostics
 
@@ -19,10 +21,24 @@ def diagnose(results: Run) -> Diagnostics:
         if part.left_out and not is_waiting_for_pair:
             shares_its_file = part.stored_at.part_index > 0 or settings.cohort.marker
             whose = f" ({part.subject}, {part.group})" if shares_its_file else ""
-            diagnostics.warnings.append(f"Left out {part.file}{whose}: {part.left_out}.")
-    if settings.found.other_channels:
-        names = listed(settings.found.other_channels, max_items=20)
+            diagnostics.warn_personally(f"Left out {part.file}{whose}: {part.left_out}.")
+    for warning in (*settings.found.warnings, *_twin_warnings(sample)):
+        diagnostics.warn_personally(warning)
+    diagnostics.notes.extend(settings.found.notes)
+    if length_cost(settings) > MAX_QUIET_LOSS:
+        diagnostics.warn_personally(length_sentence(settings))
+    elif length_cost(settings):
+        diagnostics.notes.append(length_sentence(settings))
+    if missing := settings.found.missing_nodes:
+        names = listed(missing, max_items=40)
+        diagnostics.warnings.append(f"Left out {names} for all: missing or all 0 for someone.")
+    if others := [name for name in settings.found.other_channels if name not in missing]:
+        names = listed(others, max_items=20)
         diagnostics.notes.append(f"Not all files can give {names}, so they are no nodes.")
+    if files := {part.file for part in sample.parts if part.reading}:
+        diagnostics.notes.append(
+            f"The files table has notes on how {count(len(files), 'file')} were read."
+        )
     if sample.has("amount"):
         diagnostics.warnings.extend(_recording_warnings(sample))
         if settings.controls.geometry and not sample.has("geometry"):
@@ -32,6 +48,17 @@ def diagnose(results: Run) -> Diagnostics:
     if sample.has("densest"):
         diagnostics.warnings.extend(_density_warnings(sample))
     return diagnostics
+
+
+def _twin_warnings(sample: Sample) -> Iterator[str]:
+    """Warn of parts with the very same connectivity, which one file copied twice would give."""
+    by_values = grouped(
+        (part, sample.of_part("matrix", part).values.tobytes()) for part in sample.used
+    )
+    for parts in by_values.values():
+        if len({(part.subject, part.group) for part in parts}) > 1:
+            names = listed([f"{part.file} ({part.subject})" for part in parts], max_items=3)
+            yield f"{names} hold the same data, and are counted as different."
 
 
 def _recording_warnings(sample: Sample) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """What a cohort run shows, and how it was done."""
 
+import dataclasses
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from fncore.stats.corrections import FAMILY_ERROR_RATE
 from fncore.stats.samples import paired_p
 from fncore.studies.cohort import tables
 from fncore.studies.cohort.comparing import Contrast, contrast_of
-from fncore.studies.cohort.recordings import are_unnamed
+from fncore.studies.cohort.data_findings import data_findings, reasons_for_doubt
 from fncore.studies.cohort.sample import TERMS, Run, Sample, sample_of
 from fncore.studies.cohort.settings import MATRIX
 from fncore.studies.interface.findings import Finding
@@ -47,7 +48,7 @@ def findings(results: Run) -> list[Finding]:
     ]
     if not tested:
         return [
-            _data_finding(sample_of(results, results.by_point[0])),
+            *data_findings(sample_of(results, results.by_point[0])),
             Finding("undecided", "Nothing can be tested: that needs more subjects.", "summary"),
             Finding("fact", "Each file's own values are in the files table.", "files"),
         ]
@@ -59,14 +60,21 @@ def findings(results: Run) -> list[Finding]:
     clearest, contrast = min(tested, key=p_values)
     other_rows = [row for row, source in tested if source is contrast and row is not clearest]
     candidates = [
-        _data_finding(contrast.sample),
+        *data_findings(contrast.sample),
         _difference_finding(contrast.sample, clearest, len(tested)),
         _confound_finding(contrast, clearest),
         _other_tests_finding(contrast, other_rows),
         _volume_conduction_finding(results, contrast.sample),
         _lag_finding(contrast.sample),
     ]
-    return [finding for finding in candidates if finding]
+    is_in_doubt = bool(reasons_for_doubt(contrast.sample))
+    return [
+        dataclasses.replace(finding, tone="caveat")
+        if is_in_doubt and finding.tone == "good"
+        else finding
+        for finding in candidates
+        if finding
+    ]
 
 
 def _is_significant(row: Row) -> bool:
@@ -82,29 +90,6 @@ def _outcome_phrase(row: Row) -> str:
 
 def _estimator_phrase(estimator: str) -> str:
     return "" if estimator == MATRIX else f" by {TERMS[estimator].name}"
-
-
-def _data_finding(sample: Sample) -> Finding:
-    """Say how many subjects, nodes and seconds are compared, and how many parts were left out."""
-    settings, channels = sample.settings, sample.settings.found.channels
-    first, second = map(sample.level_name, settings.found.levels)
-    subjects = count(len(sample.first), "subject")
-    text = f"{subjects} in {first} are compared with {len(sample.second)} others in {second}"
-    if sample.is_paired:
-        text = f"In {subjects}, {first} is paired with {second}"
-    nodes = count(len(channels), "channel" if settings.has_recordings else "node")
-    text += f", on {nodes} matched by {'order' if are_unnamed(channels) else 'name'}"
-    is_unequal = settings.has_recordings and not settings.found.epochs
-    if is_unequal:
-        text += " and unequal lengths, which alone can make a difference"
-    elif settings.has_recordings:
-        seconds = settings.found.epochs * settings.preprocessing.epoch_ms / 1000
-        text += f" and {seconds:g} s of each file"
-    text += "."
-    if left_out := [part for part in sample.parts if part.left_out]:
-        names = listed(list(dict.fromkeys(part.file[:24] for part in left_out)), max_items=1)
-        text += f" Left out: {len(left_out)} of {len(sample.parts)} ({names})."
-    return Finding("caveat" if left_out or is_unequal else "fact", text, "files")
 
 
 def _difference_finding(sample: Sample, row: Row, test_count: int) -> Finding:
@@ -234,6 +219,12 @@ def methods(values: Values) -> str:
             f"Of each file, {amount} clean epochs were used.",
             estimator_methods(values),
         ]
+    if missing := search_result.missing_nodes:
+        sentences.append(
+            f"{count(len(missing), 'node')} that someone lacked were left out for all."
+        )
+    if averaged := search_result.averaged:
+        sentences.append(f"Each person's results were averaged over {listed(averaged)}.")
     sentences.append(weight_methods(values))
     levels, compare = listed(search_result.levels), search_result.compare
     sentences.append(

@@ -18,19 +18,22 @@ class Finding:
     tone: Tone
     sentence: str
     table: str  # the name of the table that holds its numbers
+    anonymous: str = ""  # the sentence for a shared report, if the other names a person or a file
 
 
-def findings_table(findings: Sequence[Finding]) -> Table:
-    """Return the `findings` table, cut to `MAX_FINDINGS` rows by dropping the last findings.
-
-    Caveats are never dropped.
-    """
+def foremost(findings: Sequence[Finding]) -> list[Finding]:
+    """Cut the findings to `MAX_FINDINGS` by dropping the last. Caveats are never dropped."""
     kept = list(findings)
     for finding in reversed(findings):
         if len(kept) > MAX_FINDINGS and finding.tone != "caveat":
             kept.remove(finding)
+    return kept
+
+
+def findings_table(findings: Sequence[Finding]) -> Table:
+    """Return the `findings` table."""
     rows = [
         {"finding": finding.sentence, "table": finding.table, "tone": finding.tone}
-        for finding in kept
+        for finding in findings
     ]
     return from_rows(rows, ["finding", "table", "tone"])

@@ -8,7 +8,7 @@ from fncore.basics.charts import View
 from fncore.basics.errors import InputError, unknown
 from fncore.basics.keys import keys_of
 from fncore.basics.table import Table, columns_of
-from fncore.studies.interface.findings import Finding, findings_table
+from fncore.studies.interface.findings import Finding, findings_table, foremost
 from fncore.studies.interface.results import AnyResults
 from fncore.studies.interface.revisions import Outdated, outdated
 from fncore.studies.interface.study import Diagnostics, Study
@@ -59,13 +59,15 @@ class Report:
         if not self.results.done:
             raise InputError("No task of this run has finished, so it has no tables yet.")
         if name == "findings":
-            findings = [
-                finding
-                for finding in self.study.findings(self.results)
-                if finding.table in self.table_names
-            ]
-            return findings_table([*self._caveats(), *findings])
+            return findings_table(self.findings)
         return self.study.tables[name](self.results)
+
+    @functools.cached_property
+    def findings(self) -> list[Finding]:
+        """What the finished tasks show, in a few sentences. It needs at least one such task."""
+        findings = self.study.findings(self.results)
+        offered = [finding for finding in findings if finding.table in self.table_names]
+        return foremost([*self._caveats(), *offered])
 
     def _caveats(self) -> list[Finding]:
         """Return a finding that warns of an unfinished or outdated run, if it is either."""

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Generic
+from pathlib import Path
+from typing import Any, Generic, NamedTuple
 
 from fncore.basics.arrays import Arrays
 from fncore.basics.charts import View
@@ -22,6 +23,12 @@ class Diagnostics:
     readings: list[str] = field(default_factory=list)  # "firing 16.9 Hz"
     warnings: list[str] = field(default_factory=list)  # what is wrong, and what to change
     notes: list[str] = field(default_factory=list)  # what is worth knowing
+    personal: set[str] = field(default_factory=set)  # the warnings that name a person or a file
+
+    def warn_personally(self, warning: str) -> None:
+        """Add a warning that names a person or a file, and so stays out of a shared report."""
+        self.warnings.append(warning)
+        self.personal.add(warning)
 
 
 @dataclass(frozen=True)
@@ -43,6 +50,26 @@ class Pieces(Generic[S]):
 FOUND = "found"
 
 
+class Member(NamedTuple):
+    """One person at one level of a cohort, with their files."""
+
+    subject: str
+    level: str
+    files: list[str]
+
+
+class Overview(NamedTuple):
+    """What a search can say before it opens any file."""
+
+    members: list[Member]
+    fields: dict[str, list[str]]  # the values that each takes in the files' names
+    compare: str
+    levels: list[str]
+    left_out: dict[str, str]  # by file, the reason
+    notes: list[str]
+    problem: str  # why a run would be refused; empty if there is no such reason yet
+
+
 @dataclass(frozen=True)
 class Search(Generic[S]):
     """How a study whose tasks are files finds them.
@@ -53,6 +80,8 @@ class Search(Generic[S]):
 
     find: Callable[[Sequence[S]], dict[str, Any]]  # from the settings of all points
     count: Callable[[S], int]  # its tasks at one point, which take the place of realizations
+    files_of: Callable[[S, int], list[Path]]  # the files that one task reads where they lie
+    overview: Callable[[S], Overview]
 
 
 @dataclass(frozen=True)
