@@ -9,16 +9,19 @@ import typer
 from fncore.basics.errors import InputError
 from fncore.basics.keys import Section, keys_of
 from fncore.basics.table import Table
+from fncore.basics.text import as_name
 from fncore.heads.settings import Head
 from fncore.readers.account import Account
 from fncore.readers.layouts import read_layout
 from fncore.readers.lead_fields import read_lead_field
 from fncore.readers.networks.file import NetworkFile
+from fncore.readers.networks.stacks import read_stack
 from fncore.readers.recordings.file import RecordingFile
-from fncore.specs.data_files import Kind, kind_of
+from fncore.specs.data_files import Kind, cohort_overview, kind_of
 from fncore.specs.schema import unknown_key, validated
 from fncore.specs.values import parse_value
 from tui.cli import reading
+from tui.cli.cohort_overview import print_cohort
 from tui.cli.options import Home, Json, pairs
 from tui.cli.output import print_table, wrapped
 
@@ -28,7 +31,11 @@ Facts = dict[str, Any]
 def inspect(
     context: typer.Context,
     path: Annotated[
-        Path, typer.Argument(metavar="FILE", help="A network, recording, layout or lead field.")
+        Path,
+        typer.Argument(
+            metavar="FILE|FOLDER|PATTERN",
+            help="A network, recording, layout or lead field; or a cohort's files.",
+        ),
     ],
     as_json: Json = False,
     kind: Annotated[
@@ -37,7 +44,9 @@ def inspect(
     changes: Annotated[
         list[str] | None,
         typer.Option(
-            "--set", metavar="KEY=VALUE", help="A key of [network], [recording] or [head]."
+            "--set",
+            metavar="KEY=VALUE",
+            help="A key of [network], [recording], [head] or [cohort].",
         ),
     ] = None,
     variable: reading.Variable = None,
@@ -54,12 +63,15 @@ def inspect(
     decimal: reading.DecimalOption = "auto",
     home: Home = None,
 ) -> None:
-    """Say how a file would be read: what is used, what is left out, and why."""
+    """Say how a file or a cohort would be read: what is used, what is left out, and why."""
     flags, assigned = reading.reading_options(context), pairs(changes, "--set")
     tables = {name.partition(".")[0] for name in assigned}
     if flags.keys() - {"path", "variable", "decimal"}:  # Only networks take the other flags.
         tables.add("network")
     kind = kind or kind_of(path, tables, variable, decimal)
+    if kind == "cohort":
+        print_cohort(cohort_overview(path, assigned), as_json)
+        return
     if kind == "network":
         facts, account = _inspect_network(_build_section(NetworkFile, kind, flags, assigned))
     elif kind == "recording":
@@ -105,6 +117,15 @@ def _build_section(
 
 def _inspect_network(file: NetworkFile) -> tuple[Facts, Account]:
     """Read a network, and return its size and total weight, and the account of its reading."""
+    assert file.path
+    if file.subject is None and (stack := read_stack(file.path, file.variable)):
+        matrices, nodes, _ = stack.values.shape
+        if matrices > 1:
+            stack.account.notes[:0] = [
+                f"Read {as_name(file.path.name)}: {matrices} matrices of {nodes} nodes.",
+                "A cohort takes them all. Anything else takes one, or their mean, by --subject.",
+            ]
+            return {"matrices": matrices, "nodes": nodes}, stack.account
     graph = file.graph
     _, _, weights = graph.edge_list()
     total = float(graph.edges if weights is None else weights.sum())
@@ -119,6 +140,7 @@ def _inspect_recording(file: RecordingFile) -> tuple[Facts, Account]:
         "channels": recording.names,
         "rate_hz": recording.rate_hz,
         "samples": recording.stream.samples,
+        "bad_spans": [list(span) for span in recording.stream.bad_spans],
     }
     notes = list(recording.account.notes)
     if recording.rate_hz is None:

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from fncore.basics.errors import InputError, unknown
+from fncore.basics.progress import shown_by
 from fncore.basics.table import Table, from_rows
 from fncore.basics.text import read_text
 from fncore.basics.wording import date
@@ -31,7 +32,7 @@ from tui.cli import completion
 from tui.cli.options import Home, RunReference, RunReferences, TableName, pairs
 from tui.cli.output import print_table, say, wrapped
 from tui.cli.overview import print_overview
-from tui.cli.progress import showing_progress
+from tui.cli.progress import showing_fraction_done, showing_progress
 
 Workers = Annotated[
     int | None, typer.Option(min=1, metavar="N", help="Local workers; by default, one a core.")
@@ -117,13 +118,16 @@ def run(
     placement = with_absolute_paths(
         Placement(workers, cluster, scheduler, tls_ca, tls_cert, tls_key)
     )
-    spec = _load(source, pairs(changes, "--set"), name, pipeline, home)
+    with shown_by(showing_fraction_done):
+        spec = _load(source, pairs(changes, "--set"), name, pipeline, home)
     if table and table not in (offered := spec.report(merge([])).table_names):
         raise unknown("table", table, offered)
     notes = actions.check_runnable(spec, placement)
     for note in notes:
         say(wrapped(f"Note: {note}"))
-    _proceed(workspace, *workspace.create(spec, placement, notes), detach, table)
+    with shown_by(showing_fraction_done):
+        new_run, lease = workspace.create(spec, placement, notes)
+    _proceed(workspace, new_run, lease, detach, table)
 
 
 def _load(

@@ -2,7 +2,9 @@
 
 from fncore.studies.cohort import analysis, charts, diagnostics, findings, search, tables
 from fncore.studies.cohort.checks import check, cost
+from fncore.studies.cohort.earlier_runs import BIDS_SIDECARS
 from fncore.studies.cohort.handover import ROLE
+from fncore.studies.cohort.overview import overview
 from fncore.studies.cohort.settings import CohortSettings
 from fncore.studies.interface.study import Search, Study
 
@@ -11,7 +13,12 @@ STUDY = Study(
     settings=CohortSettings,
     cost=cost,
     run=analysis.run,
-    search=Search(search.find, count=lambda settings: max(1, len(settings.found.files))),
+    search=Search(
+        search.find,
+        count=lambda settings: max(1, len(settings.found.files)),
+        files_of=lambda settings, task: settings.found.files_of(task),
+        overview=overview,
+    ),
     to_shrink="lower cohort.seconds, or choose fewer recording.channels",
     tables={
         "summary": tables.summary,
@@ -41,4 +48,5 @@ STUDY = Study(
         "Two runs of a cohort often hold the same people, and these tests take them for different "
         "ones. Each run's own summary has the right test."
     ),
+    corrections=[BIDS_SIDECARS],
 )
