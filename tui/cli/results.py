@@ -112,6 +112,12 @@ def report(
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="FILE.html", help="Write to this file.")
     ] = Path("report.html"),
+    with_subjects: Annotated[
+        bool,
+        typer.Option(
+            "--with-subjects", help="Name people, files and paths, which it otherwise does not."
+        ),
+    ] = False,
     force: Force = False,
     home: Home = None,
 ) -> None:
@@ -120,7 +126,7 @@ def report(
         raise InputError(f"A report's file name ends in .html, not {output.name!r}.")
     selected_runs = _find_runs(references, home)
     confirm_overwrite(output, force)
-    write_file(output, html_report(selected_runs).encode(errors="replace"))
+    write_file(output, html_report(selected_runs, with_subjects).encode(errors="replace"))
     say(f"Wrote {output.absolute()}")
 
 

@@ -97,7 +97,9 @@ class Attempt:
         (self._run.folder / RESERVE).write_bytes(bytes(RESERVE_BYTES))
         provenance.record_attempt(self._run.folder)
         spec, finished = self._run.spec, self._store.load()
+        self._watch = inputs.Watch(spec, self._run.folder)
         for copy in inputs.verify_inputs(spec, self._run.folder):
+            self._watch.accept(self._run.folder / copy)
             self._run.log(f"{copy} had changed, and was copied again from its original.")
         for name in self._store.damaged:
             self._run.log(f"{name} is damaged, so its tasks will run again.")
@@ -171,6 +173,7 @@ class Attempt:
     def _record(self, outcome: Outcome, backlog: Backlog) -> None:
         """Save an outcome's finished tasks, and log its failures and abandon their points."""
         if finished := len(outcome.arrays["point"]):
+            self._watch.require_unchanged(outcome.arrays["realization"].tolist())
             self._store.save_part(outcome.arrays)
             self._update(done=self._state.done + finished)
         for failure in outcome.failures:

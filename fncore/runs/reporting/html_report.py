@@ -1,6 +1,7 @@
 """One HTML file that says what some runs found and how, and needs nothing else to be read."""
 
 import base64
+import hashlib
 from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from importlib import resources
@@ -11,6 +12,7 @@ from fncore.basics.table import Table, from_rows
 from fncore.basics.text import printable
 from fncore.basics.version import __version__
 from fncore.basics.wording import count, duration, listed
+from fncore.runs.reporting.anonymous import Aliases, AnonymousRun
 from fncore.runs.reporting.compare import RunComparison
 from fncore.runs.reporting.figures import FigureSize, render
 from fncore.runs.storage import provenance
@@ -18,6 +20,7 @@ from fncore.runs.storage.run import Run
 from fncore.studies.interface.findings import TONE_SIGNS
 from fncore.studies.interface.methods import Values
 from fncore.studies.interface.report import Report
+from fncore.studies.interface.study import FOUND
 from fncore.studies.interface.verdicts import claim_details
 
 # Even text that escaped the escaping could neither run nor fetch anything.
@@ -38,9 +41,14 @@ def tag(name: str, *children: object, **attributes: str) -> Html:
     return Html(f"<{name}{pairs}>" if name == "img" else f"<{name}{pairs}>{inner}</{name}>\n")
 
 
-def html_report(runs: Sequence[Run]) -> str:
-    """Return a self-contained HTML page on each run and, for several, on how they differ."""
-    runs = list({run.id: run for run in runs}.values())
+def html_report(runs: Sequence[Run], with_subjects: bool = False) -> str:
+    """Return a self-contained HTML page on each run and, for several, on how they differ.
+
+    It names no person, file or path, unless `with_subjects`.
+    """
+    runs, aliases = list({run.id: run for run in runs}.values()), Aliases()
+    if not with_subjects:
+        runs = [AnonymousRun(run, aliases) for run in runs]
     for run in runs:
         if not run.report().results.done:
             raise InputError(
@@ -70,13 +78,7 @@ def _run_section(run: Run) -> Iterator[Html]:
     if description := run.spec.header.description:
         yield tag("p", description)
     yield tag("h2", "Findings")
-    items = (
-        tag("li", tag("span", TONE_SIGNS[row["tone"]], class_=row["tone"]), row["finding"])
-        for row in report.table("findings")
-    )
-    yield tag("ul", *items, class_="findings")
-    for warning in report.diagnostics.warnings:
-        yield tag("p", f"Warning: {warning}", class_="warning")
+    yield from _findings(report, isinstance(run, AnonymousRun))
     yield tag("h2", "Figures")
     yield from map(_figure, _charts(report))
     if "claims" in report.table_names:
@@ -84,6 +86,28 @@ def _run_section(run: Run) -> Iterator[Html]:
         yield tag("p", report.claims_line or "This run tests none of them.")
         yield _claims(report.table("claims"))
     yield from _methods(run, report)
+
+
+def _findings(report: Report, is_anonymous: bool) -> Iterator[Html]:
+    """Yield the findings and the warnings. Warnings that name someone may be only counted."""
+    items = (
+        tag(
+            "li",
+            tag("span", TONE_SIGNS[finding.tone], class_=finding.tone),
+            finding.anonymous if is_anonymous and finding.anonymous else finding.sentence,
+        )
+        for finding in report.findings
+    )
+    yield tag("ul", *items, class_="findings")
+    withheld = report.diagnostics.personal if is_anonymous else set()
+    warnings = [warning for warning in report.diagnostics.warnings if warning not in withheld]
+    if withheld:
+        warnings.append(
+            f"This page leaves out {count(len(withheld), 'warning')} about particular people or "
+            "files. `fn-tui report --with-subjects` shows everything."
+        )
+    for warning in warnings:
+        yield tag("p", f"Warning: {warning}", class_="warning")
 
 
 def _charts(report: Report) -> Iterator[Chart]:
@@ -117,8 +141,19 @@ def _methods(run: Run, report: Report) -> Iterator[Html]:
     for versions in provenance.versions_used(run.folder) or [{}]:
         named = ", ".join(f"{name} {version}" for name, version in versions.items())
         yield tag("p", f"Computed with {named}." if named else "The record of versions is damaged.")
-    for path, digest in provenance.input_hashes(run.folder).items():
-        yield tag("p", f"Input {path.rpartition('/')[2]}, SHA-256 ", tag("code", digest))
+    for name, digest in _inputs(run):
+        yield tag("p", f"{name}, SHA-256 ", tag("code", digest))
+
+
+def _inputs(run: Run) -> list[tuple[str, str]]:
+    """Return each input's name and hash. A hash can identify a file, so a cohort's are combined."""
+    hashes = provenance.input_hashes(run.folder)
+    if not isinstance(run, AnonymousRun):
+        return [(f"Input {path.rpartition('/')[2]}", digest) for path, digest in hashes.items()]
+    if not run.spec.study.search:
+        return [(f"Input {run.alias_of(path)}", digest) for path, digest in hashes.items()]
+    combined = hashlib.sha256("".join(f"{digest}\n" for digest in sorted(hashes.values())).encode())
+    return [(f"The sorted hashes of its {count(len(hashes), 'input')}", combined.hexdigest())]
 
 
 def _differences(runs: Sequence[Run]) -> Iterator[Html]:
@@ -129,6 +164,9 @@ def _differences(runs: Sequence[Run]) -> Iterator[Html]:
         return
     comparison = RunComparison(runs)
     parameters = comparison.parameters()
+    if isinstance(runs[0], AnonymousRun):
+        shown = [row for row in parameters if not row["key"].startswith(f"{FOUND}.")]
+        parameters = from_rows(shown, parameters.columns)
     yield _table(parameters, parameters.columns) if len(parameters) else tag("p", "In no key.")
     for view in list(comparison.views().values())[:1]:
         yield _figure(view.chart())

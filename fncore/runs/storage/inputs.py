@@ -6,8 +6,9 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from fncore.basics.errors import InputError
-from fncore.basics.files import replacing
+from fncore.basics.files import replacing, write_atomically
 from fncore.basics.keys import Section
+from fncore.basics.progress import tracked
 from fncore.basics.text import as_unicode
 from fncore.runs.storage import provenance
 from fncore.specs.document import Document
@@ -23,12 +24,13 @@ def keep_inputs(spec: Spec, folder: Path) -> Document:
     Files that are read in place are only hashed. Returns the spec with its paths naming the copies.
     """
     inputs = [
-        {"path": str(source), "copy": copy, "sha256": _copy(source, folder / copy)}
+        {"path": str(source), "copy": copy, "sha256": _keep(spec, source, folder / copy)}
         for copy, source in _copies(spec).items()
     ]
+    # The stamp comes first, so that a change during the hashing does not go unnoticed.
     hashed = [
-        {"path": str(path), "sha256": _sha256(path) or "", "stamp": _stamp(path)}
-        for path in _files_read_in_place(spec)
+        {"path": str(path), "stamp": _stamp(path), "sha256": _sha256(path) or ""}
+        for path in tracked(_files_read_in_place(spec), "Hashing the files")
     ]
     provenance.start(folder, inputs, hashed)
     return reading_copies(spec)
@@ -43,7 +45,7 @@ def reading_copies(spec: Spec) -> Document:
 
 def has_same_inputs(spec: Spec, folder: Path) -> bool:
     """Return whether the spec's input files now have the hashes that the run in `folder` stored."""
-    current_hashes = {copy: _sha256(path) for copy, path in _copies(spec).items()}
+    current_hashes = {copy: _kept_sha256(spec, path) for copy, path in _copies(spec).items()}
     current_hashes |= {str(path): _sha256(path) or "" for path in _files_read_in_place(spec)}
     return provenance.input_hashes(folder) == current_hashes
 
@@ -73,13 +75,56 @@ def verify_inputs(spec: Spec, folder: Path) -> list[str]:
             raise InputError(f"{provenance.FILE} names a copy outside the run: {record['copy']}.")
         if _sha256(copy) == record["sha256"]:
             continue
-        if _sha256(original) != record["sha256"] or _copy(original, copy) != record["sha256"]:
+        is_unchanged = _kept_sha256(spec, original) == record["sha256"]
+        if not is_unchanged or _keep(spec, original, copy) != record["sha256"]:
             raise InputError(
                 f"The run's copy of {copy.name} is missing or has changed: its SHA-256 is not the "
                 f"stored one. Put the original back at {original}, and resume."
             )
         mended.append(record["copy"])
     return mended
+
+
+class Watch:
+    """Notices an input that is written to while a run works, which its stored hash would hide.
+
+    Make it before `verify_inputs`, so that no change falls between the two.
+    """
+
+    def __init__(self, spec: Spec, folder: Path) -> None:
+        self._spec = spec
+        self._hashes = {
+            folder / name: digest for name, digest in provenance.input_hashes(folder).items()
+        }
+        self._states = {path: _state(path) for path in self._hashes}
+        self._copies = [folder / record["copy"] for record in provenance.inputs_of(folder)]
+
+    def accept(self, path: Path) -> None:
+        """Take a file as it is now, after it was found or made to fit its hash."""
+        self._states[path] = _state(path)
+
+    def require_unchanged(self, realizations: Iterable[int]) -> None:
+        """Raise `InputError` if a file that these tasks read has been written to."""
+        search, settings = self._spec.study.search, self._spec.points[0].settings
+        in_place = [search.files_of(settings, task) for task in realizations] if search else []
+        files = [file for named in in_place for source in named for file in _files_of(source)]
+        for path in (*self._copies, *files):
+            before, now = self._states.get(path), _state(path)
+            if before is None or now == before:
+                continue
+            # New permissions or a new link change only the last part, and none of the content.
+            if now[:-1] != before[:-1] or _sha256(path) != self._hashes[path]:
+                raise InputError(
+                    f"{path} changed during the run, so what was made of it is not kept. Put the "
+                    "original back and resume, or start a new run."
+                )
+            self.accept(path)
+
+
+def _state(path: Path) -> tuple[int, ...]:
+    """Return what any writing to a file changes, with the time of its last change of any kind."""
+    status = path.stat() if path.exists() else None
+    return (status.st_size, status.st_mtime_ns, status.st_ctime_ns) if status else ()
 
 
 def input_files(spec: Spec) -> dict[Path, list[Path]]:
@@ -133,6 +178,29 @@ def _copy_path(file: Path, named_in_spec: Path, number: int) -> str:
     """
     folder = named_in_spec.parent if file.is_relative_to(named_in_spec.parent) else file.parent
     return f"{INPUTS}/{number}/{as_unicode(file.relative_to(folder).as_posix())}"
+
+
+def _excerpt(spec: Spec, source: Path) -> bytes | None:
+    """Return what the run keeps in place of an input, or None if it keeps the whole file."""
+    return spec.points[0].settings.excerpt(source)
+
+
+def _keep(spec: Spec, source: Path, target: Path) -> str:
+    """Put an input, or its excerpt, into the run's folder, and return the SHA-256 of that."""
+    if (excerpt := _excerpt(spec, source)) is None:
+        return _copy(source, target)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    write_atomically(target, excerpt)
+    return hashlib.sha256(excerpt).hexdigest()
+
+
+def _kept_sha256(spec: Spec, source: Path) -> str | None:
+    """Return the SHA-256 of what a run would keep of an input; None if that cannot be read."""
+    try:
+        excerpt = _excerpt(spec, source)
+    except InputError:
+        return None
+    return _sha256(source) if excerpt is None else hashlib.sha256(excerpt).hexdigest()
 
 
 def _copy(source: Path, target: Path) -> str:
