@@ -1,6 +1,5 @@
 """Recorders' own formats, and MNE's, which MNE reads a stretch at a time."""
 
-import os
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -77,14 +76,13 @@ def companions(path: Path) -> list[Path]:
         names |= {name.strip().lower() for name in in_header}
     # A long FIF goes on in rest-1.fif, or in rest_split-02_eeg.fif.
     split_pattern = re.sub(r"split\\-\d+", r"split-\\d+", re.escape(path.stem)) + r"(-\d+)?\.fif"
-    prefix = os.path.commonprefix([*names, path.stem.lower().partition("split-")[0]])
-    return [
-        other
-        for other in map(path.with_name, names_starting_with(path.parent, prefix))
-        if other != path and other.is_file()
-        if other.name.lower() in names
-        or (suffix == ".fif" and re.fullmatch(split_pattern, other.name))
-    ]
+    beside = [name for start in names for name in names_starting_with(path.parent, start)]
+    found = [name for name in beside if name.lower() in names]
+    if suffix == ".fif":
+        parts = names_starting_with(path.parent, path.stem.partition("split-")[0])
+        found += [name for name in parts if re.fullmatch(split_pattern, name)]
+    others = map(path.with_name, sorted(set(found) - {path.name}))
+    return list(filter(Path.is_file, others))
 
 
 def read_with_mne(path: Path, suffix: str) -> Contents:
