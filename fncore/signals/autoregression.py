@@ -15,6 +15,7 @@ from fncore.basics.late import scipy
 # This share of the variance is added to the diagonal, because re-referencing or a source inverse
 # leaves fewer dimensions than signals.
 RIDGE = 1e-9
+NOISE_FLOOR = 1e-4  # of the variance, which is 1 % of the amplitude
 WORKING_VALUES = 2**20  # This bounds the size of the pairs' equations that are held at once.
 FREQUENCIES_PER_BAND = 11
 
@@ -36,6 +37,20 @@ def lag_covariances(by_epoch: Array, order: int) -> Array:
     return np.array(sums) / (epochs * samples)
 
 
+def _with_noise_floor(covariances: Array) -> Array:
+    """Return lagged covariances as if the signals had at least `NOISE_FLOOR` at every frequency.
+
+    Signals that are sampled far faster than they change are almost perfectly predictable, and a
+    model of them would be fitted to their rounding error. Other signals are left as they are.
+    """
+    variances = covariances[0].diagonal()
+    autocorrelation = (covariances.diagonal(axis1=1, axis2=2) / variances).mean(axis=1)
+    floor = np.linalg.eigvalsh(scipy.linalg.toeplitz(autocorrelation))[0]
+    raised = covariances.copy()
+    raised[0] += max(0, NOISE_FLOOR - floor) * np.diag(variances)
+    return raised
+
+
 def band_frequencies(band_hz: tuple[float, ...], rate_hz: float) -> Array:
     """Return evenly spaced frequencies across a band, in cycles per sample, to average over."""
     return np.linspace(band_hz[0], band_hz[1], FREQUENCIES_PER_BAND) / rate_hz
@@ -51,7 +66,7 @@ def granger(covariances: Array, frequencies: Array) -> Array:
     result is (senders, receivers), from a model of each pair alone.
     """
     sds = np.sqrt(covariances[0].diagonal())
-    correlations = covariances / np.outer(sds, sds)
+    correlations = _with_noise_floor(covariances / np.outer(sds, sds))
     pairs = np.column_stack(np.triu_indices(len(sds), 1))
     batch_size = max(1, WORKING_VALUES // (2 * len(covariances)) ** 2)
     causality = np.zeros_like(correlations[0])
@@ -87,8 +102,13 @@ def partial_directed_coherence(covariances: Array, frequencies: Array) -> Array:
     from `lag_covariances`, and `frequencies` are in cycles per sample. The result is (senders,
     receivers), from 0 to 1. Volume conduction can create it.
     """
-    coefficients, _ = _yule_walker(covariances / covariances[0].diagonal().mean())
-    magnitudes = np.abs(_lag_polynomial(coefficients, frequencies))
+    scaled = covariances / covariances[0].diagonal().mean()
+    coefficients, _ = _yule_walker(_with_noise_floor(scaled))
+    # The model says nothing of a dimension that the signals lack, as after an average reference.
+    # Left in, that dimension would give every pair the same value.
+    variances, directions = np.linalg.eigh(scaled[0])
+    spanned = directions[:, variances > RIDGE]
+    magnitudes = np.abs(_lag_polynomial(coefficients, frequencies) @ spanned @ spanned.T)
     return (magnitudes / np.linalg.norm(magnitudes, axis=1, keepdims=True)).mean(axis=0).T
 
 

@@ -10,6 +10,7 @@ from fncore.basics.signals import Signals
 from fncore.signals import autoregression, dependence, spectral
 from fncore.signals.connectivity import Connectivity, plugin_for, samples_in
 from fncore.signals.correlation import lagged_correlation
+from fncore.signals.rank import without_empty_dimensions
 
 
 def estimate(signals: Signals, connectivity: Connectivity) -> list[Array]:
@@ -51,12 +52,21 @@ class _Intermediates:
     def __init__(self, signals: Signals, connectivity: Connectivity) -> None:
         self._signals, self._rate_hz, self._connectivity = signals, signals.rate_hz, connectivity
         self._frequencies = autoregression.band_frequencies(connectivity.band_hz, signals.rate_hz)
-        self._covariances: dict[int, Array] = {}
+        self._covariances: dict[str, Array] = {}
 
     @functools.cached_property
     def as_float64(self) -> Signals:
         """The signals in double precision."""
         return self._signals.with_values(self._signals.values.astype(float, copy=False))
+
+    @functools.cached_property
+    def within_rank(self) -> Signals:
+        """The signals without the dimensions that hold only rounding error."""
+        return self._signals.with_values(without_empty_dimensions(self.as_float64.values))
+
+    def partial_correlation(self) -> Array:
+        """Return the partial correlations, (channels, channels)."""
+        return dependence.partial_correlation(dependence.pearson(self.within_rank.values))
 
     @functools.cached_property
     def pearson(self) -> Array:
@@ -115,19 +125,20 @@ class _Intermediates:
 
     def _covariances_for(self, estimator: str) -> Array:
         """Return the lagged covariances, up to the autoregressive order that `estimator` uses."""
-        signals = self.as_float64
+        # Granger causality models each pair alone, so the rank of the whole does not matter.
+        signals = self.as_float64 if estimator == "granger" else self.within_rank
         order = self._connectivity.order_for(
             estimator, signals.channels, signals.samples, self._rate_hz
         )
-        if order not in self._covariances:
-            self._covariances[order] = autoregression.lag_covariances(signals.by_epoch, order)
-        return self._covariances[order]
+        if estimator not in self._covariances:
+            self._covariances[estimator] = autoregression.lag_covariances(signals.by_epoch, order)
+        return self._covariances[estimator]
 
 
 ESTIMATORS: dict[str, Callable[[_Intermediates], Array]] = {
     "lagged-correlation": _Intermediates.lagged_correlation,
     "pearson": lambda shared: shared.pearson,
-    "partial-correlation": lambda shared: dependence.partial_correlation(shared.pearson),
+    "partial-correlation": _Intermediates.partial_correlation,
     "mutual-information": _Intermediates.mutual_information,
     "coherence": lambda shared: shared.coherency.magnitude,
     "imaginary-coherency": lambda shared: shared.coherency.imaginary,

@@ -17,7 +17,7 @@ from fncore.studies.functional.settings import FunctionalSettings, check, miniat
 from fncore.studies.functional.territories import SCORES
 from fncore.studies.interface.study import Correction, Study
 from fncore.studies.interface.task import Task
-from fncore.studies.shared.corrections import EXACT_NETWORKS, SURROGATES_OF_DRIFT
+from fncore.studies.shared.corrections import EFFECTIVE_RANK, EXACT_NETWORKS, SURROGATES_OF_DRIFT
 from fncore.studies.shared.pipeline_methods import MAIN_PAPER
 
 RECOVERY_PER_PAIR = Correction[FunctionalSettings](
@@ -61,5 +61,5 @@ STUDY = Study(
     pipeline=ROLE,
     to_shrink="lower network.nodes, sensors.counts or simulation.duration_ms",
     densities=tables.densities,
-    corrections=[SURROGATES_OF_DRIFT, RECOVERY_PER_PAIR, EXACT_NETWORKS, FAIR_TIES],
+    corrections=[SURROGATES_OF_DRIFT, RECOVERY_PER_PAIR, EXACT_NETWORKS, FAIR_TIES, EFFECTIVE_RANK],
 )
