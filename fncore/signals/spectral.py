@@ -18,6 +18,7 @@ estimator is a mean over segments at one frequency, then a mean over the frequen
 PSI is a sum over those frequencies.
 """
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,7 +30,7 @@ from fncore.basics.late import scipy
 
 Band = tuple[float, ...]  # its low and high edges, in Hz
 ROUNDING = 1e-12  # A lagged part this small, relative to the signals, counts as none.
-SAMPLES_IN_CACHE = 16
+SAMPLES_IN_CACHE, VALUES_IN_CACHE = 16, 2**15
 
 
 def segment_count(samples: int, length: int) -> int:
@@ -53,15 +54,15 @@ def band_spectra(by_epoch: Array, length: int, rate_hz: float, band: Band) -> Ar
     result is complex, (frequencies, sensors, segments).
     """
     window, is_in_band = np.hanning(length), in_band(length, rate_hz, band)
-    spectra = []
-    for sensor_epochs in by_epoch:  # One sensor's segments stay in the cache.
-        segments = sliding_window_view(sensor_epochs, length, axis=1)[:, :: length // 2].reshape(
-            -1, length
-        )
-        tapered = segments - segments.mean(axis=1, keepdims=True)
+    sensors, spectra = len(by_epoch), []
+    at_once = max(1, VALUES_IN_CACHE // by_epoch[0].size)
+    for start in range(0, sensors, at_once):
+        some = by_epoch[start : start + at_once]
+        segments = sliding_window_view(some, length, axis=2)[:, :, :: length // 2]
+        tapered = segments - segments.mean(axis=3, keepdims=True)
         tapered *= window
-        spectra.append(scipy.fft.rfft(tapered)[:, is_in_band].T)
-    return np.stack(spectra, axis=1)
+        spectra.append(scipy.fft.rfft(tapered.reshape(len(some), -1, length))[..., is_in_band])
+    return np.ascontiguousarray(np.concatenate(spectra).transpose(2, 0, 1))
 
 
 @dataclass(frozen=True)
@@ -153,9 +154,25 @@ def band_pass(signals: Array, rate_hz: float, band: Band) -> Array:
 
     The filter runs forwards and then backwards, which is why it shifts no phase.
     """
-    sections = scipy.signal.butter(4, band, "bandpass", fs=rate_hz, output="sos")
+    sections, steady_state = _butterworth(rate_hz, tuple(band))
     padding = min(signals.shape[-1] - 1, round(3 * rate_hz / band[0]))
-    return scipy.signal.sosfiltfilt(sections, signals, padlen=padding)
+    # This is SciPy's sosfiltfilt, which spends half of its time designing the filter again.
+    first, last = signals[..., :1], signals[..., -1:]
+    before, after = signals[..., padding:0:-1], signals[..., -2 : -padding - 2 : -1]
+    filtered = np.concatenate([2 * first - before, signals, 2 * last - after], axis=-1)
+    start = steady_state.reshape(len(sections), *[1] * (signals.ndim - 1), 2)
+    for _ in ("forwards", "backwards"):
+        filtered = scipy.signal.sosfilt(sections, filtered, zi=start * filtered[..., :1])[0][
+            ..., ::-1
+        ]
+    return filtered[..., padding : padding + signals.shape[-1]]
+
+
+@functools.lru_cache(maxsize=32)
+def _butterworth(rate_hz: float, band: Band) -> tuple[Array, Array]:
+    """Return the filter's second-order sections, and their state after a long input of 1."""
+    sections = scipy.signal.butter(4, band, "bandpass", fs=rate_hz, output="sos")
+    return sections, scipy.signal.sosfilt_zi(sections)
 
 
 def analytic(by_epoch: Array, rate_hz: float, band: Band) -> Array:

@@ -8,10 +8,13 @@ from fncore.basics.arrays import Array
 from fncore.basics.errors import InputError
 from fncore.basics.late import scipy
 from fncore.basics.signals import Signals
+from fncore.signals.rank import without_empty_dimensions
 from fncore.signals.spectral import band_pass
 
 RANK_TOLERANCE = 1e-8  # of the largest eigenvalue
-MAX_ICA_SAMPLES = 10_000
+MAX_ICA_SAMPLES, MAX_ICA_STEPS, ICA_TOLERANCE = 10_000, 100, 1e-4
+GAIN_PASSES = 3
+GAIN_CYCLES = 2  # The shared gain is smoothed over this many cycles of the band's width.
 
 
 def random_signs(signals: Array, rng: np.random.Generator) -> Array:
@@ -51,34 +54,64 @@ def with_volume_conduction_alone(
     """Yield `count` surrogates that keep the volume conduction of epoched EEG, and no coupling.
 
     Each unmixes the channels by independent component analysis (ICA), shuffles the epochs of each
-    component, and mixes the components again (Shahbazi et al. 2010).
+    component, and mixes the components again (Shahbazi et al. 2010). A slow gain that all sources
+    share is taken out first and put back last. It lets a few epochs outweigh the rest, which raises
+    every estimator's bias, and a shuffle would end it.
     """
-    unmixing = _infomax_unmixing(signals, band_hz, rng)
+    in_band = band_pass(signals.by_epoch, signals.rate_hz, band_hz).reshape(signals.channels, -1)
+    gain = np.ones(signals.samples)
+    for _ in range(GAIN_PASSES):  # A whitening that is fitted to the loudest moments hides them.
+        gain = _shared_gain(_whitening(in_band / gain) @ in_band, signals, band_hz)
+    unmixing = _ica_unmixing(in_band / gain, signals.rate_hz, band_hz, rng)
     mixing = np.linalg.pinv(unmixing)
-    components = (unmixing @ signals.values).reshape(len(unmixing), signals.epochs, -1)
+    components = (unmixing @ signals.values / gain).reshape(len(unmixing), signals.epochs, -1)
     for _ in range(count):
         shuffled = np.array([rng.permutation(epochs) for epochs in components])
-        yield signals.with_values(mixing @ shuffled.reshape(len(components), -1))
+        yield signals.with_values(gain * (mixing @ shuffled.reshape(len(components), -1)))
 
 
-def _infomax_unmixing(
-    signals: Signals, band_hz: tuple[float, ...], rng: np.random.Generator
-) -> Array:
-    """Return the (components, channels) matrix of Infomax ICA (Bell and Sejnowski 1995).
-
-    It is fitted within the band, so that surrogates keep the correlations that the band has.
-    """
-    import mne  # It is slow to import.
-
-    in_band = band_pass(signals.by_epoch, signals.rate_hz, band_hz).reshape(signals.channels, -1)
-    power, directions = np.linalg.eigh(np.cov(in_band))
+def _whitening(in_band: Array) -> Array:
+    """Return the (dimensions, channels) matrix that decorrelates signals, at their true rank."""
+    power, directions = np.linalg.eigh(np.cov(without_empty_dimensions(in_band)))
     kept = power > RANK_TOLERANCE * power[-1]
     if not kept.any():
         raise InputError("The recording has no power in connectivity.band_hz.")
-    whitening = directions[:, kept].T / np.sqrt(power[kept, None])
-    step = max(1, int(signals.rate_hz / band_hz[1] / 3), signals.samples // MAX_ICA_SAMPLES)
-    white, seed = (whitening @ in_band[:, ::step]).T, int(rng.integers(2**31))
-    with mne.use_log_level("error"):
-        weights = mne.preprocessing.infomax(white, extended=False, max_iter=100, random_state=seed)
-    # Correlated components would lose that in a shuffle, so this takes the nearest rotation.
-    return scipy.linalg.polar(weights)[0] @ whitening
+    return directions[:, kept].T / np.sqrt(power[kept, None])
+
+
+def _shared_gain(white: Array, signals: Signals, band_hz: tuple[float, ...]) -> Array:
+    """Return the (samples,) envelope that all dimensions of whitened, band-passed signals share."""
+    power = np.mean(white**2, axis=0).reshape(signals.epochs, -1)
+    window = max(1, round(GAIN_CYCLES * signals.rate_hz / (band_hz[1] - band_hz[0])))
+    # Twice, so that the envelope has no corners, which would spread power out of the band.
+    for _ in range(2):
+        power = scipy.ndimage.uniform_filter1d(power, window, mode="reflect")
+    return np.sqrt(np.maximum(power.ravel(), RANK_TOLERANCE))
+
+
+def _ica_unmixing(
+    in_band: Array, rate_hz: float, band_hz: tuple[float, ...], rng: np.random.Generator
+) -> Array:
+    """Return the (components, channels) matrix of symmetric FastICA (Hyvärinen 1999).
+
+    It is fitted to band-passed signals, so that surrogates keep the correlations of that band. The
+    components are exactly uncorrelated, since a shuffle would lose any correlation that they had.
+    MNE's Infomax takes ten times as long here, and a second to import.
+    """
+    whitening = _whitening(in_band)
+    step = max(1, int(rate_hz / band_hz[1] / 3), in_band.shape[1] // MAX_ICA_SAMPLES)
+    white = whitening @ in_band[:, ::step]
+    rotation = _nearest_rotation(rng.standard_normal((len(white), len(white))))
+    for _ in range(MAX_ICA_STEPS):
+        scores = np.tanh(rotation @ white)
+        slopes = 1 - np.mean(scores**2, axis=1, keepdims=True)
+        previous = rotation
+        rotation = _nearest_rotation(scores @ white.T / white.shape[1] - slopes * rotation)
+        if np.abs(np.vecdot(rotation, previous)).min() > 1 - ICA_TOLERANCE:
+            break
+    return rotation @ whitening
+
+
+def _nearest_rotation(matrix: Array) -> Array:
+    left, _, right = np.linalg.svd(matrix)
+    return left @ right

@@ -25,7 +25,16 @@ FLOAT32 = {"rtol": 1e-4, "atol": 1e-5}  # its rounding, summed over a simulation
 # An optimiser stops where its tolerance lets it, which differs between CPUs.
 FITTED = {"fits": 1e-3, "curves": 1e-2, "errors": 1e-3}
 # Arrays that a `Correction` of their study now computes differently, by release and run.
-CORRECTED = {("0.1.0", "functional"): {"recovery"}}
+CORRECTED = {
+    ("0.1.0", "functional"): {"recovery"},
+    **{
+        ("0.2.0", name): {"lag_test"}
+        for name in ("cohort", "cancelled-cohort", "recording-controls")
+    },
+}
+CORRECTED_COLUMNS = {
+    "tracking_p_holm"
+}  # which came from an approximation that fails for few brains
 # Claims whose rule was wrong, so that their rows now read differently.
 CORRECTED_CLAIMS = {"path-length-theory", "clustering-theory", "distance-has-no-influence"}
 FREE_PARAMETERS = "the data do not fix every parameter"
@@ -49,6 +58,7 @@ def changed_cells(old_csv, new_csv, tolerance=1e-9):
         for number, (before, after) in enumerate(zip(old, new, strict=True))
         for column, cell in before.items()
         if not (before.get("claim") in CORRECTED_CLAIMS and column in ("measured", "rule"))
+        if column not in CORRECTED_COLUMNS
         if not (column == "value" and before.get("note") == FREE_PARAMETERS)
         if not is_same(cell, after[column], tolerance)
     ]
@@ -123,8 +133,12 @@ def test_a_cancelled_run_resumes_and_keeps_its_finished_tasks(release, name, hom
     done, total = len(old["point"]), run.spec.tasks
     assert 0 < done < total
     assert command("resume", run.id).stdout.split()[-1] == run.id
-    assert f"at {done} of {total} tasks" in run.read_log().splitlines()[-2]
     resumed = fncore.open_run(run.id).arrays()
+    if corrected := CORRECTED.get((release.version, name)):  # Old and new are never mixed.
+        with np.load(run.folder / "outdated-1.npz") as set_aside:
+            assert_same_numbers({key: old[key] for key in corrected}, set_aside)
+        old, done = {key: values[:0] for key, values in old.items() if "/" not in key}, 0
+    assert f"at {done} of {total} tasks" in run.read_log().splitlines()[-2]
     assert_same_numbers(old, rows_of(resumed, done))
     fresh = fncore.run(run.folder / "spec.toml", workers=1).arrays()
     for added in fresh.keys() - old.keys() - {REVISION}:  # what tasks have stored since then

@@ -11,6 +11,7 @@ from fncore import InputError
 from fncore.signals import correlation, estimators
 from fncore.signals.connectivity import Connectivity, Estimator
 from fncore.signals.estimators import ESTIMATORS
+from fncore.signals.spectral import band_pass
 from tests.support import as_signals
 
 RATE = 200
@@ -152,3 +153,11 @@ def test_estimators_together_give_what_each_gives_alone():
     together = estimators.estimate(as_signals(signals, RATE), keys)
     for name, strengths in zip(ESTIMATORS, together, strict=True):
         assert np.array_equal(strengths, estimate(name, signals))
+
+
+@pytest.mark.parametrize("shape", [(900,), (3, 2, 40)])
+def test_the_band_pass_is_scipys_forward_and_backward_filter(shape):
+    signals = np.random.default_rng(0).standard_normal(shape) + 5
+    sections = scipy.signal.butter(4, (2, 30), "bandpass", fs=100, output="sos")
+    expected = scipy.signal.sosfiltfilt(sections, signals, padlen=min(shape[-1] - 1, 150))
+    np.testing.assert_allclose(band_pass(signals, 100, (2, 30)), expected, atol=1e-12)

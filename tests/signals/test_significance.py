@@ -34,8 +34,8 @@ def test_correlations_of_unrelated_signals_hold_the_error_rate(noise):
 
 
 def test_no_estimator_links_random_walks():
-    hits = networks_with_false_links(walk, 12, (8, 500))
-    assert not any(is_above_five_per_cent(count, 12) for count in hits)
+    hits = networks_with_false_links(walk, 60, (4, 500))
+    assert not any(is_above_five_per_cent(count, 60) for count in hits)
 
 
 @pytest.mark.parametrize("name", ["granger", "time-reversed-granger", "partial-directed-coherence"])

@@ -11,6 +11,7 @@ from fncore.pipeline.volume_conduction import VolumeConduction
 from fncore.readers.layouts import read_montage
 from fncore.signals.connectivity import Connectivity
 from tests.studies.cohorts import save
+from tests.studies.rivals import mixed_with_shared_gain
 from tests.support import public, report, row
 
 CAP = read_montage("biosemi16")
@@ -28,15 +29,19 @@ def mixed(rng, coupling=0.0, epochs=20):
     return Signals(rng.standard_normal((6, 6)) @ sources, list("abcdef"), 100, epochs=epochs)
 
 
-def test_surrogates_find_a_lag_and_hold_their_error_rate_for_volume_conduction_alone():
+@pytest.mark.parametrize("make", [mixed, lambda rng: mixed_with_shared_gain(rng, 8, 24, 12)])
+def test_surrogates_hold_their_error_rate_for_volume_conduction_and_a_shared_gain(make):
     rng = np.random.default_rng(0)
-    quiet = np.array([lag_test(mixed(rng), KEYS, 19, rng).values for _ in range(30)])
+    quiet = np.array([lag_test(make(rng), KEYS, 19, rng).values for _ in range(100)])
     assert np.isnan(quiet[:, 0]).all()
-    assert (
-        scipy.stats.binomtest(int(np.sum(quiet[:, 1, 2] <= 0.05)), 30, 0.05, "greater").pvalue
-        > 0.01
-    )
-    assert all(lag_test(mixed(rng, 1, 60), KEYS, 19, rng).values[1, 2] <= 0.05 for _ in range(4))
+    assert np.sum(quiet[:, 1, 2] <= 0.05) <= 11  # A true rate of 20 % passes once in 80.
+
+
+def test_surrogates_find_a_lag_with_or_without_a_shared_gain():
+    rng = np.random.default_rng(0)
+    coupled = [mixed(rng, 1, 60) for _ in range(4)]
+    coupled += [mixed_with_shared_gain(rng, 8, 24, 60, coupling=3) for _ in range(4)]
+    assert all(lag_test(signals, KEYS, 19, rng).values[1, 2] <= 0.05 for signals in coupled)
 
 
 def geometry(values):
@@ -88,7 +93,7 @@ def test_a_real_recording_shares_most_of_its_coherence_with_volume_conduction():
         row(found.table("geometry"), measure="links", estimator=name) for name in KEYS.estimators
     ]
     assert [own["bare_head_mean"] for own in shares] == pytest.approx([0.66, 0.05], abs=0.1)
-    assert found.table("findings")["finding"][1].startswith("Volume conduction alone gives")
+    assert found.table("findings")["finding"][2].startswith("Volume conduction alone gives")
     assert all(
         found.term(column).definition
         for name in ("geometry", "lags")
