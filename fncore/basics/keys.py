@@ -39,6 +39,7 @@ def key(
     repeats: bool = False,
     sweepable: bool = True,
     takes_pattern: bool = False,
+    released_default: Any = None,
     **bounds: float,
 ) -> Any:
     """Declare a key of a `Section`. Bounds are `above`, `at_least`, `below` and `at_most`.
@@ -47,7 +48,8 @@ def key(
     key that takes a list (without repeated values, unless `repeats`); a number `| Literal`, for a
     word in its place; `Literal | str`, for a list of names that plug-ins can add to; and `| None`,
     for a key that may be left out. A key that shapes a run's tables is not `sweepable`. A path that
-    `takes_pattern` may also be a folder, or stand for many files.
+    `takes_pattern` may also be a folder, or stand for many files. If an earlier release had another
+    default, a stored spec that leaves the key out gets that `released_default`.
     """
     extra: dict[str, Any] = {
         "unit": unit,
@@ -55,6 +57,7 @@ def key(
         "repeats": repeats,
         "sweepable": sweepable,
         "takes_pattern": takes_pattern,
+        "released_default": released_default,
     }
     return Field(default, description=help, json_schema_extra=extra)
 
@@ -93,7 +96,7 @@ class Key:
     repeats: bool = False
     sweepable: bool = True
     takes_pattern: bool = False
-    is_open: bool = False  # whether a plug-in can add to the choices
+    is_open: bool = False  # whether it takes other names than its choices, such as a plug-in's
     replaced_by: str = ""  # for a `released_key`, today's dotted name
     released_default: Any = None
 
@@ -107,6 +110,7 @@ class Key:
             limits = (f"{word.replace('_', ' ')} {at:,.10g}" for word, at in self.bounds.items())
             phrase = f"{_NOUNS[self.kind]} {' and '.join(limits)}".strip()
             phrase += "".join(f', or "{word}"' for word in self.choices)
+            phrase += ", or a name" if self.is_open else ""
         return f"a list, each {phrase}" if self.takes_list else phrase
 
     def allows(self, value: Any) -> bool:
@@ -212,8 +216,10 @@ def _describe(info: FieldInfo) -> Key:
     """Read what a key accepts from its type annotation and its declaration."""
     kind: Any = info.annotation
     words: tuple[str, ...] = ()
+    takes_names = False
     if typing.get_origin(kind) in (types.UnionType, typing.Union):
-        kind, other, *_ = typing.get_args(kind)
+        kind, other, *rest = typing.get_args(kind)
+        takes_names = str in rest
         words = typing.get_args(other)
     takes_list = typing.get_origin(kind) is tuple
     if takes_list:
@@ -230,6 +236,6 @@ def _describe(info: FieldInfo) -> Key:
         required=info.is_required(),
         choices=words,
         takes_list=takes_list,
-        is_open=is_open,
+        is_open=is_open or takes_names,
         **typing.cast(dict[str, Any], info.json_schema_extra),
     )

@@ -4,16 +4,20 @@ A cohort runs them on its people, and a power analysis on simulated ones.
 """
 
 import functools
-from collections.abc import Callable, Mapping
-from typing import NamedTuple
+import itertools
+from collections.abc import Callable, Mapping, Sequence
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from fncore.basics.arrays import Array
+from fncore.basics.errors import unknown
 from fncore.basics.keys import Section, key
 from fncore.basics.labelled import Labelled
 from fncore.basics.late import scipy
+from fncore.basics.usual_names import our_name
 from fncore.pipeline.comparison import Statistics
+from fncore.pipeline.settings import MEAN_STRENGTH
 from fncore.signals.thresholds import pair_ends
 from fncore.stats.corrections import FAMILY_ERROR_RATE
 from fncore.stats.edges import network_based_statistic
@@ -28,14 +32,18 @@ from fncore.stats.permutation import (
 )
 
 PRIMARY_SHARE = 0.5
+SHARED = "shared"
 
 
 class ErrorSharing(Section):
     """Which tests share the family-wise error rate (FWER)."""
 
-    primary: bool = key(
-        True,
-        "Give half of the error rate to one primary outcome: the first estimator's mean strength.",
+    primary: bool | Literal["shared"] | str = key(
+        SHARED,
+        'What gets half of the error rate. With "shared", the mean strengths share it. Or name one '
+        "primary outcome, before you see any result: an estimator, for its mean strength, or "
+        "ESTIMATOR:MEASURE. true is the first estimator, and false is none.",
+        released_default=True,
     )
     edge_p: float | None = key(
         None,
@@ -49,7 +57,30 @@ class ErrorSharing(Section):
     def share_of_measures(self) -> float:
         """The share of the error rate for all but the primary outcome. The links get as much."""
         families = 2 if self.edge_p else 1
-        return (1 - PRIMARY_SHARE * self.primary) / families
+        return (1 - PRIMARY_SHARE * bool(self.primary)) / families
+
+    def primary_outcomes(
+        self, estimators: Sequence[str], measures: Sequence[str]
+    ) -> list[tuple[str, str]]:
+        """Return each estimator and measure that shares the first half of the error rate.
+
+        Raises `InputError` if statistics.primary names one that is not among these.
+        """
+        if isinstance(self.primary, bool):
+            return [(estimators[0], MEAN_STRENGTH)] if self.primary else []
+        if self.primary == SHARED:
+            return [(estimator, MEAN_STRENGTH) for estimator in estimators]
+        estimator, _, measure = self.primary.partition(":")
+        if estimator in measures and len(estimators) == 1:
+            estimator, measure = estimators[0], estimator
+        estimator, measure = our_name(estimator, tuple(estimators)), measure or MEAN_STRENGTH
+        for kind, name, known in (
+            ("estimator", estimator, estimators),
+            ("measure", measure, measures),
+        ):
+            if name not in known:
+                raise unknown(f"{kind} in statistics.primary:", name, known)
+        return [(estimator, measure)]
 
 
 class GroupStatistics(Statistics, ErrorSharing):
@@ -96,6 +127,12 @@ class GroupTests:
         )
 
     @functools.cached_property
+    def primary_outcomes(self) -> list[tuple[str, str]]:
+        """The estimators and measures that share the first half of the error rate."""
+        axes = self.measures.axes
+        return self._statistics.primary_outcomes(list(axes["estimator"]), list(axes["measure"]))
+
+    @functools.cached_property
     def of_measures(self) -> PermutationTests:
         """The uncorrected test of each measure. Its arrays run over estimators, then measures."""
         return self.test(self.columns)
@@ -105,12 +142,12 @@ class GroupTests:
         """The p of each estimator × measure, corrected by the largest t and for its share."""
         abs_t = permuted_abs_t(self.columns, self.design, self.shuffles)
         share = self._statistics.share_of_measures
-        if self._statistics.primary:
-            primary, others = np.hsplit(abs_t, [1])
-            p = np.r_[westfall_young_p(primary) / PRIMARY_SHARE, westfall_young_p(others) / share]
-        else:
-            p = westfall_young_p(abs_t) / share
         _, *axes = self.measures.axes.items()
+        outcomes = itertools.product(*(labels for _, labels in axes))
+        is_primary = np.array([outcome in self.primary_outcomes for outcome in outcomes])
+        p: Array = np.empty(len(is_primary))
+        for family, family_share in ((is_primary, PRIMARY_SHARE), (~is_primary, share)):
+            p[family] = westfall_young_p(abs_t[:, family]) / family_share
         p = np.minimum(p * self._sweep_points, 1).reshape(self.measures.values.shape[1:])
         return Labelled(p, dict(axes))
 
@@ -118,21 +155,33 @@ class GroupTests:
     def changed_links(self) -> list[ChangedLinks]:
         """The components of every estimator, with the most significant first."""
         estimators = self.measures.axes["estimator"]
-        components = [component for name in estimators for component in self._components(name)]
+        components = [component for name in estimators for component in self.components(name)]
         return sorted(components, key=lambda component: component.p)
+
+    def with_design(self, design: Design) -> "GroupTests":
+        """Return the same tests under another design, such as one with a further covariate."""
+        return GroupTests(
+            self.measures,
+            self._matrices,
+            self._directed,
+            design,
+            self.shuffles,
+            self._statistics,
+            self._sweep_points,
+        )
 
     def has_finding(self, estimator: str) -> bool:
         """Say whether any measure or set of links of this estimator passes the correction."""
         if (self.p_corrected.at(estimator=estimator) <= FAMILY_ERROR_RATE).any():
             return True
-        return any(links.p_corrected <= FAMILY_ERROR_RATE for links in self._components(estimator))
+        return any(links.p_corrected <= FAMILY_ERROR_RATE for links in self.components(estimator))
 
     @property
     def columns(self) -> Array:
         """The measures as (rows, tests), with each estimator's side by side."""
         return self.measures.values.reshape(len(self.measures.values), -1)
 
-    def _components(self, estimator: str) -> list[ChangedLinks]:
+    def components(self, estimator: str) -> list[ChangedLinks]:
         """Run the network-based statistic (Zalesky et al. 2010) on one estimator's matrices."""
         if not (edge_p := self._statistics.edge_p):
             return []

@@ -11,7 +11,7 @@ from typing import Any
 from fncore.basics.errors import InputError
 from fncore.basics.keys import Key, keys_of
 from fncore.specs.document import Document, sections_of, study_of
-from fncore.studies.interface.task import Settings, released_keys
+from fncore.studies.interface.task import Settings, released_keys, table_keys
 
 
 def with_released_defaults(document: Document) -> Document:
@@ -29,6 +29,10 @@ def with_released_defaults(document: Document) -> Document:
             raise InputError(f"{name} is the earlier name of {key.replaced_by}. Set only one.")
         is_due = "format" in document or name in settings.released_keys_in_force(document)
         if is_due and not has_old and not has_new and key.released_default is not None:
+            _set(document, name, key.released_default)
+    for name, key in table_keys(settings).items() if "format" in document else ():
+        has_new_default = key.released_default is not None and not key.replaced_by
+        if has_new_default and _get(document, name) is None:
             _set(document, name, key.released_default)
     return document
 

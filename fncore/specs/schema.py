@@ -66,7 +66,11 @@ def unknown_key(name: str, known: Mapping[str, Key]) -> InputError:
     models_with_key = [
         model for model, model_class in MODELS.items() if leaf in keys_of(model_class)
     ]
-    if models_with_key and section.startswith(NETWORK):
+    if (
+        models_with_key
+        and section.startswith(NETWORK)
+        and any(key.startswith(NETWORK) for key in names)
+    ):
         model_keys = dict.fromkeys(
             key.rpartition(".")[2] for key in names if key.startswith(section)
         )

@@ -75,13 +75,20 @@ class Settings(Section):
 @functools.cache
 def released_keys(settings: Any) -> dict[str, Key]:
     """Return the keys of a `Settings` class that have been renamed, by their released names."""
+    return {
+        name: declared for name, declared in table_keys(settings).items() if declared.replaced_by
+    }
+
+
+@functools.cache
+def table_keys(settings: Any) -> dict[str, Key]:
+    """Return the keys of all the tables of a `Settings` class, by their dotted names."""
     fields: dict[str, Any] = settings.model_fields
     return {
         f"{table}.{leaf}": declared
         for table, field in fields.items()
         if table not in keys_of(settings)
         for leaf, declared in keys_of(field.annotation).items()
-        if declared.replaced_by
     }
 
 

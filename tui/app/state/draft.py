@@ -32,7 +32,7 @@ class Field:
     @property
     def options(self) -> tuple[str, ...]:
         """Every value that it can take, if they can be listed."""
-        if self.key.kind is bool:
+        if self.key.kind is bool and not self.key.is_open:
             return "true", "false", *self.key.choices
         return self.key.choices if self.key.kind is str else ()
 
