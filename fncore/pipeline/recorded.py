@@ -10,6 +10,7 @@ from fncore.basics.arrays import Array
 from fncore.basics.errors import InputError
 from fncore.basics.wording import listed
 from fncore.pipeline.cleaning import Cleaner
+from fncore.pipeline.settings import Pipeline
 from fncore.readers.layouts import circle_positions, on_sphere, read_layout, standard_positions
 from fncore.readers.recordings.file import RecordingFile
 from fncore.signals.cleaning import STATE_NAMES
@@ -82,6 +83,10 @@ class RecordingCleaner(Cleaner):
             )
         note = "No positions are known; sensors.layout can give them."
         return ElectrodePositions(circle_positions(len(names)), [note])
+
+    def band_notes(self, pipeline: Pipeline) -> list[str]:
+        """Return `Pipeline.band_notes` for the filter that this file really gets."""
+        return dataclasses.replace(pipeline, preprocessing=self.preprocessing).band_notes()
 
     def require_reference_fits(self, all_channels: bool = False) -> None:
         """Refuse the surface Laplacian for channels whose positions are unknown."""

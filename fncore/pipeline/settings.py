@@ -16,6 +16,7 @@ from fncore.signals.thresholds import DEFAULT_DENSITY, Threshold
 SENSORS = "sensors"  # the one stage of a pipeline that has no inverse
 MEAN_STRENGTH = "mean_strength"
 GROUP_DENSITIES = (0.1, 0.15, 0.2, 0.25, 0.3)  # so that no one threshold decides a finding
+MIN_PASSED_SHARE = 0.5  # of the estimators' band, that the filter must let through
 Density = float | str  # a share of the pairs, or the name of a rule that fixes none
 
 
@@ -96,6 +97,23 @@ class Pipeline:
             self, preprocessing=preprocessing, reference="none", inverse=None
         )
 
+    def band_notes(self) -> list[str]:
+        """Refuse a band that the filter mostly removes, and say so if it removes a part."""
+        if not self.preprocessing.filter or not self.connectivity.uses_band:
+            return []
+        (low, high), (first, last) = self.connectivity.band_hz, self.preprocessing.band_hz
+        passed = (min(high, last) - max(low, first)) / (high - low)
+        bands = (
+            f"connectivity.band_hz ({low:g}–{high:g} Hz) lies outside the filter's "
+            f"preprocessing.band_hz ({first:g}–{last:g} Hz)"
+        )
+        if passed <= MIN_PASSED_SHARE:
+            raise InputError(
+                f"{'All' if passed <= 0 else 'Much'} of {bands}, so the estimators would measure "
+                "what the filter left over. Widen the filter, or choose a band within it."
+            )
+        return [f"Part of {bands}."] if passed < 1 else []
+
     def require_enough(
         self, nodes: int, samples: int, rate_hz: float, length_key: str, blocks: int = 1
     ) -> None:
@@ -103,6 +121,7 @@ class Pipeline:
 
         `length_key` names the key that would lengthen them.
         """
+        self.band_notes()
         if not (epoch_ms := self.preprocessing.epoch_ms):
             self.connectivity.require_enough(nodes, samples // blocks, rate_hz, length_key)
             return

@@ -164,6 +164,11 @@ class Connectivity(Section):
         ]
 
     @property
+    def uses_band(self) -> bool:
+        """Whether any of the built-in estimators works within band_hz."""
+        return bool(set(self.estimators) & set(IN_A_BAND))
+
+    @property
     def needs_order(self) -> bool:
         """Whether any estimator needs samples that follow on from each other, as a lag does."""
         return not set(self.estimators) <= set(INSTANTANEOUS)
