@@ -9,7 +9,8 @@ from fncore.basics.arrays import Array
 
 SURE = r"-9{3,}(\.9+)?|9{4,}(\.9+)?"
 # These are codes in many data sets, but a person can also be 99 years old.
-DOUBTFUL = r"-?(9|99|999)(\.9+)?|-?(7{3,}|8{3,})|-(1|77|88)"
+DOUBTFUL = r"-?(9|99|999)(\.9+)?|-?(7{3,}|8{3,})|-?(66|77|88|9[78])|-1|0"
+MIN_OTHERS_OF_ZERO = 5  # Among fewer values, 0 is most likely one of a few levels.
 
 
 class Codes(NamedTuple):
@@ -37,6 +38,6 @@ def missing_codes(values: Array) -> Codes:
         is_far = max(low - value, value - high) > high - low
         if re.fullmatch(SURE, f"{value:.9g}") and (is_far or value < min(low, 0)):
             codes.sure.append(value)
-        elif is_far and len(others) > 1:
+        elif is_far and len(others) >= (MIN_OTHERS_OF_ZERO if value == 0 else 2):
             codes.doubtful.append(value)
     return codes

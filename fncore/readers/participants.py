@@ -45,6 +45,18 @@ class Participants:
         )
         return list(dict.fromkeys([*named, self.columns[0]]))
 
+    def names_subjects(self, column: str) -> bool:
+        """Say whether a column's name leaves no doubt that it holds the subjects' ids."""
+        return any(re.fullmatch(pattern, column.lower()) for pattern in ID_COLUMNS[:2])
+
+    def numbers_rows(self, column: str) -> bool:
+        """Say whether a column only counts the rows, with no name, as R and pandas write one."""
+        cells = self.cells(column)
+        counts_up = any(
+            cells == [str(start + row) for row in range(len(cells))] for start in (0, 1)
+        )
+        return counts_up and bool(re.fullmatch(r"|x|unnamed: 0|index|\.\.\.1", column.lower()))
+
     def find(self, column: str) -> str | None:
         """Return the table's spelling of a column's name, matched in any case, or None."""
         matches = [name for name in self.columns if name.lower() == column.lower()]
@@ -98,7 +110,8 @@ def regressors(column: str, cells: Sequence[str]) -> Array:
         return np.where(np.isfinite(numbers), numbers, np.nan)[:, None]
     if any(value is not None and not np.isnan(value) for value in values):
         raise InputError(
-            f"{cells[values.index(None)]!r} is not a number, as others in {column} are."
+            f"{cells[values.index(None)]!r} is not a number, as others in {column} are. Correct "
+            "it, or list it in cohort.missing."
         )
     words = np.char.lower(cells)
     dummies = [

@@ -29,6 +29,7 @@ class Span(NamedTuple):
     stop: int  # the sample after its last
     condition: str
     ended_by: str = ""  # the next mark, if the file gives this one no duration
+    passes: str = ""  # an instant within it, which did not end it
 
 
 def condition_spans(file: RecordingFile, marker: str, wanted: Collection[str] = ()) -> list[Span]:
@@ -45,8 +46,8 @@ def condition_spans(file: RecordingFile, marker: str, wanted: Collection[str] = 
             raise InputError(f"{file.path.name} has no annotations.")
         return _until_the_next(list(recording.stream.annotations), samples)
     events, rate = sidecars_of(file.path).events, recording.rate_hz
-    if events and rate and (marks := _from_events(events, marker, rate, wanted)):
-        return _until_the_next(marks, samples)
+    if events and rate and (marks := _from_events(events, marker, rate)):
+        return _past_instants(marks, wanted, samples)
     spans, start = [], 0
     for label, run in itertools.groupby(_column(file, marker, samples)):
         stop = start + len(list(run))
@@ -54,6 +55,26 @@ def condition_spans(file: RecordingFile, marker: str, wanted: Collection[str] = 
             spans.append(Span(start, stop, as_name(label)))
         start = stop
     return spans
+
+
+def _past_instants(marks: list[Mark], wanted: Collection[str], samples: int) -> list[Span]:
+    """Turn BIDS's events into spans, without letting an instant end a wanted condition.
+
+    In BIDS a duration of 0 is an instant, such as a key press, and n/a is one that is not known.
+    """
+    stops = [stop for _, stop, label in marks if label in wanted]
+    if not stops or any(stop is not None for stop in stops):
+        return _until_the_next(marks, samples)
+    instants = [(start, as_name(label)) for start, stop, label in marks if stop == start]
+    spans = _until_the_next([mark for mark in marks if mark[1] != mark[0]], samples)
+    return [
+        span._replace(
+            passes=next((text for at, text in instants if span.start < at < span.stop), "")
+        )
+        if span.condition in wanted
+        else span
+        for span in spans
+    ]
 
 
 def _until_the_next(marks: list[Mark], samples: int) -> list[Span]:
@@ -69,20 +90,13 @@ def _until_the_next(marks: list[Mark], samples: int) -> list[Span]:
     return sorted(spans)
 
 
-def _from_events(path: Path, column: str, rate_hz: float, wanted: Collection[str]) -> list[Mark]:
-    """Return the marks in a column of a BIDS events.tsv, or none if it lacks the column.
-
-    In BIDS a duration of 0 is an instant, such as a key press, and n/a is one that is not known. So
-    an instant does not end a wanted condition whose duration is n/a.
-    """
+def _from_events(path: Path, column: str, rate_hz: float) -> list[Mark]:
+    """Return the marks in a column of a BIDS events.tsv, or none if it lacks the column."""
     events = [
         event
         for event in read_events(path).timed
         if column in event.cells and not bad_or_boundary(event.cells)
     ]
-    durations = [event.duration for event in events if event.cells[column] in wanted]
-    if durations and all(map(math.isnan, durations)):
-        events = [event for event in events if event.duration != 0]
     return [
         (
             round(onset * rate_hz),

@@ -11,9 +11,10 @@ from fncore.specs.spec import Spec, build_spec, map_paths
 from fncore.studies.interface.report import Report
 from fncore.studies.interface.study import FOUND
 
-# A condition of cohort.where that picks people by who they are.
-NAMES_A_PERSON = (
-    r"(?i)\s*(sub\w*|participant\w*|person\w*|patient\w*|(\w+[ _-])?(id|name|code))\s*!?="
+# The fields whose values in cohort.where say nothing of a person. Any other could be a birth date.
+IMPERSONAL = (
+    r"(?i)\s*(task|ses|session|run|acq|acquisition|condition|band|matrix|seg|atlas|stat|desc|space|"
+    r"suffix|extension)\s*!?="
 )
 WITHHELD = "(withheld)"
 
@@ -58,7 +59,9 @@ class AnonymousRun(Run):
         name, *changes = ticket.shown_name.split(",")
         if not ticket.title:
             return ticket.name
-        kept = [change for change in changes if re.match(r"(?!where=)[\w.]+=|\+\d+$", change)]
+        kept = [
+            change for change in changes if re.match(r"(?!where=|pipeline=)[\w.]+=|\+\d+$", change)
+        ]
         return ",".join([name, *kept])
 
     def report(self) -> Report:
@@ -81,12 +84,11 @@ class AnonymousRun(Run):
         document = map_paths(
             {name: stored[name] for name in stored if name != FOUND}, self.alias_of
         )
-        for table in document.values():
-            if isinstance(table, dict) and table.get("where"):
-                table["where"] = list(dict.fromkeys(map(_without_id, table["where"])))
+        if cohort := document.get("cohort"):
+            cohort["where"] = list(dict.fromkeys(map(_without_value, cohort["where"])))
         return document
 
 
-def _without_id(condition: str) -> str:
-    match = re.match(NAMES_A_PERSON, condition)
-    return match[0] + WITHHELD if match else condition
+def _without_value(condition: str) -> str:
+    is_impersonal = re.match(IMPERSONAL, condition)
+    return condition if is_impersonal else f"{condition.partition('=')[0]}={WITHHELD}"

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from fncore.basics.errors import InputError
 from fncore.basics.wording import listed
-from fncore.readers.bids.folder import EXTENSION
+from fncore.readers.bids.folder import EXTENSION, SUFFIX
 from fncore.readers.patterns import WILDCARD, Fields
 from fncore.readers.subject_ids import plain_id
 from fncore.studies.cohort import fields as names
@@ -86,8 +86,14 @@ def _mixing_error(subject: str, name: str, values: list[str]) -> InputError:
         f"Choose one, as in cohort.where={name}={example}; compare them, with "
         f"cohort.compare={name}; or average them, with cohort.pool={name}."
     )
+    if name in (SUFFIX, "stat", "measure"):
+        advice = (
+            f"Choose series or matrices with cohort.kind, or else one with cohort.where={name}=…"
+        )
     if re.fullmatch(names.OF_A_PLACE, name):
-        advice += " If these are different people, let {subject} cover that part of the name too."
+        advice += (
+            " If these are different people, call that field {cohort}, which is part of an id."
+        )
     return InputError(f"{whose} more than one {name}: {shown}. {advice}")
 
 

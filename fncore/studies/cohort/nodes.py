@@ -8,6 +8,7 @@ from typing import NamedTuple
 from fncore.basics.errors import InputError
 from fncore.basics.wording import count, listed
 from fncore.readers.electrodes import are_unnamed, plain_name, sites_of
+from fncore.studies.cohort.settings import SEARCH_VERSION, Found
 
 MIN_CHANNEL_SHARE = 0.75  # A file with less of the usual channels does not limit the common ones.
 MIN_CHANNELS = 4
@@ -35,13 +36,20 @@ class Montage(NamedTuple):
             ]
         return keys
 
+    def lacking(self, wanted: Sequence[str]) -> list[str]:
+        """Return those of the cohort's channels that this file has no values for."""
+        own_keys = dict(zip(self.names, self.keys(), strict=True))
+        present = {key for name, key in own_keys.items() if name not in self.missing}
+        pairs = zip(wanted, Montage(wanted, self.is_scalp).keys(), strict=True)
+        return [name for name, key in pairs if own_keys.get(name, key) not in present]
+
 
 class Nodes(NamedTuple):
     """The channels that a cohort's files have in common, and the rest."""
 
     common: list[str]
     others: list[str]
-    missing: list[str]  # those of the others that someone has, but without values
+    missing: list[str]  # those of the others that most files have, or that one has without values
 
 
 def _site_key(name: str) -> str:
@@ -80,7 +88,7 @@ def common_nodes(montages: Sequence[Montage]) -> Nodes:
     return Nodes(
         [name for key, name in usable[full[0]].items() if key in shared],
         [spellings[key] for key in seen if key not in shared],
-        [spellings[key] for key in seen if key in without_values],
+        [spellings[key] for key in seen if key in without_values | (usual - shared)],
     )
 
 
@@ -95,23 +103,19 @@ def unmatchable(montages: Sequence[Montage]) -> list[str]:
     ]
 
 
-def channel_rows(wanted: Sequence[str], montage: Montage, unwanted: Sequence[str]) -> list[int]:
-    """Return the row of each wanted channel in a file, or refuse a file that lacks one.
-
-    `unwanted` are the cohort's other channels. A file without names must have as many channels as
-    the wanted and the unwanted together.
-    """
-    names = montage.names
-    if are_unnamed(names) and len(names) != len(wanted) + len(unwanted):
+def channel_rows(found: Found, montage: Montage) -> list[int]:
+    """Return a file's row for each of the cohort's channels, or refuse it if it lacks one."""
+    names, wanted = montage.names, found.channels
+    # The search of release 0.2.0 left it to the tasks to refuse such a file.
+    is_unchecked = found.version < SEARCH_VERSION and are_unnamed(names)
+    if is_unchecked and len(names) != len(wanted) + len(found.other_channels):
         raise InputError(f"its {len(names)} channels have no names, and others have another number")
-    keys = montage.keys()
-    rows = {key: row for row, key in enumerate(keys) if names[row] not in montage.missing}
-    if len(set(keys)) < len(keys):
+    if len(set(names)) < len(names):
         [(name, _)] = Counter(names).most_common(1)
         raise InputError(f"several of its nodes are called {name}, so they cannot be matched")
-    own_keys = dict(zip(names, keys, strict=True))
-    cohort_keys = Montage(wanted, montage.is_scalp).keys()
-    wanted_keys = [own_keys.get(name, key) for name, key in zip(wanted, cohort_keys, strict=True)]
-    if lacking := [name for name, key in zip(wanted, wanted_keys, strict=True) if key not in rows]:
+    if lacking := montage.lacking(wanted):
         raise InputError(f"it lacks {listed(lacking, max_items=4)}")
-    return [rows[key] for key in wanted_keys]
+    by_key = {key: row for row, key in enumerate(montage.keys())}
+    by_name = {name: row for row, name in enumerate(names)}
+    pairs = zip(wanted, Montage(wanted, montage.is_scalp).keys(), strict=True)
+    return [by_name[name] if name in by_name else by_key[key] for name, key in pairs]

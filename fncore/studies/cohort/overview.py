@@ -43,13 +43,16 @@ def overview(settings: CohortSettings) -> Overview:
         roster.compare,
         levels,
         {_shown(path, settings): reason for path, reason in left_out.items()},
-        [*roster.account.notes, *_averaging_notes(roster)],
+        [*roster.account.notes, *_other_notes(roster)],
         problem,
     )
 
 
-def _averaging_notes(roster: Roster) -> list[str]:
+def _other_notes(roster: Roster) -> list[str]:
+    """Say what would be averaged or confounded, and that a stack's people are not listed."""
+    stack_note = "Without {subject}, each file is taken for a stack, whose people only a run lists."
     return [
+        *([] if SUBJECT in roster.field_names else [stack_note]),
         *(f"Each person's files would be averaged over {name}." for name in roster.averaged),
         *(f"The levels also differ in {name}." for name in roster.confounded),
     ]

@@ -14,7 +14,9 @@ from fncore.readers.participants import Participants, as_numbers, read_participa
 from fncore.readers.patterns import Fields
 from fncore.readers.subject_ids import BIDS_PREFIX, IdMatches, match_ids
 from fncore.studies.cohort.fields import SESSION, SUBJECT, field_name, is_of_a_person, plain_value
+from fncore.studies.cohort.settings import Cohort
 
+MIN_RIVAL_SHARE = 0.8  # A column that fits this share of what the best one does could be the ids.
 AUTO, NONE = "auto", "none"  # words of cohort.missing
 BIDS_IDS = ("participant_id", "session_id")
 
@@ -30,11 +32,12 @@ class People:
         files: dict[Path, Fields],
         table_path: Path | None,
         bids_root: Path | None,
-        missing: tuple[str, ...],
+        cohort: Cohort,
         account: Account,
     ) -> None:
         self.table = read_participants(table_path) if table_path else None
-        self._files, self._missing, self._account = files, missing, account
+        self._files, self._account = files, account
+        self._missing, self._wanted_id_column = cohort.missing, cohort.id_column
         self._sessions = _session_values(files, bids_root) if bids_root else {}
         self._table_values: dict[str, list[str]] = {}
         self._file_values: dict[str, dict[Path, str]] = {}
@@ -100,12 +103,7 @@ class People:
     def _match(self, table: Participants) -> None:
         """Find each file's rows: by its subject, and then by the fields that are columns too."""
         subjects = {fields[SUBJECT] for fields in self._files.values() if SUBJECT in fields}
-        tried = (
-            (name, match_ids(sorted(subjects), table.cells(name))) for name in table.id_columns
-        )
-        self.id_column, matches = next(
-            (pair for pair in tried if pair[1].table_ids), (table.id_columns[0], IdMatches({}, []))
-        )
+        self.id_column, matches = self._choose_id_column(table, sorted(subjects))
         rows_by_id = defaultdict(list)
         for row, name in enumerate(table.cells(self.id_column)):
             rows_by_id[name].append(row)
@@ -121,19 +119,66 @@ class People:
                 self._narrow(list(map(plain_value, table.texts(column))), name)
         self._report(table, matches)
 
+    def _choose_id_column(self, table: Participants, subjects: list[str]) -> tuple[str, IdMatches]:
+        """Return the column that holds the files' ids, with its matches. Refuse if two could."""
+        if wanted := self._wanted_id_column:
+            matches = match_ids(subjects, table.cells(wanted))
+            return table.find(wanted) or wanted, matches
+        columns = [
+            name
+            for name in dict.fromkeys([*table.id_columns, *table.columns])
+            if table.columns.count(name) == 1
+        ]
+        by_column = {name: match_ids(subjects, table.cells(name)) for name in columns}
+        most = max(len(matches.table_ids) for matches in by_column.values())
+        fitting = [
+            name for name in columns if len(by_column[name].table_ids) >= MIN_RIVAL_SHARE * most > 0
+        ]
+        fitting = [name for name in fitting if not table.numbers_rows(name)] or fitting
+        fitting = list(filter(table.names_subjects, fitting)) or fitting
+        if not fitting:
+            return table.id_columns[0], IdMatches({}, [])
+
+        def rows_by(name: str) -> dict[str, int]:
+            row_of = {cell: row for row, cell in enumerate(table.cells(name))}
+            return {subject: row_of[cell] for subject, cell in by_column[name].table_ids.items()}
+
+        first, rows = fitting[0], rows_by(fitting[0])
+        for other in fitting[1:]:
+            if any(rows.get(subject, row) != row for subject, row in rows_by(other).items()):
+                raise InputError(
+                    f"In {table.sheet.name}, both {first} and {other} fit the files' ids, in "
+                    "different rows. Name the right one with cohort.id_column."
+                )
+        if table.numbers_rows(first):
+            self._account.warn(
+                f"No column of {table.sheet.name} fits the files' ids but the numbers of its rows, "
+                "so those are used. Check the groups with `fn-tui inspect`."
+            )
+        elif not table.names_subjects(first):
+            self._account.note(f"Took the ids from the column {first or 1} of {table.sheet.name}.")
+        return first, by_column[first]
+
     def _narrow(self, cells: list[str], name: str) -> None:
         """Keep the rows whose cell agrees with a file's field, if the two use the same words."""
-        words, disagreeing = set(cells), []
+        words, values_of = set(cells), defaultdict(set)
+        for fields in self._files.values():
+            values_of[fields.get(SUBJECT)].add(fields.get(name))
         for path, rows in self._candidates.items():
-            if (value := plain_value(self._files[path].get(name, ""))) and value in words:
+            fields = self._files[path]
+            if (value := plain_value(fields.get(name, ""))) and value in words:
                 self._candidates[path] = [row for row in rows if cells[row] in (value, "")]
-                if rows and not self._candidates[path] and is_of_a_person(name):
-                    disagreeing.append(path.name)
-        if disagreeing:
-            self._account.warn(
-                f"The table gives another {name} than the name of "
-                f"{listed(disagreeing, max_items=3)}, so its row is taken for someone else's."
-            )
+                # If another group has this id too, the row is that other person's.
+                is_contradicted = rows and not self._candidates[path]
+                if (
+                    is_contradicted
+                    and is_of_a_person(name)
+                    and len(values_of[fields[SUBJECT]]) == 1
+                ):
+                    raise InputError(
+                        f"The {name} of {fields[SUBJECT]} is {fields[name]} by the file's path, "
+                        f"and {cells[rows[0]]} by the table of participants. Correct one of them."
+                    )
 
     def _report(self, table: Participants, matches: IdMatches) -> None:
         """Say which ids were matched loosely, and who has a row but no file."""

@@ -41,7 +41,7 @@ class Roster:
             for path, fields in self.files.items()
             if path != self.participants_path
         }
-        self.people = People(self.files, self.participants_path, root, cohort.missing, self.account)
+        self.people = People(self.files, self.participants_path, root, cohort, self.account)
         self._apply_where()
         if root:
             self._choose_derivatives()

@@ -8,7 +8,7 @@ from fncore.basics.files import version_of
 from fncore.readers.bids.sidecars import sidecars_of
 from fncore.readers.networks.stacks import holds_matrices
 from fncore.studies.cohort.averaging import check_mixing
-from fncore.studies.cohort.covariates import covariate_cells
+from fncore.studies.cohort.covariates import covariate_cells, motion_cells, motion_column
 from fncore.studies.cohort.roster import Roster
 from fncore.studies.cohort.settings import SEARCH_VERSION, CohortSettings
 from fncore.studies.cohort.surveys import survey_matrices, survey_recordings
@@ -40,7 +40,7 @@ def find(points: Sequence[CohortSettings]) -> dict[str, Any]:
         *(getattr(settings, table) for table in UNSWEEPABLE_TABLES),
         *map(version_of, [*roster.files, *sidecars, roster.participants_path]),
         settings.connectivity.needs_order,
-        repr([about_people, roster.passed_over]),
+        repr([about_people, roster.passed_over, roster.account.notes]),
     )
     if cache_key not in _LAST_SEARCH:
         search_result = about_people | _about_files(settings, roster)
@@ -57,8 +57,8 @@ def _about_people(roster: Roster) -> dict[str, Any]:
         "subjects": list(roster.subjects().values()),
         "groups": list(roster.levels_of_files().values()),
         "covariates": covariate_cells(roster),
+        "motion": motion_cells(roster),
         "compare": roster.compare,
-        "confounded": roster.confounded,
         "lost": roster.lost_lines(),
     }
     if roster.participants_path and not roster.cohort.participants:
@@ -79,6 +79,7 @@ def _about_files(settings: CohortSettings, roster: Roster) -> dict[str, Any]:
     return survey(settings, roster) | {
         "kind": kind,
         "averaged": list(dict.fromkeys(roster.averaged)),
+        "confounded": roster.confounded,
         "columns": _used_columns(roster),
         "notes": roster.notes(),
         "warnings": roster.account.warnings,
@@ -92,5 +93,6 @@ def _used_columns(roster: Roster) -> list[str]:
         return []
     where = (condition.name for condition in cohort.conditions())
     names = [roster.compare, *cohort.covariates, *where, *cohort.pool, *roster.averaged]
+    names += filter(None, [motion_column(roster)])
     used = filter(None, map(people.table.find, [*names, *people.shared_columns]))
     return list(dict.fromkeys([people.id_column, *used]))

@@ -52,6 +52,9 @@ class Cohort(Section):
         "A table of participants, such as participants.tsv. It has a row for each person, or "
         "for each matrix of a stack.",
     )
+    id_column: str | None = key(
+        None, "The column of the participants that holds the ids, if more than one could."
+    )
     compare: str | None = key(
         None,
         "What tells the two groups or conditions apart: a {field} of the pattern, or a column "
@@ -92,6 +95,11 @@ class Cohort(Section):
     )
     covariates: tuple[str, ...] = key(
         (), "Columns of the participants, such as age, that the tests adjust for."
+    )
+    motion: str | None = key(
+        None,
+        "The column of the participants that holds head motion, which each finding is checked "
+        "against. By default it is one called mean_fd or the like.",
     )
     seconds: float | Literal["equal", "all"] = key(
         "equal",
@@ -186,6 +194,9 @@ class Found(Section):
         "The covariates of each file, or of each matrix of a stack, with tabs between them.",
         repeats=True,
     )
+    motion: tuple[str, ...] = key(
+        (), "The head motion of each file, or of each matrix of a stack.", repeats=True
+    )
     columns: tuple[str, ...] = key(
         (), "The columns of the participants that are used, the ids first. A run copies only these."
     )
@@ -194,8 +205,11 @@ class Found(Section):
     missing_nodes: tuple[str, ...] = key(
         (), "The other channels that are left out because someone has no values for them."
     )
+    epoch_s: float = key(0.0, "How long an epoch is, in whole samples.", unit="s", at_least=0)
     shortest: int = key(0, "The file that sets the common length, counted from 1.", at_least=0)
-    usual_epochs: int = key(0, "How many clean epochs the median file could give.", at_least=0)
+    usual_epochs: int = key(
+        0, "How many clean epochs the shorter level's median file could give.", at_least=0
+    )
     version: int = key(1, "The version of the search that made this table.", at_least=1)
 
     def files_to_hash(self) -> list[Path]:
@@ -286,6 +300,11 @@ class CohortSettings(Settings):
     def has_recordings(self) -> bool:
         """Whether the files hold recordings, and not ready matrices."""
         return self.found.kind == "recordings"
+
+    @property
+    def epoch_s(self) -> float:
+        """How many seconds an epoch lasts. With slow signals that is not quite epoch_ms."""
+        return self.found.epoch_s or self.preprocessing.epoch_ms / 1000
 
     @property
     def participants(self) -> Path | None:

@@ -3,7 +3,7 @@
 import re
 import statistics
 from collections import Counter
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -17,11 +17,11 @@ from fncore.readers.account import Account
 from fncore.studies.cohort import fields
 from fncore.studies.cohort.averaging import grouped
 from fncore.studies.cohort.fields import MATRIX, SUBJECT
-from fncore.studies.cohort.matrices import read_matrix_file
+from fncore.studies.cohort.matrices import read_matrix_file, table_rows
 from fncore.studies.cohort.nodes import Montage, Nodes, common_nodes, unmatchable
 from fncore.studies.cohort.recordings import CohortRecording, montage_of, recording_file
 from fncore.studies.cohort.roster import Roster, two_levels
-from fncore.studies.cohort.settings import CohortSettings, Found
+from fncore.studies.cohort.settings import SEARCH_VERSION, CohortSettings, Found
 
 T = TypeVar("T")
 MAX_SURVEYED = 40  # Only the shortest files are surveyed, since they limit what is taken from all.
@@ -37,6 +37,8 @@ class Header(NamedTuple):
     account: Account
     seconds: float = 0  # of a recording, without what it marks as bad or censored
     is_directed: bool = False
+    has_diagonal: bool = False
+    subjects: Sequence[str] = ()  # of a stack that says whose its matrices are
 
 
 def survey_matrices(settings: CohortSettings, roster: Roster) -> dict[str, Any]:
@@ -52,7 +54,9 @@ def survey_matrices(settings: CohortSettings, roster: Roster) -> dict[str, Any]:
         stack = np.nan_to_num(np.array(list(file.matrices.values())), posinf=0, neginf=0)
         is_directed = np.abs(stack - stack.mT).max() > MAX_ASYMMETRY * np.abs(stack).max()
         montages = {number: file.montage(number, zeros_are_missing) for number in file.matrices}
-        return Header(montages, file.account, is_directed=bool(is_directed))
+        return Header(
+            montages, file.account, 0, bool(is_directed), file.has_diagonal, file.subjects
+        )
 
     headers = _read_each(roster.files, read)
     levels = set(roster.levels_of_files().values())
@@ -63,6 +67,10 @@ def survey_matrices(settings: CohortSettings, roster: Roster) -> dict[str, Any]:
     else:
         _require_one_matrix_each(roster, headers)
     _, common = _what_all_share(roster, headers)
+    level_of = roster.levels_of_files()
+    kinds = {(header.has_diagonal, level_of[path]) for path, header in headers.items()}
+    if len(kinds) == len(dict(kinds)) == len(set(dict(kinds).values())) == 2:
+        roster.confounded.append("their matrices' diagonals, as r and Fisher's z do")
     return common | {
         "levels": two_levels(settings.cohort, roster.compare, levels),
         "directed": any(header.is_directed for header in headers.values()),
@@ -89,6 +97,7 @@ def _levels_in_stacks(roster: Roster, headers: dict[Path, Header]) -> set[str]:
     is_by_file = any(roster.levels_of_files().values())
     if not people.table:
         may_pair = not fields.separates_people(roster.compare, roster.levels_of_files().values())
+        may_pair &= not all(header.subjects for header in headers.values())
         if len(set(sizes.values())) > 1 and may_pair and roster.cohort.design == "auto":
             raise InputError(
                 "The stacks differ in size, so their order may not pair people. "
@@ -97,12 +106,7 @@ def _levels_in_stacks(roster: Roster, headers: dict[Path, Header]) -> set[str]:
         return set()
     ids = people.table.texts(people.id_column)
     for path, size in sizes.items():
-        if size != len(ids):
-            raise InputError(
-                f"{path.name} holds {size} matrices, and the participants have {len(ids)} rows. A "
-                "stack needs a row for each, in order; other files need {subject} in their "
-                "pattern."
-            )
+        table_rows(path.name, headers[path].subjects, size, ids)
     levels = [""] * len(ids) if is_by_file else people.table_values(roster.compare)
     rows_of = grouped((row, key) for row, key in enumerate(zip(ids, levels, strict=True)) if key[0])
     for (subject, _), rows in rows_of.items():
@@ -129,6 +133,11 @@ def survey_recordings(settings: CohortSettings, roster: Roster) -> dict[str, Any
     """Find the levels, common channels and common length of recordings, as keys of [found]."""
     if len(roster.files) > 1 and SUBJECT not in roster.field_names:
         raise InputError("The pattern in cohort.files needs {subject}, to say whose each file is.")
+    if SUBJECT not in roster.field_names and not settings.cohort.marker:
+        raise InputError(
+            "One file is a cohort only if it is a stack of square matrices, with one for each "
+            "person. For a file of each person, give a pattern with {subject}."
+        )
 
     def read(path: Path) -> Header:
         file = recording_file(settings, path)
@@ -150,7 +159,7 @@ def survey_recordings(settings: CohortSettings, roster: Roster) -> dict[str, Any
             f"Many files have {listed(bad)} flat, noisy or marked bad, so none is a node."
         )
         recordings = _surveyed(settings, shortest, nodes)
-    for text in dict.fromkeys(text for own in recordings.values() for text in own.early_ends()):
+    for text in dict.fromkeys(text for own in recordings.values() for text in own.doubtful_ends()):
         roster.account.warn(text)
     conditions = {label for recording in recordings.values() for label in recording.conditions}
     of_files = roster.levels_of_files()
@@ -163,6 +172,9 @@ def survey_recordings(settings: CohortSettings, roster: Roster) -> dict[str, Any
         "levels": levels,
         "channels": nodes.common,
         "other_channels": nodes.others,
+        "epoch_s": min(
+            own.cleaner.epochs.length / own.cleaner.rate_hz for own in recordings.values()
+        ),
         "samples": int(epoch_samples * (length["epochs"] or max_epochs)),
     }
 
@@ -196,6 +208,10 @@ def _what_all_share(roster: Roster, headers: dict[Path, Header]) -> tuple[Nodes,
     if not headers:
         raise InputError(f"No file that has a value of {roster.compare} can be read.")
     nodes = common_nodes([own for header in headers.values() for own in header.montages.values()])
+    for path, header in headers.items():
+        [montage, *others] = header.montages.values()
+        if not others and (lacking := montage.lacking(nodes.missing)):
+            readings[path] = f"{readings[path]} It lacks {listed(lacking, max_items=8)}.".strip()
     return nodes, {
         "channels": nodes.common,
         "other_channels": nodes.others,
@@ -233,11 +249,13 @@ def _surveyed(
     settings: CohortSettings, paths: list[Path], nodes: Nodes
 ) -> dict[Path, CohortRecording]:
     """Open recordings and judge their channels, so that one with no clean epoch is refused here."""
-    settings = settings.model_copy(update={"found": Found(other_channels=tuple(nodes.others))})
+    settings = settings.model_copy(
+        update={"found": Found(channels=tuple(nodes.common), version=SEARCH_VERSION)}
+    )
 
     def read(path: Path) -> CohortRecording:
-        recording = CohortRecording(settings, path, nodes.common)
-        recording.cleaner.survey  # noqa: B018 (reading the property runs the survey)
+        recording = CohortRecording(settings, path)
+        recording.count_clean_epochs(MAX_VALUES)
         return recording
 
     return _read_each(paths, read)
@@ -271,18 +289,21 @@ def _common_length(
     if seconds != "equal":
         return {"epochs": max(1, int(1000 * seconds / settings.preprocessing.epoch_ms + 1e-9))}
     counts: list[tuple[int, Path, str]] = []
-    for path in tracked(recordings, "Counting clean epochs"):
-        recording = recordings[path]
-        values_per_epoch = len(recording.cleaner.names) * recording.cleaner.epochs.length
-        max_epochs = max(1, MAX_VALUES // values_per_epoch)
+    for path, recording in recordings.items():
         for condition in levels if settings.cohort.marker else [""]:
-            clean_epochs = len(recording.clean_epochs(condition, max_epochs))
+            clean_epochs = recording.clean_counts.get(condition, 0)
             counts.append((clean_epochs, path, condition or level_of[path]))
     by_level = grouped((epochs, level) for epochs, _, level in counts)
     shorter_median = min(map(statistics.median_high, by_level.values()))
     epochs, shortest, _ = min(own for own in counts if 2 * own[0] >= shorter_median)
+    longer_median = max(map(statistics.median_high, by_level.values()))
+    if longer_median > shorter_median:
+        roster.account.note(
+            f"The levels differ in length, with about {shorter_median} and {longer_median} clean "
+            f"epochs a file. Each file gives {epochs}, as {as_name(shortest.name)} does."
+        )
     return {
         "epochs": max(1, epochs),
         "shortest": list(roster.files).index(shortest) + 1,
-        "usual_epochs": statistics.median_high(epochs for epochs, _, _ in counts),
+        "usual_epochs": shorter_median,
     }
