@@ -115,11 +115,16 @@ class Cleaner:
         return _rereferenced(signals, self.reference, lambda columns: columns[self.survey.used])
 
     def with_all_channels(
-        self, epochs: Sequence[Array], positions: Array | None, references: int = 0
+        self,
+        epochs: Sequence[Array],
+        positions: Array | None,
+        references: int = 0,
+        reference: Reference | None = None,
     ) -> CleanSignals:
         """Join clean epochs, interpolate the bad channels by spherical splines, and re-reference.
 
         `positions` are those of all channels, of which the last `references` are no nodes.
+        `reference` takes the place of the cleaner's own.
         """
         values, used = np.hstack(epochs), self.survey.used
         filling = np.eye(len(used))
@@ -134,7 +139,8 @@ class Cleaner:
         signals = Signals(
             values, self.names, self.rate_hz, positions, epochs=len(epochs), references=references
         )
-        return _rereferenced(signals, self.reference, lambda columns: filling @ columns[used])
+        reference = reference or self.reference
+        return _rereferenced(signals, reference, lambda columns: filling @ columns[used])
 
     def nothing_is_left(self, amplitudes: Array) -> InputError:
         """Build the error for a recording whose epochs, of these amplitudes, were all dropped."""

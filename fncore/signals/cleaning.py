@@ -41,7 +41,7 @@ class Survey:
 class Judged:
     """A batch of epochs, with their amplitudes and the channels that would get each rejected."""
 
-    signals: Array  # (epochs, used channels, samples), after the reference
+    signals: Array  # (epochs, used channels, samples), with the recorded reference
     amplitudes: Array  # (epochs,): the largest peak-to-peak; NaN unless all channels are intact
     spoiling: Array  # (epochs, used channels): over the limit, or not intact
 
@@ -59,9 +59,8 @@ def judge(batch: Batch, used: Array, is_rereferenced: bool, limit_uv: float) -> 
     removes their recorded reference and keeps their unit.
     """
     signals, intact = batch.signals[:, used], batch.intact[:, used]
-    if is_rereferenced:
-        signals -= signals.mean(axis=1, keepdims=True)
-    peak_to_peak = np.ptp(signals, axis=2)
+    judged = signals - signals.mean(axis=1, keepdims=True) if is_rereferenced else signals
+    peak_to_peak = np.ptp(judged, axis=2)
     amplitudes = np.where(intact.all(axis=1), peak_to_peak.max(axis=1), np.nan)
     return Judged(signals, amplitudes, ~intact | (peak_to_peak > limit_uv))
 

@@ -17,6 +17,7 @@ from fncore.signals.spectral import band_pass
 # After this many cycles of the band's low edge, a cut changes the filter's output by only 1e-12.
 SETTLING_CYCLES = 12
 MAX_REGION_BAND_HZ = 1  # A pass band that ends below this is slow enough for fMRI.
+MAX_KEPT_VALUES = 8_000_000  # of a recording whose filtered epochs stay in memory
 MAX_VALID_VALUE = 1e15  # Some devices write a huge number for a missing sample.
 
 
@@ -124,6 +125,7 @@ class Epochs:
         self._stream, self._rate_hz, self._preprocessing = stream, rate_hz, preprocessing
         self.length = max(1, round(preprocessing.epoch_ms * rate_hz / 1000))
         self._borders = np.array([0, *stream.breaks, stream.samples])
+        self._kept: dict[tuple[int, int], Batch] = {}
         self._censored = np.array(stream.censored, int)
         usable_borders = self._borders - np.searchsorted(self._censored, self._borders)
         longest = int(np.diff(usable_borders).max())
@@ -162,7 +164,19 @@ class Epochs:
         return usable + np.searchsorted(usable_before, usable, side="right")
 
     def read(self, epochs: slice) -> Batch:
-        """Read and filter a slice of the epochs."""
+        """Read and filter a slice of the epochs. A short recording is filtered only once."""
+        bounds = epochs.start, epochs.stop
+        if not (batch := self._kept.get(bounds)):
+            batch = self._read(epochs)
+            if len(self) * batch.signals[:1].size <= MAX_KEPT_VALUES:
+                self._kept[bounds] = batch
+        return batch
+
+    def forget(self) -> None:
+        """Free the filtered epochs that are kept, for when many recordings are open at once."""
+        self._kept.clear()
+
+    def _read(self, epochs: slice) -> Batch:
         starts = self.starts[epochs]
         stretch_of = np.searchsorted(self._borders, starts, side="right") - 1
         parts = [
@@ -173,6 +187,15 @@ class Epochs:
             return parts[0]
         signals, intact = zip(*((part.signals, part.intact) for part in parts), strict=True)
         return Batch(np.concatenate(signals), np.concatenate(intact))
+
+    def read_unfiltered(self, epoch: int) -> Array:
+        """Return one epoch as it was recorded, (channels, samples), with any censored samples."""
+        return self._stream.read(int(self.starts[epoch]), int(self._stops[epoch]))
+
+    def censored_share(self, last_epoch: int) -> float:
+        """Return the share of censored samples, from the start to the end of this epoch."""
+        stop = self._stops[last_epoch]
+        return float(np.searchsorted(self._censored, stop) / stop)
 
     def _read_stretch(self, starts: Array, stretch: int) -> Batch:
         """Read and filter the consecutive epochs at `starts`, which all lie in one stretch."""

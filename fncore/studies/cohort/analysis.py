@@ -13,7 +13,6 @@ import numpy as np
 
 from fncore.basics.arrays import Array, Arrays, concatenate_padded
 from fncore.basics.errors import InputError
-from fncore.basics.signals import Signals
 from fncore.basics.text import as_name
 from fncore.basics.wording import count
 from fncore.pipeline.apply import apply_pipeline
@@ -30,12 +29,12 @@ from fncore.pipeline.volume_conduction import VolumeConduction, why_no_null
 from fncore.readers.layouts import circle_positions, standard_positions
 from fncore.readers.participants import read_participants
 from fncore.readers.subject_ids import match_ids
-from fncore.signals import spectral
 from fncore.studies.cohort.covariates import SEPARATOR, covariates_at
 from fncore.studies.cohort.fields import MATRIX
-from fncore.studies.cohort.matrices import read_matrix_file
+from fncore.studies.cohort.matrices import MatrixFile, read_matrix_file, table_rows
 from fncore.studies.cohort.nodes import channel_rows
 from fncore.studies.cohort.recordings import CohortRecording
+from fncore.studies.cohort.rival_measures import REFERENCES, other_reference, rival_arrays
 from fncore.studies.cohort.settings import CohortSettings
 from fncore.studies.interface.task import Task
 
@@ -89,15 +88,17 @@ def _stack_parts(parts: list[Part], name: str) -> Array:
 
 
 def _check_level_and_add_covariates(settings: CohortSettings, file_index: int, part: Part) -> None:
-    """Give a part its covariates. Leave it out if it lacks one, or is of neither compared level."""
+    """Give a part its covariates and motion. Leave it out if it lacks a covariate or a level."""
     problem = "" if part.group or part.left_out else f"it has no value of {settings.found.compare}"
     if part.group and part.group not in settings.found.levels:
         problem = f"{part.group} is not in cohort.levels"
+    index = file_index if part.stack_row is None else part.stack_row
     if (names := settings.cohort.covariates) and part.subject:
         cells = settings.found.covariates or _covariates_in_table(settings)
-        index = file_index if part.stack_row is None else part.stack_row
         part.arrays["covariates"], lacking = covariates_at(names, cells, index)
         problem = problem or lacking
+    if settings.found.motion and part.subject:
+        part.arrays["motion"] = np.array([float(settings.found.motion[index] or "nan")])
     part.left_out = part.left_out or problem
 
 
@@ -119,10 +120,10 @@ def _analyse_matrices(task: CohortTask, path: Path, whole_file: Part) -> Iterato
     """Yield a part for each ready matrix in a file. They join the pipeline at its threshold."""
     settings, channels = task.settings, task.settings.found.channels
     file, positions = read_matrix_file(settings, path), standard_positions([*channels])
-    for number, part in _parts_of_stack(settings, whole_file, list(file.matrices)).items():
+    for number, part in _parts_of_stack(settings, whole_file, file, path).items():
         try:
             montage = file.montage(number, settings.cohort.empty == "missing")
-            rows = channel_rows(channels, montage, settings.found.other_channels)
+            rows = channel_rows(settings.found, montage)
             values = file.matrices[number][np.ix_(rows, rows)]
             if not values.any():
                 raise InputError("its matrix is all 0")
@@ -140,26 +141,33 @@ def _analyse_matrices(task: CohortTask, path: Path, whole_file: Part) -> Iterato
 
 
 def _parts_of_stack(
-    settings: CohortSettings, whole_file: Part, numbers: list[int]
+    settings: CohortSettings, whole_file: Part, file: MatrixFile, path: Path
 ) -> dict[int, Part]:
     """Say whose each of a file's matrices is, and of which level, by its number from 1."""
-    found, subject, group = settings.found, whole_file.subject, whole_file.group
+    found, subject, group, numbers = (
+        settings.found,
+        whole_file.subject,
+        whole_file.group,
+        file.matrices,
+    )
     if subject:
         is_compared = found.compare == MATRIX and not any(found.groups)
         return {number: Part(subject, str(number) if is_compared else group) for number in numbers}
     if not settings.participants:
-        return {number: Part(str(number), group) for number in numbers}
+        return {n: Part(file.subjects[n - 1] if file.subjects else str(n), group) for n in numbers}
     table = read_participants(settings.participants)
     ids = table.texts((found.columns or table.id_columns)[0])
     groups = [group] * len(ids) if group else table.texts(found.compare)
+    rows = table_rows(path.name, file.subjects, max(numbers), ids)
     # A row without an id gets one that no other row can have.
-    return {n: Part(ids[n - 1] or f"row {n}", groups[n - 1], stack_row=n - 1) for n in numbers}
+    parts = [Part(ids[row] or f"row {row + 1}", groups[row], stack_row=row) for row in rows]
+    return {number: parts[number - 1] for number in numbers}
 
 
 def _analyse_recording(task: CohortTask, path: Path, whole_file: Part) -> Iterator[Part]:
     """Yield a part for each condition in a recording, from the same number of clean epochs."""
     settings, wanted = task.settings, task.settings.found.epochs
-    recording = CohortRecording(settings, path, settings.found.channels)
+    recording = CohortRecording(settings, path)
     cleaner, subject = recording.cleaner, whole_file.subject or as_name(path.stem)
     for condition in settings.found.levels if settings.cohort.marker else [""]:
         part = Part(subject, condition or whole_file.group)
@@ -168,12 +176,14 @@ def _analyse_recording(task: CohortTask, path: Path, whole_file: Part) -> Iterat
             if len(epochs) < max(1, wanted):
                 needed = f", and {wanted} are taken from each" if wanted else ""
                 raise InputError(f"it is too short: {count(len(epochs), 'clean epoch')}{needed}")
-            signals = cleaner.with_all_channels(epochs, recording.positions)
+            signals = cleaner.with_all_channels(list(epochs.values()), recording.positions)
             epoch_samples, length_key = cleaner.epochs.length, "preprocessing.epoch_ms"
             settings.connectivity.require_enough(
                 signals.channels, epoch_samples, cleaner.rate_hz, length_key, signals.epochs
             )
             part.arrays = _analyse_signals(task, recording, signals)
+            part.arrays |= rival_arrays(settings, recording, condition, epochs, signals)
+            part.arrays |= _with_other_reference(settings, recording, list(epochs.values()))
             if cleaner.bad_names:
                 part.note = f"filled in {', '.join(cleaner.bad_names)}"
         except InputError as error:
@@ -190,7 +200,6 @@ def _analyse_signals(task: CohortTask, recording: CohortRecording, signals: Clea
     arrays = _network_arrays(settings, list(stage.networks.values())) | {
         "places": recording.positions,
         "amount": np.array([signals.epochs, signals.rate_hz, len(cleaner.bad_names)], float),
-        "band_power": np.array([_band_power_db(signals, settings.connectivity.band_hz)]),
     }
     controls = settings.controls
     if controls.geometry and not why_no_null(cleaner):
@@ -206,6 +215,22 @@ def _analyse_signals(task: CohortTask, recording: CohortRecording, signals: Clea
     return arrays
 
 
+def _with_other_reference(
+    settings: CohortSettings, recording: CohortRecording, epochs: list[Array]
+) -> Arrays:
+    """Analyse the same epochs under another reference, and return what is stored of that."""
+    if not (reference := other_reference(recording, epochs)):
+        return {}
+    signals = recording.cleaner.with_all_channels(epochs, recording.positions, reference=reference)
+    networks = apply_pipeline(settings.pipeline, signals).sensors.networks
+    arrays = _network_arrays(settings, list(networks.values()))
+    return {
+        "other_profile": arrays["profile"],
+        "other_matrix": arrays["matrix"],
+        "other_reference": np.array([REFERENCES.index(reference)], float),
+    }
+
+
 def _network_arrays(settings: CohortSettings, by_estimator: list[dict[Density, Network]]) -> Arrays:
     """Return the measures and matrix of each estimator's networks, in the stored arrays' shapes."""
     densest = [networks[max(settings.graphs.densities)] for networks in by_estimator]
@@ -215,19 +240,6 @@ def _network_arrays(settings: CohortSettings, by_estimator: list[dict[Density, N
         "directed": np.array([network.matrix.directed for network in densest], float),
         "densest": np.array([network.density for network in densest]),
     }
-
-
-def _band_power_db(signals: Signals, band_hz: tuple[float, ...]) -> float:
-    """Return the mean channel's power within the band, in dB, from Hann-windowed epochs.
-
-    Where the band is too fast for the signals, as for fMRI, it is that of all frequencies.
-    """
-    length = signals.samples // signals.epochs
-    if not spectral.in_band(length, signals.rate_hz, band_hz).any():
-        return float(10 * np.log10(signals.values.var(axis=1).mean()))
-    spectra = spectral.band_spectra(signals.by_epoch, length, signals.rate_hz, band_hz)
-    scale = 2 / (length * np.sum(np.hanning(length) ** 2))
-    return float(10 * np.log10(scale * np.sum(np.abs(spectra) ** 2, axis=0).mean()))
 
 
 def warm_up(settings: CohortSettings) -> None:

@@ -14,6 +14,7 @@ from fncore.pipeline import lag_test
 from fncore.pipeline.volume_conduction import KINDS, LINKS
 from fncore.stats.permutation import Design, independent, paired
 from fncore.studies.cohort.fields import separates_people
+from fncore.studies.cohort.rival_measures import QUALITIES
 from fncore.studies.cohort.settings import CohortSettings
 from fncore.studies.interface.results import PointResults, Results
 from fncore.studies.interface.terms import Terms
@@ -131,7 +132,7 @@ class Sample:
         return independent(np.arange(rows) >= len(self.first), covariates)
 
     def _axes(self, name: str) -> Mapping[str, Labels]:
-        """Return the axes that one part has in a stored array."""
+        """Return the axes that one part has in a stored array, with either reference."""
         settings, channels = self.settings, self.settings.found.channels
         estimators, outcomes = {"estimator": settings.estimators}, settings.pipeline.outcomes
         covariates = self.point.arrays.get("covariates", np.empty(0)).shape[-1]
@@ -144,10 +145,15 @@ class Sample:
             "lag_test": {**estimators, "quantity": lag_test.QUANTITIES},
             "amount": {"quantity": AMOUNTS},
             "band_power": {"band": settings.pipeline.bands},
+            "quality": {"quantity": QUALITIES},
+            "muscle": {"channel": channels},
+            "channel_power": {"channel": channels},
+            "motion": {"quantity": ["motion"]},
+            "reference": {"quantity": ["reference"]},
             "covariates": {"covariate": range(covariates)},
             "places": {"channel": channels, "coordinate": "xyz"},
         }
-        return layouts[name]
+        return layouts[name.removeprefix("other_")]
 
     def _parts_by_subject(self, level: str) -> dict[str, list[Part]]:
         subjects: dict[str, list[Part]] = {}

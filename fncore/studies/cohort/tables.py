@@ -187,6 +187,7 @@ def files(results: Run) -> Table:
 def _rows_of_part(sample: Sample, part: Part) -> Iterator[dict[str, Any]]:
     """Yield the `files` table's rows for one person or condition in a file, by estimator."""
     amount, lag_test = sample.of_part("amount", part), sample.of_part("lag_test", part)
+    quality, rate_hz = sample.of_part("quality", part), amount.at(quantity="rate_hz").item()
     outcomes = sample.of_part("profile", part).first("density")
     for estimator in sample.settings.estimators:
         yield {
@@ -196,13 +197,21 @@ def _rows_of_part(sample: Sample, part: Part) -> Iterator[dict[str, Any]]:
             "used": not part.left_out,
             "estimator": estimator,
             "mean_strength": outcomes.at(estimator=estimator, measure=MEAN_STRENGTH).item(),
-            "seconds": amount.at(quantity="epochs") * sample.settings.preprocessing.epoch_ms / 1000,
-            "rate_hz": amount.at(quantity="rate_hz").item(),
+            "seconds": amount.at(quantity="epochs") * _epoch_s(sample, rate_hz),
+            "rate_hz": rate_hz,
             "band_power_db": sample.of_part("band_power", part).values.item(),
             "lag_p_value": lag_test.at(estimator=estimator, quantity="p_value").item(),
             "note": part.left_out or part.note or None,
             "reading": part.reading or None,
+            "blinks_per_minute": quality.at(quantity="blinks_per_minute").item(),
+            "muscle_db": sample.of_part("muscle", part).values.mean(),
+            "lost_share": quality.at(quantity="lost_share").item(),
         }
+
+
+def _epoch_s(sample: Sample, rate_hz: float) -> float:
+    """Return how long an epoch lasts at this rate, which gives it a whole number of samples."""
+    return float(np.round(sample.settings.preprocessing.epoch_ms * rate_hz / 1000) / rate_hz)
 
 
 def geometry(results: Run) -> Table:
