@@ -20,6 +20,7 @@ GROUPS = (
     "significance",
     "prediction",
     "cohorts",
+    "checks",
     "files",
 )
 

@@ -9,7 +9,7 @@ import pytest
 import scipy
 
 import fncore
-from tests.studies.cohorts import NAMES, RATE, SMALL, has_finding, recording, save, write_cohort
+from tests.studies.cohorts import NAMES, RATE, SMALL, recording, save, write_cohort
 from tests.support import command, public, report, row, rows, sets
 
 
@@ -31,9 +31,10 @@ def real_cohort():
     return {"cohort.files": files, "controls.geometry": "false", "graphs.densities": 0.2}
 
 
-def test_one_command_finds_that_coherence_falls_during_arithmetic_with_its_caveat():
+def test_one_command_says_that_the_fall_in_coherence_during_arithmetic_earns_no_tick():
     printed = " ".join(command("run", "cohort-eeg", *sets(real_cohort())).stdout.split())
-    assert "✓ Mean coherence falls from 0.48" in printed and "! Alpha power is" in printed
+    assert "✓" not in printed and "0.482 in condition 1" in printed
+    assert "power could explain that, and it is not shown with the recorded reference" in printed
     run = fncore.open_run()
     own = strength(run)
     assert (own["n"], own["first"], own["second"], own["design"]) == (12, "1", "2", "paired")
@@ -70,7 +71,10 @@ def test_a_planted_difference_is_found_with_its_links(rng):
     )
     own = strength(found)
     assert own["p_corrected"] < 0.01 and 0 < own["effect_size_low"] < own["effect_size"]
-    assert found.table("findings")["tone"][1] == "good"
+    assert not row(
+        found.table("checks"), estimator="coherence", measure="mean_strength", check="power"
+    )["passed"]
+    assert "could explain that" in said(found)  # The planted source is added to one level.
     links = [
         own
         for own in rows(found.table("edges"), estimator="coherence")
@@ -83,10 +87,11 @@ def test_a_planted_difference_is_found_with_its_links(rng):
 
 
 def test_unequal_lengths_make_a_difference_only_if_all_the_data_are_used(rng):
-    cohorts = [write_cohort(f"c{n}", rng, 8, (48, 16), is_paired=bool(n % 2)) for n in range(12)]
-    assert scipy.stats.binomtest(sum(map(has_finding, cohorts)), 12, 0.05, "greater").pvalue > 0.01
-    unequal = report("cohort-eeg", cohorts[0] | {"cohort.seconds": "all"})
+    changes = write_cohort("c", rng, 8, (48, 16))
+    assert set(report("cohort-eeg", changes).table("files")["seconds"]) == {16}
+    unequal = report("cohort-eeg", changes | {"cohort.seconds": "all"})
     assert strength(unequal)["p_corrected"] < 0.05 and "unequal lengths" in said(unequal)
+    assert "good" not in unequal.table("findings")["tone"]
 
 
 def test_bad_files_are_named_and_counted_and_channels_are_matched_by_name(rng):
@@ -135,7 +140,7 @@ def test_a_difference_that_is_only_power_or_only_age_is_said_to_be(rng):
     found = report("cohort-eeg", changes)
     own = strength(found)
     assert own["design"] == "independent" and own["p_corrected"] < 0.05 < own["p_beyond_confounds"]
-    assert "Alpha power is" in said(found) and "no longer shown" in said(found)
+    assert "power in alpha (8–13 Hz) is higher" in said(found) and "power could" in said(found)
     assert (
         strength(report("cohort-eeg", changes | {"cohort.covariates": ["age", "sex"]}))["p_value"]
         > 0.05

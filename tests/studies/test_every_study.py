@@ -78,13 +78,13 @@ def test_every_chart_fits_the_terminal_in_ascii_and_saves_as_a_figure(found, mon
         assert view.chart().title[:30] in (tmp_path / "chart.svg").read_text()
 
 
-def test_findings_are_three_to_six_whole_sentences_even_for_one_task(found):
+def test_findings_are_a_few_whole_sentences_even_for_one_task(found):
     for one in (found, first_task_of(found)):
         findings = one.table("findings")
-        assert 3 <= len(findings) <= 6
+        assert 3 <= len(findings) <= 10
         assert set(findings["table"]) <= set(one.table_names)
         for text in findings["finding"]:
-            assert text.endswith(".") and not text[0].islower() and len(text) < 240
+            assert text.endswith(".") and not text[0].islower() and len(text) < 400
             assert not re.search(r"\b(nan|inf|None(?! of))\b", text)
     assert findings["finding"][0].startswith("Only 1 of")
     assert "{" not in found.study.methods(Values(found.results.points))

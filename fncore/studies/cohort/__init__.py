@@ -1,12 +1,22 @@
 """Many people's recordings or matrices: do two groups or conditions differ, and is it the brain?"""
 
-from fncore.studies.cohort import analysis, charts, diagnostics, findings, search, tables
-from fncore.studies.cohort.checks import check, cost
-from fncore.studies.cohort.earlier_runs import BIDS_SIDECARS
+from fncore.studies.cohort import (
+    analysis,
+    charts,
+    checks,
+    diagnostics,
+    findings,
+    pilot,
+    search,
+    tables,
+)
+from fncore.studies.cohort.earlier_runs import BIDS_SIDECARS, for_recordings
 from fncore.studies.cohort.handover import ROLE
 from fncore.studies.cohort.overview import overview
+from fncore.studies.cohort.preflight import check, cost
 from fncore.studies.cohort.settings import CohortSettings
 from fncore.studies.interface.study import Search, Study
+from fncore.studies.shared.corrections import EFFECTIVE_RANK_OF_RECORDINGS, SHARED_GAIN
 
 STUDY = Study(
     name="cohort",
@@ -22,6 +32,7 @@ STUDY = Study(
     to_shrink="lower cohort.seconds, or choose fewer recording.channels",
     tables={
         "summary": tables.summary,
+        "checks": checks.table,
         "components": tables.components,
         "edges": tables.edges,
         "densities": tables.densities,
@@ -33,6 +44,8 @@ STUDY = Study(
     diagnose=diagnostics.diagnose,
     warm_up=analysis.warm_up,
     findings=findings.findings,
+    findings_at=findings.findings,
+    pilot=pilot.spreads,
     methods=findings.methods,
     references=[
         "Zalesky A, Fornito A, Bullmore ET (2010). Network-based statistic: identifying "
@@ -48,5 +61,5 @@ STUDY = Study(
         "Two runs of a cohort often hold the same people, and these tests take them for different "
         "ones. Each run's own summary has the right test."
     ),
-    corrections=[BIDS_SIDECARS],
+    corrections=[BIDS_SIDECARS, *map(for_recordings, (EFFECTIVE_RANK_OF_RECORDINGS, SHARED_GAIN))],
 )

@@ -8,7 +8,9 @@ from fncore.basics.charts import Plot, Series, View
 from fncore.basics.wording import number, percent, sentence
 from fncore.stats.corrections import FAMILY_ERROR_RATE
 from fncore.stats.samples import interval_of_mean
+from fncore.studies.cohort.checks import checked_at
 from fncore.studies.cohort.comparing import Contrast, contrast_of
+from fncore.studies.cohort.differences import Sentences
 from fncore.studies.cohort.sample import TERMS, Point, Run
 from fncore.studies.shared.point_views import point_view
 from fncore.studies.shared.scalp import scalp_map
@@ -113,11 +115,14 @@ def _scalp_chart(results: Run, point: Point, estimator: str) -> Plot:
     verdict = "No link changes enough to be drawn."
     if shown:
         verdict = (
-            "The set is a finding, though no one link is"
+            "The set passes the correction, though no one link does"
             if significant
             else "The largest set, which is no finding"
         )
         verdict += f" (corrected p = {number(shown[0].p_corrected, 2)})."
+    if significant and (checked := checked_at(results, point)):
+        [first] = [own for own in checked.link_sets if own.links is significant[0]]
+        verdict += Sentences(checked).objection(first)
     title, names = _title(point, "links that change", estimator), point.settings.found.channels
     positions = sample.of_part("places", sample.used[0]).values
     return scalp_map(title, positions, names, by_label, verdict)

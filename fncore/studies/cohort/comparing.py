@@ -5,6 +5,7 @@ import functools
 import numpy as np
 
 from fncore.basics.arrays import Array, ratio
+from fncore.basics.labelled import Labelled
 from fncore.basics.streams import stream
 from fncore.pipeline.group_tests import GroupTests
 from fncore.pipeline.networks import mean_over_densities
@@ -27,12 +28,21 @@ class Contrast:
     @functools.cached_property
     def tests(self) -> GroupTests:
         """The permutation tests of the measures and of the links."""
+        return self._tests_of(self.measures, "matrix")
+
+    @functools.cached_property
+    def tests_with_other_reference(self) -> GroupTests:
+        """The same tests of the same epochs, under the other reference that the tasks tried."""
+        measures = mean_over_densities(self.sample.by_subject("other_profile"))
+        return self._tests_of(measures, "other_matrix")
+
+    def _tests_of(self, measures: Labelled, stored_matrices: str) -> GroupTests:
         sample, settings = self.sample, self.sample.settings
-        rows, rng = sample.design_rows(self.measures), stream(settings.seed, 0, "shuffles")
+        rows, rng = sample.design_rows(measures), stream(settings.seed, 0, "shuffles")
         directed = sample.by_subject("directed").first("row").split("estimator")
         return GroupTests(
             rows,
-            lambda estimator: sample.design_rows(sample.by_subject("matrix")).at(
+            lambda estimator: sample.design_rows(sample.by_subject(stored_matrices)).at(
                 estimator=estimator
             ),
             {estimator: bool(is_directed) for estimator, is_directed in directed.items()},

@@ -3,8 +3,9 @@
 from fncore.basics.text import as_name
 from fncore.basics.wording import count, listed, percent
 from fncore.readers.patterns import WILDCARD
+from fncore.studies.cohort.averaging import grouped
 from fncore.studies.cohort.earlier_runs import ADVICE, doubts
-from fncore.studies.cohort.sample import Sample
+from fncore.studies.cohort.sample import Part, Sample
 from fncore.studies.cohort.settings import CohortSettings
 from fncore.studies.interface.findings import Finding
 
@@ -23,11 +24,27 @@ def reasons_for_doubt(sample: Sample) -> list[str]:
         f"The levels also differ in {name}, which could explain any difference."
         for name in sample.settings.found.confounded
     ]
+    if twins := sum(map(len, identical_parts(sample))):
+        reasons.append(
+            f"{twins} files or matrices hold the same data as another, which no test allows for."
+        )
     if earlier := doubts(sample):
         reasons.append(
             f"An earlier release chose these files, and may have {listed(earlier)}. {ADVICE}"
         )
     return reasons
+
+
+def identical_parts(sample: Sample) -> list[list[Part]]:
+    """Return the sets of parts with the very same connectivity, as one file copied twice gives."""
+    by_values = grouped(
+        (part, sample.of_part("matrix", part).values.tobytes()) for part in sample.used
+    )
+    return [
+        parts
+        for parts in by_values.values()
+        if len({(part.subject, part.group) for part in parts}) > 1
+    ]
 
 
 def _subjects_finding(sample: Sample) -> Finding:
@@ -96,4 +113,4 @@ def length_sentence(settings: CohortSettings, name: str = "") -> str:
 
 
 def _seconds(settings: CohortSettings, epochs: int) -> str:
-    return f"{epochs * settings.preprocessing.epoch_ms / 1000:g} s"
+    return f"{epochs * settings.epoch_s:g} s"

@@ -5,8 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from fncore.basics.wording import count, listed, percent
-from fncore.studies.cohort.averaging import grouped
-from fncore.studies.cohort.data_findings import MAX_QUIET_LOSS, length_cost, length_sentence
+from fncore.studies.cohort.data_findings import (
+    MAX_QUIET_LOSS,
+    identical_parts,
+    length_cost,
+    length_sentence,
+)
 from fncore.studies.cohort.sample import Run, Sample, sample_of
 from fncore.studies.interface.study import Diagnostics
 
@@ -20,7 +24,11 @@ def diagnose(results: Run) -> Diagnostics:
         is_waiting_for_pair = results.partial and part.left_out.startswith("its pair")
         if part.left_out and not is_waiting_for_pair:
             shares_its_file = part.stored_at.part_index > 0 or settings.cohort.marker
-            whose = f" ({part.subject}, {part.group})" if shares_its_file else ""
+            whose = (
+                f" ({', '.join(filter(None, [part.subject, part.group]))})"
+                if shares_its_file
+                else ""
+            )
             diagnostics.warn_personally(f"Left out {part.file}{whose}: {part.left_out}.")
     for warning in (*settings.found.warnings, *_twin_warnings(sample)):
         diagnostics.warn_personally(warning)
@@ -52,13 +60,9 @@ def diagnose(results: Run) -> Diagnostics:
 
 def _twin_warnings(sample: Sample) -> Iterator[str]:
     """Warn of parts with the very same connectivity, which one file copied twice would give."""
-    by_values = grouped(
-        (part, sample.of_part("matrix", part).values.tobytes()) for part in sample.used
-    )
-    for parts in by_values.values():
-        if len({(part.subject, part.group) for part in parts}) > 1:
-            names = listed([f"{part.file} ({part.subject})" for part in parts], max_items=3)
-            yield f"{names} hold the same data, and are counted as different."
+    for parts in identical_parts(sample):
+        names = listed([f"{part.file} ({part.subject})" for part in parts], max_items=3)
+        yield f"{names} hold the same data, and are counted as different."
 
 
 def _recording_warnings(sample: Sample) -> Iterator[str]:

@@ -41,6 +41,13 @@ BIDS_SIDECARS = Correction[CohortSettings](
 )
 
 
+def for_recordings(correction: Correction[CohortSettings]) -> Correction[CohortSettings]:
+    """Return a correction to the estimators, so that it leaves ready matrices alone."""
+    return Correction(
+        correction.what, lambda settings: settings.has_recordings and correction.affects(settings)
+    )
+
+
 def doubts(sample: Sample) -> list[str]:
     """Return what an earlier search may have done to this run; nothing if it shows no sign."""
     if sample.settings.found.version >= SEARCH_VERSION:

@@ -19,13 +19,14 @@ class Finding:
     sentence: str
     table: str  # the name of the table that holds its numbers
     anonymous: str = ""  # the sentence for a shared report, if the other names a person or a file
+    is_essential: bool = False  # whether it must stay, however many findings there are
 
 
 def foremost(findings: Sequence[Finding]) -> list[Finding]:
-    """Cut the findings to `MAX_FINDINGS` by dropping the last. Caveats are never dropped."""
+    """Cut the findings to `MAX_FINDINGS` by dropping the last. Caveats and essential ones stay."""
     kept = list(findings)
     for finding in reversed(findings):
-        if len(kept) > MAX_FINDINGS and finding.tone != "caveat":
+        if len(kept) > MAX_FINDINGS and finding.tone != "caveat" and not finding.is_essential:
             kept.remove(finding)
     return kept
 

@@ -65,7 +65,16 @@ class Report:
     @functools.cached_property
     def findings(self) -> list[Finding]:
         """What the finished tasks show, in a few sentences. It needs at least one such task."""
-        findings = self.study.findings(self.results)
+        return self._foremost(self.study.findings(self.results))
+
+    def findings_at(self, label: str | None) -> Table:
+        """Return the `findings` table for the point of a sweep that has this label, or for all."""
+        point = self.results.labelled().get(label or "") if self.results.done else None
+        if point is None or self.study.findings_at is None or len(self.results.points) == 1:
+            return self.table("findings")
+        return findings_table(self._foremost(self.study.findings_at(self.results, point)))
+
+    def _foremost(self, findings: Sequence[Finding]) -> list[Finding]:
         offered = [finding for finding in findings if finding.table in self.table_names]
         return foremost([*self._caveats(), *offered])
 

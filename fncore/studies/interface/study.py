@@ -12,7 +12,7 @@ from fncore.studies.interface.claims import Claim
 from fncore.studies.interface.findings import Finding
 from fncore.studies.interface.methods import Values
 from fncore.studies.interface.pipelines import PipelineRole
-from fncore.studies.interface.results import Point, Results
+from fncore.studies.interface.results import Point, PointResults, Results
 from fncore.studies.interface.task import Cost, S, Task
 
 
@@ -109,6 +109,10 @@ class Study(Generic[S]):
     """What a user can do about a task that needs too much memory."""
     findings: Callable[[Results[S]], Sequence[Finding]] = lambda results: ()
     """Three or more, and true of any tasks: one alone, or those of a silent network."""
+    findings_at: Callable[[Results[S], PointResults[S]], Sequence[Finding]] | None = None
+    """The findings with one point of a sweep in focus, for the app to show beside its chart."""
+    pilot: Callable[[Results[S]], dict[str, float]] | None = None
+    """What a run says of how people differ, as values for the keys of a power analysis."""
     main_view: str = ""
     """The chart that stands beside the findings; by default, the first."""
     methods: Callable[[Values], str] = lambda values: ""

@@ -1,7 +1,5 @@
 """The two controls for volume conduction in real recordings, as tables and in words."""
 
-from typing import Any
-
 import numpy as np
 
 from fncore.basics.arrays import ratio
@@ -9,11 +7,13 @@ from fncore.basics.labelled import Labelled
 from fncore.basics.table import Table
 from fncore.basics.wording import listed, number, percent
 from fncore.pipeline.volume_conduction import LINKS, NULL, RANDOM, REAL
+from fncore.signals.connectivity import Connectivity
 from fncore.stats.corrections import FAMILY_ERROR_RATE
 from fncore.stats.samples import paired_p, summarize
 from fncore.studies.interface.findings import Finding
 from fncore.studies.interface.results import grid
 from fncore.studies.interface.terms import Terms
+from fncore.studies.shared.bands import in_band
 
 TERMS = Terms()
 CLUSTERING_MEASURES = ("weighted_clustering", "clustering")
@@ -41,16 +41,14 @@ def geometry_table(compared: Labelled) -> Table:
     )
 
 
-def geometry_finding(table: Table) -> Finding | None:
+def geometry_finding(table: Table, connectivity: Connectivity) -> Finding | None:
     """Say what share of the links volume conduction gives, for the table's first two estimators.
 
     `table` is from `geometry_table`: `bare_head_mean` is the value with volume conduction alone,
-    and `explained` is how far that goes from a random graph's value to the real one. If the run is
-    a sweep, the sentence is about its first point.
+    and `explained` is how far that goes from a random graph's value to the real one. It is of one
+    point of a sweep, whose settings are `connectivity`.
     """
-    rows: dict[tuple[str, str], dict[str, Any]] = {}
-    for row in table:
-        rows.setdefault((row["estimator"], row["measure"]), row)
+    rows = {(row["estimator"], row["measure"]): row for row in table}
     link_rows = [row for row in rows.values() if row["measure"] == LINKS and row["n"]][:2]
     if not link_rows:
         return None
@@ -63,22 +61,30 @@ def geometry_finding(table: Table) -> Finding | None:
     shares = [row["explained"] for row in clustering_rows if row.get("explained") is not None]
     if shares:
         share = "all" if shares[0] >= 1 else "none" if shares[0] <= 0 else percent(shares[0])
-        phrases[0] += f" (with {share} of the excess clustering)"
+        phrases[0] += f" (and {share} of their clustering above chance)"
     chance = percent(first["random_mean"])
-    text = f"Volume conduction alone gives {listed(phrases)}; chance is {chance}."
+    band = max(in_band(row["estimator"], connectivity) for row in link_rows)
+    text = f"Volume conduction alone gives {listed(phrases)}{band}; chance is {chance}."
     return Finding("caveat", text, "geometry")
 
 
 def lag_finding(
-    estimator: str, real: float, surrogate: float, p: float, tested_over: str, table: str
+    estimator: str,
+    connectivity: Connectivity,
+    real: float,
+    surrogate: float,
+    p: float,
+    tested_over: str,
+    table: str,
 ) -> Finding:
     """Say whether an estimator's mean strength is above that of volume conduction alone.
 
     `tested_over` names the test's units, as in "12 subjects". `table` holds the numbers.
     """
     figures = (
-        f"mean {TERMS[estimator].name} is {number(real, 3)}, against {number(surrogate, 3)} in "
-        f"surrogates ({tested_over}, p = {number(p, 2)})"
+        f"mean {TERMS[estimator].name}{in_band(estimator, connectivity)} is {number(real, 3)}, "
+        f"against {number(surrogate, 3)} in copies without coupling ({tested_over}, "
+        f"p = {number(p, 2)})"
     )
     if p <= FAMILY_ERROR_RATE and real > surrogate:
         return Finding("fact", f"There is more than volume conduction: {figures}.", table)
@@ -91,5 +97,5 @@ def geometry_methods(surrogates: str) -> str:
         "As a control for volume conduction, independent dipoles with the recording's spectrum "
         "went through a four-shell sphere to the same electrodes. Estimators that need a lag were "
         f"also tested against {surrogates} surrogates, in which the epochs of independent "
-        "components were shuffled."
+        "components were shuffled, and their shared envelope was kept."
     )
