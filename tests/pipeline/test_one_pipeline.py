@@ -63,6 +63,7 @@ def through_cohort(eeg, keys):
 def through_recording(eeg, keys):
     save("eeg.npz", eeg, CAP.names)
     file = {"recording.path": "eeg.npz", "recording.sampling_rate_hz": RATE}
+    file |= {"controls.geometry": False}
     result = report("recording-eeg", keys | FIXED | file | {"connectivity.pooled_epochs": "all"})
     return samples_of(result, kind="functional")
 

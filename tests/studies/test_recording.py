@@ -199,3 +199,22 @@ def test_a_recording_that_is_too_large_is_refused_from_its_header(monkeypatch):
     assert resources.estimate(spec).worker_bytes < 400e6
     said = command("run", "long.edf", "--set", "preprocessing.epoch_ms=36000000", code=2).stderr
     assert "lower preprocessing.epoch_ms" in " ".join(said.split())
+
+
+def test_the_pictures_and_findings_are_of_the_whole_recording_and_geometry_is_on():
+    rng = np.random.default_rng(0)
+    values = rng.standard_normal((8, 6000))
+    values[1, :200] = values[0, :200]  # Only the first epoch links Fz with Cz.
+    values[6, 200:] += 2 * values[7, 200:]
+    np.savez(
+        "eeg.npz", data=values, channels=["Fz", "Cz", "Pz", "C3", "C4", "F3", "F4", "P3"], rate=100
+    )
+    result = report("recording-eeg", {"recording.path": "eeg.npz"})
+    chart = result.views["matrix"].chart()
+    assert (
+        "whole recording (30 epochs)" in chart.title
+        and chart.values[0, 1] < 0.2 < chart.values[6, 7]
+    )
+    quality, network, geometry, *rest = result.table("findings")["finding"]
+    assert "30 of 30 epochs" in quality and "are F4 with P3" in network
+    assert geometry.startswith("Volume conduction alone") and "biased" not in " ".join(rest)

@@ -4,7 +4,11 @@ from fncore.studies.interface.study import Correction, Pieces, Study
 from fncore.studies.recording import analysis, charts, controls, findings, tables
 from fncore.studies.recording.handover import ROLE
 from fncore.studies.recording.settings import RecordingSettings, check, cost
-from fncore.studies.shared.corrections import SURROGATES_OF_DRIFT
+from fncore.studies.shared.corrections import (
+    EFFECTIVE_RANK_OF_RECORDINGS,
+    SHARED_GAIN,
+    SURROGATES_OF_DRIFT,
+)
 from fncore.studies.shared.pipeline_methods import MAIN_PAPER
 
 EXACT_RECORDINGS = Correction[RecordingSettings](
@@ -33,7 +37,8 @@ STUDY = Study(
     diagnose=tables.diagnose,
     warm_up=analysis.warm_up,
     findings=findings.findings,
-    main_view="trust",
+    findings_at=findings.findings,
+    main_view="graph",
     methods=findings.methods,
     references=[MAIN_PAPER],
     spec_labels=lambda settings: {"measure": settings.graphs.measure_names},
@@ -47,5 +52,5 @@ STUDY = Study(
         "A recording's repeats are epochs of one person, and they are not independent. So these "
         "p-values are too small, and say nothing about other people or other days."
     ),
-    corrections=[SURROGATES_OF_DRIFT, EXACT_RECORDINGS],
+    corrections=[SURROGATES_OF_DRIFT, EXACT_RECORDINGS, EFFECTIVE_RANK_OF_RECORDINGS, SHARED_GAIN],
 )

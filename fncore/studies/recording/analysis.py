@@ -27,6 +27,7 @@ from fncore.studies.recording.settings import (
     require_enough,
     too_few_to_pool,
 )
+from fncore.studies.recording.whole import whole_example
 from fncore.studies.shared.signal_example import keep_example
 
 RecordingTask = Task[RecordingSettings]
@@ -54,7 +55,7 @@ def run_piece(task: RecordingTask, piece: int) -> Arrays:
         ]
     else:  # A pool can span batches, so the first piece makes them all.
         groups = _pooled_epochs(settings) if piece == 0 else []
-    null = controls.volume_conduction_of(settings) if settings.controls.geometry else None
+    null = controls.volume_conduction_of(settings) if settings.has_null() else None
     by_network: list[Arrays] = []
     example: Arrays = {}
     for group in groups:
@@ -75,6 +76,7 @@ def run_piece(task: RecordingTask, piece: int) -> Arrays:
         "epoch_amplitude": judged.amplitudes,
         "spoiling": judged.spoiling & ~cleaner.epochs.marked_bad[batch, None],
         **example,
+        **(whole_example(task, null) if task.keeps_example and piece == 0 else {}),
         **(controls.against_surrogates(settings) if null and piece == 0 else {}),
     }
 

@@ -1,5 +1,6 @@
 """The recording study's charts."""
 
+import dataclasses
 from collections.abc import Mapping
 
 from fncore.basics.charts import Group, Plot, Series, VerdictMap, View
@@ -41,7 +42,11 @@ def views(results: Run) -> list[View]:
         point = points[chosen["point"]]
         groups = [Group(TERMS[name].name, [""]) for name in point.settings.connectivity.estimators]
         title = point.titled("The recording against spatial networks")
-        return trust_map(Cells([compared(point)]), title, "", groups)
+        verdicts = trust_map(Cells([compared(point)]), title, "", groups)
+        # A person's network is no estimate of the model's, so it cannot be too high or too low.
+        return dataclasses.replace(
+            verdicts, legend={**verdicts.legend, "high": "higher", "low": "lower"}
+        )
 
     return [
         View("measure", measure_chart, {"measure": measures, "point": list(points)}, overlays=True),

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from fncore.basics.arrays import Array, Arrays
-from fncore.basics.table import Table, columns_of
+from fncore.basics.table import Table, columns_of, from_rows
 from fncore.basics.wording import count
 from fncore.pipeline.apply import Stage
 from fncore.pipeline.lag_test import MIN_EPOCHS, QUANTITIES, lag_test
@@ -13,11 +13,9 @@ from fncore.pipeline.volume_conduction import KINDS, LINKS, VolumeConduction
 from fncore.stats.corrections import holm
 from fncore.studies.interface.findings import Finding
 from fncore.studies.interface.task import Task
-from fncore.studies.recording.settings import RecordingSettings
+from fncore.studies.recording.settings import MAX_POOLED_VALUES, RecordingSettings
 from fncore.studies.recording.stored import Point, Run, by_network
 from fncore.studies.shared import volume_conduction
-
-MAX_TESTED_VALUES = 4_000_000  # The lag test takes about this many, from the recording's start.
 
 
 def volume_conduction_of(settings: RecordingSettings) -> VolumeConduction:
@@ -45,7 +43,7 @@ def against_surrogates(settings: RecordingSettings) -> Arrays:
     It is estimator × quantity: the test's quantities, and then the number of epochs.
     """
     cleaner, rng = settings.cleaner(), Task(settings, 0).stream("lag test")
-    max_epochs = MAX_TESTED_VALUES // (len(cleaner.used_names) * cleaner.epochs.length)
+    max_epochs = MAX_POOLED_VALUES // (len(cleaner.used_names) * cleaner.epochs.length)
     numbered = itertools.islice(cleaner.clean_epochs(), max(MIN_EPOCHS, max_epochs))
     signals = cleaner.with_used_channels(
         [epoch for _, epoch in numbered], cleaner.locate().positions
@@ -54,27 +52,25 @@ def against_surrogates(settings: RecordingSettings) -> Arrays:
     return {"lag_test": np.column_stack([tested, np.full(len(tested), signals.epochs)])}
 
 
-def controlled_points(results: Run) -> list[Point]:
-    """Return the points of the sweep at which controls.geometry is on."""
-    return [point for point in results.by_point if point.settings.controls.geometry]
-
-
 def geometry(results: Run) -> Table:
     """Tabulate the recording's networks beside those of volume conduction alone."""
+    return results.tabulate(geometry_rows)
 
-    def rows(point: Point) -> Table:
-        compared = by_network(
-            point, "geometry", kind=KINDS, measure=_stored_measures(point.settings)
-        )
-        return volume_conduction.geometry_table(compared.first("realization"))
 
-    return results.tabulate(rows, controlled_points(results))
+def geometry_rows(point: Point) -> Table:
+    """Return one point's rows of the `geometry` table; none if its control did not run."""
+    if not point.has("geometry"):
+        return from_rows([], ("estimator", "measure"))
+    compared = by_network(point, "geometry", kind=KINDS, measure=_stored_measures(point.settings))
+    return volume_conduction.geometry_table(compared.first("realization"))
 
 
 def lags(results: Run) -> Table:
     """Tabulate each estimator's test for lagged coupling, with Holm's correction over all rows."""
 
     def rows(point: Point) -> Table:
+        if not point.has("geometry"):
+            return from_rows([], ("estimator", "p_value"))
         estimators = list(point.settings.connectivity.estimators)
         stored = point.read("lag_test", estimator=estimators, quantity=(*QUANTITIES, "n"))
         columns = stored.first("realization").split("quantity")
@@ -84,20 +80,25 @@ def lags(results: Run) -> Table:
             {"estimator": estimators, **columns, "n": columns["n"].astype(int), "note": notes}
         )
 
-    table = results.tabulate(rows, controlled_points(results))
+    table = results.tabulate(rows)
     p = np.array(table["p_value"] if len(table) else [], float)
     return Table(columns_of(table) | {"p_holm": holm(p)})
 
 
-def lag_finding(results: Run) -> Finding | None:
-    """Say what the lag test shows for the estimator with the smallest corrected p."""
-    tested = [row for row in lags(results) if row["p_holm"] is not None]
+def lag_finding(results: Run, point: Point) -> Finding | None:
+    """Say what a point's lag test shows, for the estimator with the smallest corrected p."""
+    swept = next(iter(Table(point.swept | {"estimator": ""})))
+    tested = [
+        row
+        for row in lags(results)
+        if row["p_holm"] is not None and all(row[key] == swept[key] for key in point.swept)
+    ]
     if not tested:
         return None
     best = min(tested, key=lambda row: row["p_holm"])
-    real, surrogate, epochs = best["mean_strength"], best["surrogate_strength"], best["n"]
+    means, epochs = (best["mean_strength"], best["surrogate_strength"]), count(best["n"], "epoch")
     return volume_conduction.lag_finding(
-        best["estimator"], real, surrogate, best["p_holm"], count(epochs, "epoch"), "lags"
+        best["estimator"], point.settings.connectivity, *means, best["p_holm"], epochs, "lags"
     )
 
 

@@ -18,6 +18,8 @@ from fncore.signals.sensors import RecordedSensors
 from fncore.signals.thresholds import Threshold
 from fncore.studies.interface.task import Cost, Settings
 
+MAX_POOLED_VALUES = 4_000_000  # The pictures and the lag test each take about this many.
+POOLED_BYTES = 32  # for each of those values
 PARSING_COPIES = 4  # of a file that is read whole
 # Seconds on one core.
 READING = 0.5
@@ -49,6 +51,17 @@ class RecordingThreshold(Threshold):
     )
 
 
+class RecordingControls(VolumeConductionControls):
+    """Whether a network is more than volume conduction, which spreads a source over sensors."""
+
+    geometry: bool | Literal["auto"] = key(  # type: ignore[assignment]
+        "auto",
+        "Repeat the analysis on volume conduction alone, and test for coupling with a time lag. "
+        '"auto" does so for EEG whose positions are known.',
+        released_default=False,
+    )
+
+
 class Twins(Section):
     """The spatial model networks to compare with: one for each network, of its size and density."""
 
@@ -70,7 +83,7 @@ class RecordingSettings(Settings):
     threshold: RecordingThreshold
     graphs: Graphs
     twins: Twins
-    controls: VolumeConductionControls
+    controls: RecordingControls
     comparison: ComparisonRules
     statistics: Statistics
 
@@ -92,6 +105,10 @@ class RecordingSettings(Settings):
         version = version_of(self.recording.path)
         needs_order = self.connectivity.needs_order
         return _cleaner(self.recording, self.preprocessing, self.sensors, needs_order, version)
+
+    def has_null(self) -> bool:
+        """Say whether volume conduction alone is simulated. It opens the recording."""
+        return bool(self.controls.geometry) and not why_no_null(self.cleaner())
 
     def epochs_per_network(self, epochs: int) -> int:
         """Return how many epochs give one network, if the recording has this many to pool."""
@@ -120,9 +137,13 @@ def check(settings: RecordingSettings) -> list[str]:
     require_enough(settings, 1, pooled)
     require_enough(settings, len(cleaner.used_names), pooled)
     cleaner.require_reference_fits()
-    if settings.controls.geometry and (reason := why_no_null(cleaner)):
+    if settings.controls.geometry is True and (reason := why_no_null(cleaner)):
         raise InputError(f"controls.geometry cannot be used: {reason}.")
-    return [*cleaner.notes(), *settings.connectivity.notes()]
+    return [
+        *cleaner.notes(),
+        *cleaner.band_notes(settings.pipeline),
+        *settings.connectivity.notes(),
+    ]
 
 
 def require_enough(settings: RecordingSettings, channels: int, epochs: int) -> None:
@@ -152,7 +173,7 @@ def cost(settings: RecordingSettings) -> Cost:
     pooled = min(len(epochs), settings.epochs_per_network(len(epochs)))
     samples, repeats = pooled * epochs.length, len(epochs) // pooled
     matrices = repeats * len(pipeline.connectivity.estimators)
-    matrices *= 3 if settings.controls.geometry else 1
+    matrices *= 3 if settings.controls.geometry and not cleaner.recording.are_regions else 1
     estimating = STARTING_AN_ESTIMATE + ESTIMATING_A_PAIR * channels**2 * samples
     measuring = MEASURING * channels**3 * len(pipeline.densities)
     seconds = READING + FILTERING * len(epochs) * channels * epochs.length
@@ -160,7 +181,9 @@ def cost(settings: RecordingSettings) -> Cost:
     modelling = modelling_seconds(channels, samples, cleaner.rate_hz, pipeline.connectivity)
     seconds += repeats * pipeline.threshold.estimates * modelling
     samples_at_once = len(epochs.starts[cleaner.batches[0]]) * epochs.length
+    whole = min(len(epochs) * epochs.length, MAX_POOLED_VALUES // channels)
     memory = working_bytes(channels, samples, cleaner.rate_hz, pipeline)
+    memory = max(memory, POOLED_BYTES * channels * whole)
     memory += 8 * channels * (3 * samples_at_once + 2 * epochs.margin)
     memory += PARSING_COPIES * cleaner.recording.stream.held_bytes
     return Cost(seconds, memory, 600 * matrices, len(cleaner.batches))

@@ -11,7 +11,7 @@ from fncore.basics.charts import Chart, Heatmap, Plot, Series, View
 from fncore.basics.late import scipy
 from fncore.basics.signals import Signals
 from fncore.basics.text import as_name
-from fncore.basics.wording import sentence
+from fncore.basics.wording import count, sentence
 from fncore.pipeline.apply import Stage
 from fncore.pipeline.networks import Network
 from fncore.signals.correlation import z_scores
@@ -27,6 +27,7 @@ MAX_TRACES = 8
 MAX_TRACE_SAMPLES = 3000
 TRACE_SPACING = 5  # in SDs
 SHOWN_MS = 1000
+WHOLE = "whole_"  # starts the names of the examples that are of a whole recording
 
 
 def keep_traces(signals: Signals) -> Arrays:
@@ -45,16 +46,28 @@ def keep_example(stage: Stage, control: Stage | None = None) -> Arrays:
 
     `control` is the same analysis without coupling, whose links are kept too.
     """
-    signals, network = stage.signals, _first_network(stage)
-    assert signals.positions is not None
-    example = {
-        "sensors": signals.positions,
-        "strengths": network.matrix.strengths.astype(np.float32),
-        "edges": _edges(network),
-    }
-    if control:
-        example["control_edges"] = _edges(_first_network(control))
-    return keep_traces(signals) | {EXAMPLE + name: values for name, values in example.items()}
+    assert stage.signals.positions is not None
+    example = {"sensors": stage.signals.positions, **network_arrays(stage, control)}
+    return keep_traces(stage.signals) | {EXAMPLE + name: values for name, values in example.items()}
+
+
+def network_arrays(stage: Stage, control: Stage | None) -> Arrays:
+    """Return the first estimator's strengths and links, and the links of any control."""
+    network = _first_network(stage)
+    arrays = {"strengths": network.matrix.strengths.astype(np.float32), "edges": _edges(network)}
+    return arrays | ({"control_edges": _edges(_first_network(control))} if control else {})
+
+
+def shown_example(point: Point, name: str) -> Array:
+    """Return an array of the example's network: the whole recording's, if the run kept that."""
+    return point.example(WHOLE + name if point.has_example(WHOLE + name) else name)
+
+
+def _extent(point: Point) -> str:
+    """Say what a recording's example network is made from. A simulation's needs no word."""
+    if point.has_example(WHOLE + "epochs"):
+        return f" of the whole recording ({count(int(point.example(WHOLE + 'epochs')), 'epoch')})"
+    return " of the recording's start" if "epoch_kept" in point.arrays else ""
 
 
 def _first_network(stage: Stage) -> Network:
@@ -106,41 +119,47 @@ def _spectrum_chart(point: Point) -> Plot:
     """Plot the mean power spectral density (PSD) of the example's signals, by Welch's method."""
     traces, rate_hz = point.example("traces"), 1000 / np.diff(point.example("times_ms")).mean()
     frequency, power = scipy.signal.welch(traces, rate_hz, nperseg=min(traces.shape[1], 1024))
+    power, label = power.mean(axis=0), "power (1/Hz)"
+    caption = f"Welch's method on z-scores, mean of {len(traces)} signals."
+    if point.has_example(WHOLE + "spectrum"):
+        frequency, power = point.example(WHOLE + "spectrum")
+        label, caption = "power (unit²/Hz)", "Welch's method after cleaning, mean of all channels."
     return Plot(
-        point.titled("Spectrum"),
+        point.titled(f"Spectrum{_extent(point)}"),
         "frequency (Hz)",
-        "power (1/Hz)",
-        [Series("", frequency[1:], power.mean(axis=0)[1:], "line")],
+        label,
+        [Series("", frequency[1:], power[1:], "line")],
         log_x=True,
         log_y=True,
-        caption=f"Welch's method on z-scores, mean of {len(traces)} signals.",
+        caption=caption,
     )
 
 
 def _matrix_chart(point: Point) -> Heatmap:
-    strengths, names = point.example("strengths").astype(float), _channel_names(point)
+    strengths, names = shown_example(point, "strengths").astype(float), _channel_names(point)
     np.fill_diagonal(strengths, np.nan)
     estimator = Terms()[point.settings.connectivity.estimators[0]]
-    title = point.titled(sentence(estimator.name))
+    title = point.titled(sentence(estimator.name) + _extent(point))
     return Heatmap(title, "sensor", "sensor", names, names, strengths, value_label=estimator.axis)
 
 
 def _graph_chart(point: Point) -> Plot:
-    title, links = point.titled("The functional network"), {"": point.example("edges")}
+    title = point.titled(f"The functional network{_extent(point)}")
+    links = {"": shown_example(point, "edges")}
     return scalp_map(title, point.example("sensors"), _channel_names(point), links)
 
 
 def _scalp_chart(point: Point) -> Plot:
     """Draw the links on the scalp, and colour those that need coupling, or else the strongest."""
-    edges = point.example("edges").astype(int)
+    edges = shown_example(point, "edges").astype(int)
     if point.has_example("control_edges"):
-        in_control = set(map(tuple, point.example("control_edges").tolist()))
+        in_control = set(map(tuple, shown_example(point, "control_edges").tolist()))
         is_plain = np.array([tuple(edge) in in_control for edge in edges.tolist()], bool)
         plain, marked = "also without coupling", "only with coupling"
     else:
-        ranks = np.argsort(np.argsort(-point.example("strengths")[*edges.T]))
+        ranks = np.argsort(np.argsort(-shown_example(point, "strengths")[*edges.T]))
         is_plain = ranks >= len(edges) / 4
         plain, marked = "other links", "strongest quarter"
     links = {plain: edges[is_plain], marked: edges[~is_plain]}
-    title = point.titled("Links on the scalp")
+    title = point.titled(f"Links on the scalp{_extent(point).replace(' of', ', from', 1)}")
     return scalp_map(title, point.example("sensors"), _channel_names(point), links)
