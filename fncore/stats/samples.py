@@ -1,4 +1,4 @@
-"""Summaries of samples, t-tests and confidence intervals for their means, and rank correlation."""
+"""Summaries of samples, and t-tests and confidence intervals for their means."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -100,21 +100,11 @@ def interval_of_mean(values: Array, confidence: float) -> Interval:
     return Interval(summary.mean, summary.mean - half_width, summary.mean + half_width)
 
 
-def rank_correlation(a: Array, b: Array) -> tuple[Array, Array]:
-    """Return Spearman's rank correlation along the first axis, and its two-sided p-value.
-
-    Rows where either array is NaN are left out. With fewer than 4 rows, both results are NaN.
-    """
-    missing = np.isnan(a) | np.isnan(b)
-    n = np.sum(~missing, axis=0)
-
-    def centred_ranks(values: Array) -> Array:
-        # Without rounding, the noise in a constant's last digits would pass for an order.
-        ranks = scipy.stats.rankdata(np.where(missing, np.inf, values.round(12)), axis=0)
-        return np.where(missing, 0, ranks - (n + 1) / 2)
-
-    x, y = centred_ranks(a), centred_ranks(b)
-    rho = ratio((x * y).sum(axis=0), np.sqrt((x * x).sum(axis=0) * (y * y).sum(axis=0)))
-    rho = np.where(n > 3, np.clip(rho, -1, 1), np.nan)
-    t = rho * np.sqrt(np.maximum(n - 2, 1) / np.maximum(1 - rho**2, 1e-12))
-    return rho, 2 * scipy.special.stdtr(np.maximum(n - 2, 1), -np.abs(t))
+def interval_of_share(share: Array, trials: float, confidence: float) -> Interval:
+    """Return a share of so many trials, with Wilson's (1927) score interval."""
+    z = scipy.special.ndtri((1 + confidence) / 2)
+    centre = (share + z**2 / (2 * trials)) / (1 + z**2 / trials)
+    half_width = (
+        z * np.sqrt(share * (1 - share) / trials + (z / (2 * trials)) ** 2) / (1 + z**2 / trials)
+    )
+    return Interval(share, np.maximum(centre - half_width, 0), np.minimum(centre + half_width, 1))

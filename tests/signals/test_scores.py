@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 import fncore
 from fncore.graphs.graph import from_edges
-from fncore.stats.samples import interval_of_mean, rank_correlation
+from fncore.stats.ranks import rank_correlation
+from fncore.stats.samples import interval_of_mean
 from fncore.studies.whole_brain.truth import Truth
 from tests.support import graphs
 
@@ -44,10 +45,10 @@ def test_equal_strengths_score_as_chance_and_neighbours_of_both_ends_are_beside_
 def test_rank_correlations_and_intervals_are_scipys():
     a, b = np.random.default_rng(0).integers(0, 9, (2, 30, 3)).astype(float)
     a[3, 0], b[:, 2] = np.nan, 4
-    rho, p = rank_correlation(a, b)
+    rho = rank_correlation(a, b)
     for column in range(2):
         theirs = scipy.stats.spearmanr(a[:, column], b[:, column], nan_policy="omit")
-        assert (rho[column], p[column]) == pytest.approx(tuple(theirs))
+        assert rho[column] == pytest.approx(theirs.statistic)
     assert np.isnan(rho[2])
     theirs = scipy.stats.ttest_1samp(b[:, 0], 0).confidence_interval(0.9)
     assert interval_of_mean(b[:, 0], 0.9)[1:] == pytest.approx(tuple(theirs))

@@ -26,7 +26,7 @@ def written(spec):
 
 
 def test_no_preset_new_spec_form_or_page_offers_a_released_name():
-    assert len(RELEASED) == 6
+    assert len(RELEASED) == 7
     for preset in list_presets():
         document = read_document(preset.path)
         assert not RELEASED & {*dict(flatten(document)), *current_keys(schema(document))}

@@ -169,10 +169,36 @@ def test_power_rises_with_a_true_change_and_signal_power_fools_only_what_has_a_h
     smaller |= {"connectivity.estimators": ["coherence"], "inverse.methods": ["lcmv"]}
     smaller |= {"graphs.densities": [0.3], "groups.cohorts": 40, "groups.sizes": [3, 10, 50]}
     large = {"groups.coupling_change": -0.6, "groups.power_change": -0.8, "realizations": 30}
+    large |= {"groups.power_spread": 0.1, "groups.coupling_spread": 0.1}
     found = report("whole-brain-power", smaller | large)
     few, enough, too_many = rows(found.table("power"), stage="sources")
     assert few["power"] < 0.8 < enough["power"] and too_many["power"] is None
     assert enough["false_positive_rate"] == enough["null_rate"] <= 0.15
     after = row(found.table("power"), stage="lcmv", group_size=10)
     assert after["false_positive_rate"] > 0.5 > 0.15 >= after["null_rate"]
-    assert found.table("findings")["tone"][1] == "bad" and found.main_view.chart().series
+    assert "bad" in found.table("findings")["tone"] and found.main_view.chart().series
+    assert not rows(found.table("findings"), table="power", tone="good")
+    assert after["power_low"] < after["power"] + 1e-9 <= after["power_high"] + 2e-9
+
+
+def test_power_is_given_for_each_cap_with_its_assumptions_and_what_was_not_computed():
+    small = {"network.nodes": 12, "sensors.counts": [8, 32], "dynamics.duration_ms": 10_000}
+    small |= {"connectivity.estimators": ["coherence"], "inverse.methods": ["lcmv"]}
+    small |= {"graphs.densities": [0.3], "groups.cohorts": 10, "groups.sizes": [4, 50]}
+    small |= {"groups.coupling_change": -0.01, "realizations": 8}
+    found = report("whole-brain-power", small)
+    assert [own["sensors"] for own in rows(found.table("power"), stage="lcmv")] == [32, 32, 8, 8]
+    text = " ".join(found.table("findings")["finding"])
+    assert "With 32 sensors, no group of up to 4 is" in text and "With 8 sensors, no group" in text
+    assert "Groups of 50 were not computed" in text and "0.28 in coupling and 0.77 in power" in text
+    released = fncore.load_spec("whole-brain-power", {"groups.spread": 0.4})
+    assert released.points[0].settings.groups.spreads == (0.4, 0.4)
+
+
+def test_five_brains_are_too_few_to_show_tracking_however_well_they_line_up():
+    clean = {"network.nodes": 16, "sensors.counts": [64], "realizations": 5}
+    found = report("whole-brain-quick", SMALL | CLEAN | clean)
+    tested = [own for own in found.table("fidelity") if own["tracking"] is not None]
+    assert max(own["tracking"] for own in tested) > 0.89
+    assert min(own["tracking_p_corrected"] for own in tested) > 0.05
+    assert not rows(found.table("findings"), table="fidelity", tone="good")

@@ -12,7 +12,7 @@ from fncore.basics.errors import InputError, unknown
 from fncore.basics.progress import shown_by
 from fncore.basics.table import Table, from_rows
 from fncore.basics.text import read_text
-from fncore.basics.wording import date
+from fncore.basics.wording import date, listed
 from fncore.runs.execution import actions
 from fncore.runs.execution.attempt import Attempt, recompute_notice
 from fncore.runs.execution.placement import with_absolute_paths
@@ -103,6 +103,13 @@ def run(
             autocompletion=completion.pipelines,
         ),
     ] = None,
+    pilot: Annotated[
+        str | None,
+        typer.Option(
+            metavar="RUN",
+            help="For a power analysis: take how much people differ from this cohort's run.",
+        ),
+    ] = None,
     table: TableName = None,
     workers: Workers = None,
     detach: Detach = False,
@@ -118,8 +125,9 @@ def run(
     placement = with_absolute_paths(
         Placement(workers, cluster, scheduler, tls_ca, tls_cert, tls_key)
     )
+    from_pilot = _pilot_values(workspace.find(pilot)) if pilot else {}
     with shown_by(showing_fraction_done):
-        spec = _load(source, pairs(changes, "--set"), name, pipeline, home)
+        spec = _load(source, from_pilot | pairs(changes, "--set"), name, pipeline, home)
     if table and table not in (offered := spec.report(merge([])).table_names):
         raise unknown("table", table, offered)
     notes = actions.check_runnable(spec, placement)
@@ -128,6 +136,17 @@ def run(
     with shown_by(showing_fraction_done):
         new_run, lease = workspace.create(spec, placement, notes)
     _proceed(workspace, new_run, lease, detach, table)
+
+
+def _pilot_values(pilot: Run) -> dict[str, str]:
+    """Return the keys that a pilot's run supplies, as `--set` would give them, and say so."""
+    report = pilot.report()
+    if not report.study.pilot or not report.results.done:
+        raise InputError(f"--pilot takes a cohort's run that has results, which {pilot.id} is not.")
+    values = {key: str(value) for key, value in report.study.pilot(report.results).items()}
+    given = listed([f"{key} = {value}" for key, value in values.items()])
+    say(wrapped(f"Note: The pilot gives {given}."))
+    return values
 
 
 def _load(

@@ -1,6 +1,7 @@
 """A known brain of regions, recorded through a head: how much of it does a pipeline give back?"""
 
 from fncore.studies.interface.study import Study
+from fncore.studies.shared.corrections import EFFECTIVE_RANK
 from fncore.studies.whole_brain import (
     charts,
     claims,
@@ -36,6 +37,7 @@ STUDY = Study(
     claims=claims.CLAIMS,
     claims_of_several=True,
     findings=findings.findings,
+    findings_at=findings.findings,
     main_view="power",  # if there are groups, and else the first
     methods=findings.methods,
     references=[
@@ -48,5 +50,6 @@ STUDY = Study(
     offers=tables.offers,
     check=check,
     pipeline=ROLE,
+    corrections=[EFFECTIVE_RANK],
     to_shrink="lower dynamics.duration_ms, network.nodes or sensors.counts",
 )

@@ -9,7 +9,8 @@ from fncore.basics.charts import Heatmap, Panels, Plot, Series, View
 from fncore.basics.labelled import Labelled
 from fncore.basics.wording import sentence
 from fncore.measures.standard import STANDARD
-from fncore.stats.samples import interval_of_mean, rank_correlation, summarize
+from fncore.stats.ranks import rank_correlation
+from fncore.stats.samples import interval_of_mean, summarize
 from fncore.studies.shared.point_views import estimator_or_first, point_view
 from fncore.studies.shared.signal_example import example_views
 from fncore.studies.whole_brain import power
@@ -66,10 +67,16 @@ def views(results: Run) -> list[View]:
     if with_groups := {
         label: point for label, point in points.items() if point.settings.groups.sizes
     }:
+        caps = dict.fromkeys(cap for point in with_groups.values() for cap in power.caps_of(point))
         by_size = functools.partial(power.chart, results)
         offered.append(
             point_view(
-                "power", by_size, with_groups, rate=power.RATES.values(), estimator=estimators
+                "power",
+                by_size,
+                with_groups,
+                rate=power.RATES.values(),
+                estimator=estimators,
+                sensors=map(str, caps),
             )
         )
     return [*offered, *example_views(results)]
@@ -171,7 +178,7 @@ def _measured_and_true(point: Point, estimator: str) -> tuple[Labelled, Labelled
 def _fidelity_chart(point: Point, estimator: str) -> Heatmap:
     """Map the rank correlation of measured and true values across brains, by stage and measure."""
     measured, true = _measured_and_true(point, estimator)
-    rho, _ = rank_correlation(measured.values, true.values)
+    rho = rank_correlation(measured.values, true.values)
     tracking = Labelled(rho, measured.first("realization").axes).ordered("measure", "stage")
     settings, estimator_name = point.settings, TERMS[estimator_or_first(point, estimator)].name
     return Heatmap(

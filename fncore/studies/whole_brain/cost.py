@@ -35,12 +35,12 @@ def cost(settings: WholeBrainSettings) -> Cost:
         MEASURING_A_REGION * regions * stages * estimators * len(settings.pipeline.densities),
     ]
     if settings.groups.sizes:
-        graphs = len(settings.stages) * estimators * len(settings.group_pipeline.densities)
+        graphs = stages * estimators * len(settings.group_pipeline.densities)
         seconds += [2 * simulating, 1.5 * recording, 3 * MEASURING_A_REGION * regions * graphs]
     signals = 8 * samples * ((6 + 2 * methods) * regions + 6 * max(counts))
     memory = signals + working_bytes(regions, samples, rate_hz, settings.pipeline)
     values = stages * estimators * (8 + len(settings.measure_names))
     result_bytes = 8 * values
     if settings.groups.sizes and settings.statistics.edge_p:
-        result_bytes += 4 * 3 * len(settings.stages) * estimators * regions**2
+        result_bytes += 4 * 3 * len(counts) * len(settings.stages) * estimators * regions**2
     return Cost(sum(seconds), memory, result_bytes)

@@ -1,5 +1,6 @@
 """What a whole-brain run shows, and how it was done."""
 
+from collections.abc import Callable
 from typing import Any
 
 from fncore.basics.table import Table
@@ -13,11 +14,15 @@ from fncore.studies.shared.pipeline_methods import (
     estimator_methods,
     threshold_methods,
 )
-from fncore.studies.whole_brain import diagnostics, power, tables
+from fncore.studies.whole_brain import diagnostics, sample_size, tables
 from fncore.studies.whole_brain.settings import SOURCES
 from fncore.studies.whole_brain.stored import TERMS, Point, Run, counts_of, pipeline_name
 
 Row = dict[str, Any]
+MIN_GAIN = (
+    0.05  # of a score over its control. With many brains, even a useless gain is significant.
+)
+MIN_TRACKING = 0.7  # A weaker correlation shares under half of its variance with the truth.
 CAUSES = dict(
     zip(
         tables.LOSSES,
@@ -32,15 +37,16 @@ CAUSES = dict(
 )
 
 
-def findings(results: Run) -> list[Finding]:
+def findings(results: Run, focus: Point | None = None) -> list[Finding]:
     """Return what the run shows, in sentences.
 
-    They are about the point of the sweep that has the best pipeline, with its most sensors.
+    They are about the `focus`, or else the point of the sweep that has the best pipeline, with its
+    most sensors. One sentence gives the best of each other point.
     """
     faults = [text for point in results.by_point for text in diagnostics.warnings(point)]
     caveats = [Finding("caveat", text, "diagnostics") for text in faults[:1]]
     rankings = [(point, _ranking(point)) for point in results.by_point]
-    point, ranked = max(rankings, key=_best_auc)
+    point, ranked = (focus, _ranking(focus)) if focus else max(rankings, key=_best_auc)
     if not ranked:
         return [
             *caveats,
@@ -57,17 +63,23 @@ def findings(results: Run) -> list[Finding]:
 
     pipeline = {"stage": best["stage"], "estimator": best["estimator"]}
     recovery = tables.recovery(results)
+    by_distance = matching_rows(recovery, score="auc", **pipeline)[0]["distance_mean"]
+
+    def doubt_about(row: Row) -> str:
+        """Say why the pipeline of any table's row is not shown to recover the network."""
+        same = (own for own in ranked if all(own[key] == row[key] for key in pipeline))
+        return _doubt(next(same, None), by_distance, len(results.points))
+
     candidates = [
         *caveats,
-        *(power.findings(results) if power.with_groups(results) else []),
-        _best_pipeline(
-            point, best, matching_rows(recovery, score="auc", **pipeline)[0]["distance_mean"]
-        ),
+        *sample_size.findings(results, focus),
+        _best_pipeline(point, best, by_distance, doubt_about(best)),
+        _other_points([own for own in rankings if own[0] is not point]),
         _other_pipelines(ranked),
         _fewer_sensors(point, best),
         _losses(matching_rows(tables.losses(results), **pipeline)[0]),
-        _direction(matching_rows(recovery, score="direction")),
-        _tracking(matching_rows(tables.fidelity(results))),
+        _direction(matching_rows(recovery, score="direction"), len(results.points)),
+        _tracking(matching_rows(tables.fidelity(results)), doubt_about),
         _ghost_links(matching_rows(tables.errors(results), **pipeline)[0]),
     ]
     if point.settings.inverse.assumes_true_head:
@@ -92,26 +104,47 @@ def _best_auc(ranking: tuple[Point, list[Row]]) -> float:
 
 
 def _name_with_auc(row: Row) -> str:
-    """Name a ranked pipeline, with its AUC and the interval of that in brackets."""
+    """Name a ranked pipeline, with its AUC and the confidence interval of that in brackets."""
     digits = 3 if row["auc"] > 0.98 else 2
     auc, low, high = (f"{row[name] or 0:.{digits}f}" for name in ("auc", "low", "high"))
-    interval = "" if row["low"] is None else f", {low} to {high}"
+    interval = "" if row["low"] is None else f", CI {low} to {high}"
     return f"{pipeline_name(row['stage'], row['estimator'])} ({auc}{interval})"
 
 
-def _best_pipeline(point: Point, best: Row, by_distance: float) -> Finding:
+def _doubt(row: Row | None, by_distance: float, sweep_points: int) -> str:
+    """Say why a ranked pipeline is not shown to recover the network; empty if it is."""
+    p = row["control_p_holm"] if row else None
+    if (
+        not row
+        or p is None
+        or p * sweep_points >= FAMILY_ERROR_RATE
+        or row["auc"] <= row["control_mean"]
+    ):
+        return "is not shown to beat uncoupled sources"
+    if row["auc"] < row["control_mean"] + MIN_GAIN:
+        return "hardly beats uncoupled sources"
+    return "is not shown to beat distance alone" if row["low"] <= by_distance else ""
+
+
+def _best_pipeline(point: Point, best: Row, by_distance: float, doubt: str) -> Finding:
     """Give the best pipeline's AUC, beside those of uncoupled sources and of distance alone."""
     where = point.titled(f"With {best['sensors']} sensors")[:70]
     text = (
         f"{where}, the best AUC is that of {_name_with_auc(best)}. Uncoupled sources score "
         f"{best['control_mean']:.2f}, and distance alone {by_distance:.2f}."
     )
-    p = best["control_p_holm"]
-    if p is not None and p < FAMILY_ERROR_RATE and best["auc"] > best["control_mean"]:
-        return Finding("good", text, "ranking")
-    corrected = "" if p is None else f" (corrected p = {number(p, 2)})"
-    doubt = f"It is not shown to beat uncoupled sources{corrected}."
-    return Finding("undecided", f"{text} {doubt}", "ranking")
+    if doubt:
+        return Finding("undecided", f"{text} It {doubt}.", "ranking", is_essential=True)
+    return Finding("good", text, "ranking", is_essential=True)
+
+
+def _other_points(rankings: list[tuple[Point, list[Row]]]) -> Finding | None:
+    """Give the best AUC at each of the sweep's other points."""
+    parts = [
+        f"{ranked[0]['auc']:.2f} with {point.label[:30]}" for point, ranked in rankings if ranked
+    ]
+    text = f"Elsewhere in the sweep, the best AUC is {listed(parts, max_items=5)}."
+    return Finding("fact", text, "ranking", is_essential=True) if parts else None
 
 
 def _other_pipelines(ranked: list[Row]) -> Finding | None:
@@ -154,7 +187,7 @@ def _losses(row: Row) -> Finding | None:
     return Finding("bad", f"{text}{f', against {listed(others)}' if others else ''}.", "losses")
 
 
-def _direction(rows: list[Row]) -> Finding | None:
+def _direction(rows: list[Row], sweep_points: int) -> Finding | None:
     """Say how often the best pipeline for direction gets it right, from `recovery` rows."""
     at_sources = {row["estimator"]: row["mean"] for row in rows if row["stage"] == SOURCES}
     scored = [row for row in rows if None not in (row["mean"], at_sources[row["estimator"]])]
@@ -168,11 +201,12 @@ def _direction(rows: list[Row]) -> Finding | None:
         f"{percent(best['control_mean'])}."
     )
     p = best["control_p_value"]
-    is_shown = p is not None and p * len(after_inverse) < FAMILY_ERROR_RATE and best["mean"] > 0.5
+    is_shown = p is not None and p * len(after_inverse) * sweep_points < FAMILY_ERROR_RATE
+    is_shown &= best["mean"] >= 0.5 + MIN_GAIN
     return Finding("good" if is_shown else "undecided", text, "recovery")
 
 
-def _tracking(rows: list[Row]) -> Finding | None:
+def _tracking(rows: list[Row], doubt_about: Callable[[Row], str]) -> Finding | None:
     """Say how many graph measures follow the true ones across brains, from `fidelity` rows."""
     after_inverse = [row for row in rows if row["stage"] != SOURCES and row["tracking"] is not None]
     if not after_inverse:
@@ -183,7 +217,7 @@ def _tracking(rows: list[Row]) -> Finding | None:
     tracked = [
         row
         for row in after_inverse
-        if row["tracking_p_holm"] < FAMILY_ERROR_RATE and row["tracking"] > 0
+        if row["tracking_p_corrected"] <= FAMILY_ERROR_RATE and row["tracking"] > 0
     ]
     measures = len({row["measure"] for row in after_inverse})
     if not tracked:
@@ -192,13 +226,25 @@ def _tracking(rows: list[Row]) -> Finding | None:
             "fall with the true one across brains."
         )
         return Finding("undecided", text, "fidelity")
-    best = max(tracked, key=lambda row: row["tracking"])
-    text = (
-        f"After the inverse, {len({row['measure'] for row in tracked})} of {measures} graph "
-        f"measures can follow the truth across brains. Best is {TERMS[best['measure']].name}, by "
-        f"{pipeline_name(best['stage'], best['estimator'])} (ρ = {number(best['tracking'], 2)})."
+    good = [row for row in tracked if row["tracking"] >= MIN_TRACKING and not doubt_about(row)]
+    best = max(good or tracked, key=lambda row: row["tracking"])
+    name = f"{TERMS[best['measure']].name}, by {pipeline_name(best['stage'], best['estimator'])}"
+    rho, p = number(best["tracking"], 2), number(best["tracking_p_corrected"], 2)
+    figures = f"ρ = {rho}, corrected p = {p}"
+    if good:
+        text = (
+            f"After the inverse, {len({row['measure'] for row in good})} of {measures} graph "
+            f"measures can follow the truth across brains. Best is {name} ({figures})."
+        )
+        return Finding("good", text, "fidelity")
+    why = (
+        f"that pipeline {doubt_about(best)}" if doubt_about(best) else "that is too weak to rely on"
     )
-    return Finding("good", text, "fidelity")
+    text = (
+        f"After the inverse, no graph measure is shown to follow the truth well. Best is {name} "
+        f"({figures}), and {why}."
+    )
+    return Finding("undecided", text, "fidelity")
 
 
 def _ghost_links(row: Row) -> Finding | None:
@@ -245,13 +291,18 @@ def methods(values: Values) -> str:
         "Strengths were scored against the true arcs, as were those of the same sources shifted "
         "apart in time.",
         threshold_methods(values),
-        "Tracking was Spearman's correlation of true and measured values across brains.",
+        "Tracking was Spearman's correlation of true and measured values across brains, tested by "
+        "permutation and corrected over all pipelines and measures.",
     ]
     if any(values.of("groups.sizes")):
         parts.append(
             f"Groups of {values['groups.sizes']} were drawn from the simulated people, with "
             f"coupling changed by {values.percent('groups.coupling_change')} or signal power by "
             f"{values.percent('groups.power_change')}, and compared by permutation tests."
+        )
+        coupling, strength = values.of("groups")[0].spreads
+        parts.append(
+            f"The SD of log coupling over people was {coupling:g}, and of log power {strength:g}."
         )
         if any(values.of("statistics.edge_p")):
             parts.append("Links were tested by the network-based statistic (NBS), as in a cohort.")

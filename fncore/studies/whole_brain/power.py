@@ -1,5 +1,6 @@
 """How often the cohort study's tests tell groups of simulated people apart."""
 
+import functools
 import math
 from typing import Any
 
@@ -10,18 +11,17 @@ from fncore.basics.arrays import Array
 from fncore.basics.charts import Plot, Series
 from fncore.basics.labelled import Labelled, Labels, undefined
 from fncore.basics.streams import stream
-from fncore.basics.table import Table
+from fncore.basics.table import Table, stack
 from fncore.basics.wording import percent
-from fncore.pipeline.group_tests import GroupTests
+from fncore.pipeline.group_tests import SHARED, GroupTests
 from fncore.pipeline.networks import mean_over_densities
 from fncore.stats.corrections import FAMILY_ERROR_RATE
 from fncore.stats.permutation import Shuffles, independent
-from fncore.studies.interface.findings import Finding
+from fncore.stats.samples import interval_of_share
 from fncore.studies.interface.results import grid
 from fncore.studies.shared.point_views import estimator_or_first
 from fncore.studies.whole_brain.people import GROUPS
-from fncore.studies.whole_brain.settings import SOURCES
-from fncore.studies.whole_brain.stored import TERMS, Point, Run, pipeline_name
+from fncore.studies.whole_brain.stored import TERMS, Point, Run, counts_of
 
 MIN_SHUFFLES = 200  # with the unshuffled order
 ENOUGH_POWER = 0.8
@@ -33,10 +33,24 @@ def with_groups(results: Run) -> list[Point]:
     return [point for point in results.by_point if point.settings.groups.sizes]
 
 
-class Population:
-    """One point's simulated people, from whom cohorts are drawn and tested."""
+def caps_of(point: Point) -> list[int]:
+    """Return the numbers of sensors that the people were recorded with, the most first."""
+    counts = sorted(counts_of(point).tolist(), reverse=True)
+    return counts if point.has("people_fewer") else counts[:1]
 
-    def __init__(self, point: Point) -> None:
+
+def _stored(point: Point, name: str, sensors: int, **axes: Labels) -> Labelled:
+    """Return one of the people's stored arrays, for the cap with this many sensors."""
+    most, *fewer = caps_of(point)
+    if sensors == most:
+        return point.read(name, **axes)
+    return point.read(f"{name}_fewer", sensors=fewer, **axes).select(sensors=sensors)
+
+
+class Population:
+    """One point's simulated people under one cap, from whom cohorts are drawn and tested."""
+
+    def __init__(self, point: Point, sensors: int) -> None:
         settings = self._settings = point.settings
         pipeline, estimators = settings.group_pipeline, list(settings.connectivity.estimators)
         axes: dict[str, Labels] = {
@@ -44,20 +58,25 @@ class Population:
             "stage": settings.stages,
             "estimator": estimators,
         }
-        stored = point.read("people", **axes, density=pipeline.densities, measure=pipeline.outcomes)
+        stored = _stored(
+            point, "people", sensors, **axes, density=pipeline.densities, measure=pipeline.outcomes
+        )
         measures = mean_over_densities(stored)
         # A measure that anyone lacks becomes a constant, which has no test.
         is_lacking = np.isnan(measures.values).any(axis=(0, 1))
         self._measures = measures.with_values(np.where(is_lacking, 0, measures.values))
         region_count = point.read("regions").first("realization").values
         regions = range(int(region_count) if point.has("regions") else 0)
-        self._matrices = point.read("people_matrices", **axes, sender=regions, receiver=regions)
+        self._matrices = _stored(
+            point, "people_matrices", sensors, **axes, sender=regions, receiver=regions
+        )
         # A stored run opens without its plug-ins, whose matrices show whether they are directed.
         self._directed = {
             name: not np.allclose(matrices, matrices.mT, equal_nan=True)
             for name, matrices in self._matrices.split("estimator").items()
         }
-        shares_error = settings.groups.estimators_share_error
+        has_named_primary = settings.statistics.primary not in (True, False, SHARED)
+        shares_error = settings.groups.estimators_share_error or has_named_primary
         self._families = [estimators] if shares_error else [[name] for name in estimators]
         self.size = len(point["realization"])
 
@@ -110,21 +129,25 @@ class Population:
         return step * math.ceil(MIN_SHUFFLES / step) - 1
 
 
-def _all_rates(results: Run) -> dict[int, Labelled]:
-    """Return the `_rates` of every point that has groups, by the point's index."""
+def _all_rates(results: Run) -> dict[tuple[int, int], Labelled]:
+    """Return the `_rates` of every point that has groups, by the point's index and the sensors."""
     # The matrices are small, and BLAS threads that compete for a busy core are five times slower.
     with threadpool_limits(1):
-        return {point.index: _rates(point) for point in with_groups(results)}
+        return {
+            (point.index, sensors): _rates(point, sensors)
+            for point in with_groups(results)
+            for sensors in caps_of(point)
+        }
 
 
-def _rates(point: Point) -> Labelled:
+def _rates(point: Point, sensors: int) -> Labelled:
     """Return the share of simulated cohorts in which the group tests find any difference.
 
     The axes are inverse method (`stage`), estimator, group size, and how the second `group` was
     changed. A change in coupling gives the statistical power, and the others give rates of false
     findings.
     """
-    settings, population = point.settings, Population(point)
+    settings, population = point.settings, Population(point, sensors)
     axes = {"stage": settings.stages, "estimator": settings.connectivity.estimators}
     sizes, by_size = sorted(settings.groups.sizes), []
     for size in sizes:
@@ -137,71 +160,40 @@ def _rates(point: Point) -> Labelled:
 
 
 def table(results: Run) -> Table:
-    """Tabulate each pipeline's power, and its false findings, at each group size."""
+    """Tabulate each pipeline's power, and its false findings, at each group size and cap."""
+    return results.tabulate(functools.partial(rows_of, results), with_groups(results))
 
-    def rows(point: Point) -> Table:
-        rates = results.once(_all_rates)[point.index]
+
+def rows_of(results: Run, point: Point) -> Table:
+    """Return one point's rows of the `power` table."""
+    # Cohorts are drawn from few people, so both numbers limit how well a rate is known.
+    trials = 1 / (1 / point.settings.groups.cohorts + 1 / len(point["realization"]))
+    tables = []
+    for sensors in caps_of(point):
+        rates = results.once(_all_rates)[point.index, sensors]
         columns = {column: rates.at(group=group) for group, column in RATES.items()}
         why = "undefined: it takes twice as many realizations as a group has people"
         notes = np.where(np.isnan(columns["power"]), why, np.array(None))
-        return Table(grid(**rates.first("group").axes) | columns | {"note": notes})
-
-    return results.tabulate(rows, with_groups(results))
-
-
-def findings(results: Run) -> list[Finding]:
-    """Say which group size and pipeline reach enough power, and how often pipelines are fooled."""
-    rows = [row for row in table(results) if row["power"] is not None and row["stage"] != SOURCES]
-    if not rows:
-        text = "Power needs twice as many realizations as the smallest of groups.sizes."
-        return [Finding("undecided", text, "power")]
-    enough = [row for row in rows if row["power"] >= ENOUGH_POWER]
-    best = (
-        min(enough, key=lambda row: (row["group_size"], -row["power"]))
-        if enough
-        else max(rows, key=lambda row: row["power"])
-    )
-    opening = "The fewest that will do:"
-    if not enough:
-        opening = f"No size has {percent(ENOUGH_POWER)} power. At best,"
-    text = (
-        f"{opening} with {best['group_size']} people a group, {_pipeline_of(best)} finds the "
-        f"change in coupling in {percent(best['power'])} of cohorts."
-    )
-    worst = max(rows, key=lambda row: row["false_positive_rate"])
-    chance = max(row["null_rate"] for row in rows)
-    fooled = (
-        "When only signal power differs, it finds a difference in "
-        f"{percent(best['false_positive_rate'])}"
-    )
-    if worst["false_positive_rate"] > best["false_positive_rate"]:
-        fooled += (
-            f", and {_pipeline_of(worst)} in {percent(worst['false_positive_rate'])} of cohorts of "
-            f"{worst['group_size']}"
+        _, low, high = interval_of_share(
+            columns["power"], trials, point.settings.statistics.confidence
         )
-    fooled += f". With no difference at all, the highest rate is {percent(chance)}."
-    is_fooled = worst["false_positive_rate"] > 2 * max(chance, FAMILY_ERROR_RATE)
-    return [
-        Finding("good" if enough else "undecided", text, "power"),
-        Finding("bad" if is_fooled else "fact", fooled, "power"),
-    ]
+        added = {"note": notes, "sensors": sensors, "power_low": low, "power_high": high}
+        tables.append(Table(grid(**rates.first("group").axes) | columns | added))
+    return stack(tables)
 
 
-def _pipeline_of(row: dict[str, str]) -> str:
-    return pipeline_name(row["stage"], row["estimator"])
-
-
-def chart(results: Run, point: Point, rate: str, estimator: str) -> Plot:
+def chart(results: Run, point: Point, rate: str, estimator: str, sensors: str) -> Plot:
     """Plot one of the RATES against the size of the groups, with a curve for each stage."""
     estimator = estimator_or_first(point, estimator)
     group = next(group for group, column in RATES.items() if column == rate)
-    rates = results.once(_all_rates)[point.index].select(estimator=estimator, group=group)
+    cap = int(sensors) if int(sensors) in caps_of(point) else caps_of(point)[0]
+    rates = results.once(_all_rates)[point.index, cap].select(estimator=estimator, group=group)
     sizes = np.array(rates.axes["group_size"])
     series = [
         Series(TERMS[stage].name, sizes, shares) for stage, shares in rates.split("stage").items()
     ]
     level = ENOUGH_POWER if rate == "power" else FAMILY_ERROR_RATE
     series.append(Series("", sizes, np.full(len(sizes), level), "theory"))
-    title = point.titled(f"Cohorts with a finding, by {TERMS[estimator].name}")
+    title = point.titled(f"Cohorts with a finding, by {TERMS[estimator].name} at {cap} sensors")
     caption = f"{TERMS[rate].definition} The dashed line is {percent(level)}."
     return Plot(title, "people in a group", TERMS[rate].axis, series, caption=caption)

@@ -59,7 +59,7 @@ def run(task: BrainTask) -> Arrays:
     arrays, truth = stack_named(by_cap, axis=2), scorer.truth
     del arrays["kept"]
     if settings.groups.sizes:
-        arrays |= in_each_group(task, brain, largest)
+        arrays |= in_each_group(task, brain, caps)
     if task.keeps_example:
         arrays |= keep_traces(true_stage.signals)
         example = {"kept": kept, "arcs": truth.arcs, "beside": truth.beside}

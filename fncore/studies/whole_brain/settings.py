@@ -123,9 +123,17 @@ class Groups(Section):
         unit="fraction",
         above=-1,
     )
-    spread: float = key(
-        0.1,
-        "How much people differ in coupling and in signal power, as the SD of the logarithm.",
+    spread: float | None = released_key("groups.power_spread", 0.1, at_least=0, at_most=2)
+    power_spread: float = key(
+        0.77,
+        "How much people differ in signal power, as the SD of its logarithm. The default is that "
+        "of alpha power in real EEG. `run --pilot` takes it from a cohort.",
+        at_least=0,
+        at_most=2,
+    )
+    coupling_spread: float = key(
+        0.28,
+        "The same for coupling. The default is that of lagged alpha coupling in real EEG.",
         at_least=0,
         at_most=2,
     )
@@ -141,12 +149,19 @@ class Groups(Section):
         "each is tested as if it were the only one.",
     )
 
+    @property
+    def spreads(self) -> tuple[float, float]:
+        """The spreads of coupling and of power. The released key `spread` gave both."""
+        if self.spread is not None:
+            return self.spread, self.spread
+        return self.coupling_spread, self.power_spread
+
 
 class WholeBrainSettings(Settings):
     """The tables of a whole-brain spec."""
 
     default_model = "watts-strogatz"
-    released_twice = ("threshold.density", "comparison.measures")
+    released_twice = ("threshold.density", "comparison.measures", "groups.spread")
 
     network: NetworkModel
     brains: Brains
@@ -247,7 +262,7 @@ class WholeBrainSettings(Settings):
 
 def check(settings: WholeBrainSettings) -> list[str]:
     """Check what the keys cannot, such as files. Raise `InputError`, or return notes."""
-    notes = settings.network.check()
+    notes = list(settings.network.check())
     regions, _ = settings.network.expected_size()
     if regions not in ALLOWED_REGION_COUNTS:
         raise InputError(
@@ -269,7 +284,13 @@ def check(settings: WholeBrainSettings) -> list[str]:
             "The groups are measured with weights, and the networks that are scored without. Set "
             "graphs.weighted to use one pipeline for both.",
         ]
-    notes = [*notes, *check_head(settings, regions), *settings.connectivity.notes()]
+    if settings.groups.sizes:
+        estimators, outcomes = settings.connectivity.estimators, settings.group_pipeline.outcomes
+        settings.statistics.primary_outcomes(estimators, outcomes)
+    if settings.groups.sizes and settings.groups.spread is not None:
+        notes.append("groups.spread sets both spreads. Set groups.power_spread to part them.")
+    notes += [*check_head(settings, regions), *settings.connectivity.notes()]
+    notes += settings.pipeline.band_notes()
     if settings.inverse.path:
         other = settings.assuming_other_file()
         notes += check_head(other, regions)

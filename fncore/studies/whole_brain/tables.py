@@ -5,11 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from fncore.basics.labelled import Labelled
+from fncore.basics.streams import stream
 from fncore.basics.table import Table, stack
 from fncore.measures.standard import STANDARD
 from fncore.pipeline.comparison import compare
 from fncore.stats.corrections import holm
-from fncore.stats.samples import interval_of_mean, paired_p, rank_correlation, summarize
+from fncore.stats.ranks import rank_tests
+from fncore.stats.samples import interval_of_mean, paired_p, summarize
 from fncore.studies.interface.results import Point as SweepPoint
 from fncore.studies.interface.results import grid, long_form
 from fncore.studies.whole_brain.settings import SOURCES, WholeBrainSettings
@@ -133,7 +135,8 @@ def fidelity(results: Run) -> Table:
         criteria = point.settings.criteria
         measured, true = by_pipeline(point, "measured"), true_measures(point)
         compared = compare(measured, true, criteria)
-        tracking, p = rank_correlation(measured.values, true.values)
+        rng = stream(point.settings.seed, 0, "tracking")
+        tracking, p, p_corrected = rank_tests(measured.values, true.values, rng)
         # An estimator's weights and the true ones have no unit in common, so neither is the larger.
         has_bias = [not (criteria.weighted and name in STANDARD) for name in criteria.names]
         notes = {
@@ -157,6 +160,7 @@ def fidelity(results: Run) -> Table:
             "tracking_p_holm": holm(p.ravel()),
             "n": np.minimum(compared.functional.n, compared.structural.n),
             "note": np.select(list(notes.values()), list(notes), np.array(None)),
+            "tracking_p_corrected": np.minimum(p_corrected * len(results.points), 1),
         }
         return Table(grid(**axes_of(point), measure=criteria.names) | columns)
 
