@@ -38,7 +38,7 @@ def print_overview(workspace: Workspace, run: Run, next_steps: bool = True) -> N
         picture = draw(report.main_view.chart(), width, chart_height, scrolls=False)
         above += [Text(), *picture.split("\n")[:chart_height]]
     console = Console(width=width, highlight=False)
-    for line in [*above[: MAX_LINES - len(below)], *below]:
+    for line in [*above, *below]:
         line.rstrip()
         console.print(in_alphabet(line), no_wrap=True, crop=True)
 

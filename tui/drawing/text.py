@@ -1,5 +1,7 @@
 """Values as text on a terminal."""
 
+from collections.abc import Sequence
+
 from fncore.basics.table import Cell, Table
 from fncore.basics.text import printable
 from fncore.basics.wording import UNDEFINED, duration, number
@@ -46,3 +48,9 @@ def reading_order(table: Table) -> list[str]:
     if "claim" in columns:
         columns.sort(key=lambda name: name in ("measured", "paper", "rule"))
     return columns
+
+
+def first_warning(warnings: Sequence[str], hint: str) -> str:
+    """Write the first warning after a count of them all, which a narrow screen then keeps."""
+    lead = f"Warning 1 of {len(warnings):,} ({hint})" if len(warnings) > 1 else "Warning"
+    return f"{lead}: {one_line(warnings[0])}"

@@ -92,7 +92,7 @@ def _other_estimators(results: Run, others: list[str]) -> Finding | None:
         return Finding("undecided", "No other estimator is shown to keep any measure.", "summary")
     text = (
         f"Of the other estimators, {TERMS[best].name} keeps most: "
-        f"{count(int(trusted[best]), 'measure')} within the margin, for some setting."
+        f"{count(int(trusted[best]), 'measure')} within the margin, in at least one setting."
     )
     return Finding("fact", text, "summary")
 

@@ -116,16 +116,18 @@ def _equivalent_finding(cells: Cells, opening: str, against: str) -> Finding:
     if not trusted:
         text = f"{opening}none of the {len(cells.names)} measures is shown to be {within}."
         return Finding("undecided", sentence(text), "summary")
-    if (cells.near_zero & (cells.verdicts == EQUIVALENT)).any():
-        within += f" ({cells.absolute_margin} for {cells.near_zero_words})"
     verb = _is_or_are(len(trusted))
     text = f"{opening}{len(trusted)} of {len(cells.names)} measures {verb} {within}"
     names = [TERMS[cells.names[measure]].name for measure in trusted]
+    is_everywhere = tally[trusted[0]] == settings
     if (tally[trusted] == settings).all():
         text += f": {listed(names, max_items=MAX_NAMED_MEASURES)}."
     else:
-        counted = [f"{name} (for {n})" for name, n in zip(names, tally[trusted], strict=True)]
-        text += f" for some of the {settings} {cells.setting}s: {listed(counted, max_items=3)}."
+        text += f" in at least one of the {settings} {cells.setting}s."
+        how_often = "all" if is_everywhere else tally[trusted[0]]
+        text += f" The best is {names[0]}, in {how_often} of them."
+    if (cells.near_zero & (cells.verdicts == EQUIVALENT)).any():
+        text += f" For {cells.near_zero_words}, the margin is {cells.absolute_margin}."
     if cells.shares_weights:
         doubt = "Both have the same density and weights, so noise can come as near."
         return Finding("caveat", f"{sentence(text)} {doubt}", "summary")
@@ -139,7 +141,7 @@ def _biased_finding(cells: Cells, against: str) -> Finding:
         return Finding("fact", "No measure is shown to be biased.", "summary")
     is_always_biased = tally == settings
     biased = np.flatnonzero(is_always_biased if is_always_biased.any() else tally)
-    where = f" for {'every' if is_always_biased.any() else 'some'} {cells.setting}"
+    where = f" in {'every' if is_always_biased.any() else 'at least one'} {cells.setting}"
     text = f"{count(len(biased), 'measure')} {_is_or_are(len(biased))} biased"
     # The measures stand in order of how often papers report them.
     measure = next((index for index in biased if cells.has_relative[:, index].all()), biased[0])

@@ -18,6 +18,8 @@ from tui.app.state.background import LatestJobRunner
 from tui.app.widgets.chrome import clickable, show_text
 from tui.drawing.text import one_line
 
+FindingsAt = Callable[[str | None], Table]  # given the label of a point of the sweep
+
 
 class ChartPane(Vertical):
     """A pane that draws one chart of a view, under a line of choices such as the measure."""
@@ -36,7 +38,7 @@ class ChartPane(Vertical):
         self._chosen: dict[str, str] = {}  # kept across views, so a point stays chosen
         self._active_index = 0
         self._glossary: Glossary = lambda name: None
-        self._findings: Callable[[], Table] | None = None
+        self._findings: FindingsAt | None = None
         self._line.auto_links = False
         self._builder = LatestJobRunner(self)
 
@@ -44,10 +46,8 @@ class ChartPane(Vertical):
         """Compose the line of choices above the chart."""
         yield from (self._line, self.canvas)
 
-    def show(
-        self, view: View, glossary: Glossary, findings: Callable[[], Table] | None = None
-    ) -> None:
-        """Show a view, with the table that `findings` returns above its chart."""
+    def show(self, view: View, glossary: Glossary, findings: FindingsAt | None = None) -> None:
+        """Show a view, with the `findings` at the chosen point above its chart."""
         if self._view is None or view.name != self._view.name:
             self._active_index = 0
             self.canvas.show(None)
@@ -66,7 +66,7 @@ class ChartPane(Vertical):
             show_text(self._line, Text(one_line(cause), "red"))
 
         self._builder.submit(
-            lambda: (view.chart(picks), findings() if findings else None),
+            lambda: (view.chart(picks), findings(picks.get("point")) if findings else None),
             lambda chart_and_findings: self.canvas.show(*chart_and_findings),
             complain,
             (view.name, picks, findings is None),

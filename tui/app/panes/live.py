@@ -15,7 +15,7 @@ from tui.app.panes.run_list import LOOKS, progress_bar
 from tui.app.state.background import LatestJobRunner
 from tui.app.state.glance import Glance, Glancer
 from tui.app.widgets.chrome import show_text
-from tui.drawing.text import time_left
+from tui.drawing.text import first_warning, time_left
 
 
 class Live(Vertical):
@@ -57,7 +57,7 @@ class Live(Vertical):
         remarks = [count(len(diagnostics.notes), "note")] if diagnostics.notes else []
         text = Text(" · ".join([*diagnostics.readings, *remarks]), "dim")
         if diagnostics.warnings:
-            text = Text(f"Warning: {printable(diagnostics.warnings[0])}", "yellow")
+            text = Text(first_warning(diagnostics.warnings, "see Results"), "yellow")
         show_text(self._readings, text)
         self._chart.show(chart)
 

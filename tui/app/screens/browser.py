@@ -17,7 +17,7 @@ from fncore.runs.reporting.export import write_table
 from fncore.runs.reporting.figures import write_figure
 from fncore.studies.interface.terms import Glossary
 from tui.app.dialogs.questions import Reader, pick_index, text_input
-from tui.app.panes.chart_pane import ChartPane
+from tui.app.panes.chart_pane import ChartPane, FindingsAt
 from tui.app.panes.table_view import Column, TableView, lay_out
 from tui.app.screens.base import MainScreen
 from tui.app.state.background import LatestJobRunner
@@ -39,7 +39,8 @@ class Content:
     views: Mapping[str, View] = field(default_factory=dict)
     remarks: Text = field(default_factory=Text)
     glossary: Glossary = lambda name: None
-    overview: View | None = None  # drawn under the table called "findings"
+    overview: View | None = None  # drawn under the findings
+    findings_at: FindingsAt | None = None
 
     @property
     def tabs(self) -> list[Tab]:
@@ -107,7 +108,7 @@ class Browser(MainScreen):
         self._chart.display = kind == "chart"
         if kind == "chart":
             if tab == OVERVIEW and content.overview:
-                self._chart.show(content.overview, content.glossary, content.tables["findings"])
+                self._chart.show(content.overview, content.glossary, content.findings_at)
             else:
                 self._chart.show(content.views[name], content.glossary)
             self.set_focus(self._chart.canvas)

@@ -7,7 +7,7 @@ from rich.text import Text
 from fncore.basics.text import printable
 from fncore.runs.storage.run import Run
 from tui.app.screens.browser import Browser, Content
-from tui.drawing.text import one_line
+from tui.drawing.text import first_warning, one_line
 
 
 class ResultsScreen(Browser):
@@ -34,8 +34,8 @@ def _content(run: Run | None) -> Content:
         heading.append(f" · partial: {report.partial}", "yellow")
     if report.claims_line:
         heading.append(f" · {report.claims_line}", "dim")
-    for warning in diagnostics.warnings[:1]:
-        heading.append(f"\nWarning: {printable(warning)}", "yellow")
+    if diagnostics.warnings:
+        heading.append(f"\n{first_warning(diagnostics.warnings, 'i shows all')}", "yellow")
     remarks = [
         "\n".join(diagnostics.readings),
         *(f"Warning: {warning}" for warning in diagnostics.warnings),
@@ -45,4 +45,13 @@ def _content(run: Run | None) -> Content:
     ]
     tables = {name: functools.partial(report.table, name) for name in report.table_names}
     notes = Text(printable("\n\n".join(filter(None, remarks))))
-    return Content(heading, run.id, tables, report.views, notes, report.term, report.main_view)
+    return Content(
+        heading,
+        run.id,
+        tables,
+        report.views,
+        notes,
+        report.term,
+        report.main_view,
+        report.findings_at,
+    )
