@@ -117,7 +117,7 @@ class GroupTests:
         points of a sweep share the error rate too, since each is another chance to err.
         """
         self.measures, self.design, self.shuffles = measures, design, shuffles
-        self._matrices, self._directed = matrices, directed
+        self.matrices, self._directed = matrices, directed
         self._statistics, self._sweep_points = statistics, sweep_points
 
     def test(self, values: Array, design: Design | None = None) -> PermutationTests:
@@ -162,7 +162,7 @@ class GroupTests:
         """Return the same tests under another design, such as one with a further covariate."""
         return GroupTests(
             self.measures,
-            self._matrices,
+            self.matrices,
             self._directed,
             design,
             self.shuffles,
@@ -185,7 +185,7 @@ class GroupTests:
         """Run the network-based statistic (Zalesky et al. 2010) on one estimator's matrices."""
         if not (edge_p := self._statistics.edge_p):
             return []
-        matrices = self._matrices(estimator)
+        matrices = self.matrices(estimator)
         # A symmetric matrix and a net flow have one value a pair, which must not count twice.
         has_two_values = self._directed[estimator] and not np.allclose(matrices, -matrices.mT)
         ends = pair_ends(matrices.shape[-1], has_two_values)

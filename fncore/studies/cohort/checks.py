@@ -25,6 +25,7 @@ LINKS = "links"  # stands among the measures, for a set of links
 # A rival differs clearly if its p is under the first, or under the second and the finding's own.
 CLEAR_P, CLEAR_P_WITH_FEW = 0.01, 0.025
 MAX_ADJUSTED_P = 0.2  # A rival with a larger p is too alike in the two levels to explain anything.
+MIN_KEPT_SIZE = 0.75  # of a difference, once a rival is allowed for
 COLUMNS = ("estimator", "measure", "check", "passed", "is_finding", "rival_p", "p_value", "note")
 REFERENCE_NAMES = {
     "none": "the recorded reference",
@@ -66,6 +67,18 @@ class Difference:
             )
         tested = tests.test(tests.measures.at(estimator=self.estimator, measure=[self.measure]))
         return tested.p.item() if tested.difference.item() * self.change > 0 else 1.0
+
+    def size_in(self, tests: GroupTests) -> float:
+        """Return the size of this same difference in other tests; below 0 if it turns round."""
+        if self.links:
+            values, signs = (
+                tests.matrices(self.estimator)[:, *self.links.ends.T],
+                np.sign(self.links.t),
+            )
+        else:
+            values = tests.measures.at(estimator=self.estimator, measure=[self.measure])
+            signs = np.sign([self.change])
+        return tests.test((values @ signs)[:, None]).difference.item()
 
 
 class Check(NamedTuple):
@@ -156,19 +169,22 @@ class Checked:
         if not rival.is_known:
             return Check(None, f"not checked: {rival.why_unknown}")
         p, tests = np.nan, self.contrast.tests
+        is_clear = rival.p <= max(CLEAR_P, min(CLEAR_P_WITH_FEW, difference.p))
         if rival.covariate_p <= MAX_ADJUSTED_P:
             # Whoever lacks the rival's value counts as average, and so stays in the test.
             covariate = np.nan_to_num(rival.covariate, nan=float(np.nanmean(rival.covariate)))
-            p = difference.p_in(tests.with_design(tests.design.allowing_for(covariate)))
-            if not p <= FAMILY_ERROR_RATE:
+            adjusted = tests.with_design(tests.design.allowing_for(covariate))
+            p = difference.p_in(adjusted)
+            # Any covariate widens the interval. Only one that also takes from the effect is a cause.
+            keeps_size = difference.size_in(adjusted) >= MIN_KEPT_SIZE * difference.size_in(tests)
+            if not p <= FAMILY_ERROR_RATE and (is_clear or not keeps_size):
                 return Check(False, f"not shown once {rival.sign} is allowed for", rival.p, p)
-        is_clear = rival.p <= max(CLEAR_P, min(CLEAR_P_WITH_FEW, difference.p))
         if is_clear and not (name == POWER and self._can_outlast_power(difference)):
             return Check(False, f"the levels clearly differ in {rival.sign}", rival.p, p)
         note = (
             "the levels are not shown to differ in it"
             if np.isnan(p)
-            else f"it holds when {rival.sign} is allowed for"
+            else f"it stays when {rival.sign} is allowed for"
         )
         return Check(True, note, rival.p, p)
 
