@@ -5,6 +5,7 @@ A cohort runs them on its people, and a power analysis on simulated ones.
 
 import functools
 import itertools
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Literal, NamedTuple
 
@@ -157,6 +158,18 @@ class GroupTests:
         estimators = self.measures.axes["estimator"]
         components = [component for name in estimators for component in self.components(name)]
         return sorted(components, key=lambda component: component.p)
+
+    def out_of_reach(self) -> list[str]:
+        """Name the families of tests that no data could pass, with so few subjects or shuffles."""
+        subjects, second = len(self.design.effect), int(self.design.effect.sum())
+        orders = 2**subjects if self.design.is_paired else math.comb(subjects, second)
+        mirrored = 2 if self.design.is_paired or 2 * second == subjects else 1
+        smallest_p = max(mirrored / orders, 1 / self.shuffles.count(self.design.is_paired))
+        share = self._statistics.share_of_measures
+        shares = {"primary": PRIMARY_SHARE} if self.primary_outcomes else {}
+        shares |= {"measures": share, "links": share / len(self.measures.axes["estimator"])}
+        limit = FAMILY_ERROR_RATE / self._sweep_points
+        return [family for family, own in shares.items() if smallest_p > own * limit]
 
     def with_design(self, design: Design) -> "GroupTests":
         """Return the same tests under another design, such as one with a further covariate."""

@@ -23,7 +23,8 @@ class Codes(NamedTuple):
 def missing_codes(values: Array) -> Codes:
     """Find the usual codes among values, where they lie far beyond all the others.
 
-    Far means more than the others' range away. For -999 and below, it is enough to be the lowest.
+    Far means more than the others' range away. For -999 and below, it is enough to be the lowest,
+    or that most values are positive, since a row of totals would widen the range.
     """
     distinct = np.unique(values[np.isfinite(values)])
     extremes = {*distinct[:3].tolist(), *distinct[-3:].tolist()}
@@ -36,7 +37,8 @@ def missing_codes(values: Array) -> Codes:
         ]
         low, high = (others[0], others[-1]) if len(others) else (0, 0)
         is_far = max(low - value, value - high) > high - low
-        if re.fullmatch(SURE, f"{value:.9g}") and (is_far or value < min(low, 0)):
+        is_below = value < 0 and (value < low or 4 * np.sum(others < 0) <= len(others))
+        if re.fullmatch(SURE, f"{value:.9g}") and (is_far or is_below):
             codes.sure.append(value)
         elif is_far and len(others) >= (MIN_OTHERS_OF_ZERO if value == 0 else 2):
             codes.doubtful.append(value)

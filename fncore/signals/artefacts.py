@@ -1,4 +1,4 @@
-"""How much of the ordinary artefacts of scalp EEG there is: blinks, muscle, and bursts of power.
+"""How much of the ordinary artefacts of scalp EEG there is: blinks, muscle, bridges and bursts.
 
 Blinks and muscle are judged before the band-pass filter, which hides where they came from and
 leaves what they added to the band.
@@ -19,6 +19,7 @@ EYE_HZ, BLINK_HZ = (0.5, 4.0), (1.0, 8.0)
 BLINK_SDS = 4  # A blink rises this many robust SDs above the rest.
 MIN_BLINK_GAP_S = 0.3
 MIN_FRONTAL_Y, FRONTAL_ROW_DEPTH = 0.4, 0.12  # on the unit sphere, where the nose is at y = 1
+MAX_BRIDGED_DISTANCE = 0.1  # of the median channel's electrical distance to its nearest neighbour
 MAD_TO_SD = 1.4826
 
 
@@ -68,6 +69,18 @@ def eye_activity(unfiltered: Signals) -> Eyes:
     )
     minutes = unfiltered.samples / rate_hz / 60
     return Eyes(len(peaks) / minutes, mean_power_db(band_power_db(frontal, EYE_HZ)))
+
+
+def bridged_pairs(signals: Signals) -> int:
+    """Count the pairs of channels that are nearly one signal, as gel between two electrodes makes.
+
+    Their difference has almost no variance, beside that of a channel and its nearest neighbour.
+    """
+    covariance = np.cov(signals.values)
+    variances = covariance.diagonal()
+    distances = variances[:, None] + variances - 2 * covariance
+    np.fill_diagonal(distances, np.inf)
+    return int(np.sum(distances < MAX_BRIDGED_DISTANCE * np.median(distances.min(axis=1))) // 2)
 
 
 def steadiness(signals: Signals, band_hz: tuple[float, ...]) -> float:

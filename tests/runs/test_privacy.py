@@ -41,7 +41,7 @@ def page(*arguments):
 def test_a_report_names_no_person_value_or_path_unless_asked(cohort, home):
     first, second = (
         command("run", "cohort-eeg", *sets(cohort | more)).stdout.split()[-1]
-        for more in ({}, {"cohort.where": "subject!=Quirin1"})
+        for more in ({}, {"cohort.where": "subject!=Quirin1,age!=71.25"})
     )
     for shared in (page(first), page(first, second)):
         assert not [word for word in (*SECRETS, str(home), str(Path.cwd())) if word in shared]

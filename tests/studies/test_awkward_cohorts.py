@@ -270,3 +270,21 @@ def test_a_run_of_the_earlier_search_gives_no_tick_if_it_may_have_mixed_people(h
         has_alike_ids,
         not has_alike_ids,
     )
+
+
+@pytest.mark.parametrize("fault", ["none", "copies", "Fisher's z", "covariate"])
+def test_what_else_tells_the_groups_apart_costs_the_tick_or_is_refused(rng, fault):
+    for subject in range(16):
+        is_second = subject >= 8
+        if not (fault == "copies" and subject > 8):
+            matrix = np.corrcoef(recording(rng, 6) + (1 + is_second) * rng.standard_normal(300))
+        is_z = fault == "Fisher's z" and is_second
+        np.savetxt(f"{subject}.txt", np.arctanh(matrix - np.eye(8)) if is_z else matrix)
+    lines = [f"{subject},{'ab'[subject // 8]},{'xy'[subject // 8]}" for subject in range(16)]
+    Path("people.csv").write_text("\n".join(["id,group,site", *lines]))
+    files, table = Path("{subject}.txt").absolute(), Path("people.csv").absolute()
+    if fault == "covariate":
+        with pytest.raises(InputError, match="site tells exactly who has which group"):
+            fmri(files, participants=table, covariates="site")
+    else:
+        assert has_tick(fmri(files, participants=table)) == (fault == "none")

@@ -76,7 +76,7 @@ def test_planted_coupling_keeps_its_tick_among_equal_blinks_and_muscle(rng):
     assert with_finding >= 45 and with_tick >= 0.9 * with_finding
     cohort = next(own for own in (people.draw(rng) for _ in range(5)) if rivals.has_tick(own))
     passed = "blinks, muscle, power, the reference and unequal loss of data"
-    assert f"Each ✓ passed the checks for {passed}." in sentences(cohort)
+    assert f"Each ✓ passed the checks for {passed}." in " ".join(sentences(cohort))
 
 
 def test_blinks_are_counted_and_muscle_is_seen_whatever_the_filter_hides(rng):
@@ -246,3 +246,29 @@ def test_a_pilot_supplies_how_much_people_differ(rng):
     groups = fncore.open_run(planned).spec.points[0].settings.groups
     assert groups.power_spread == pytest.approx(np.std(2 * np.log(loudness), ddof=1), abs=0.03)
     assert "cohort's run" in command("run", "whole-brain-power", "--pilot", planned, code=2).stderr
+
+
+def test_bridged_electrodes_in_one_level_cost_the_tick(rng):
+    def bridge(eeg, rng, is_changed):
+        eeg = eeg.copy()
+        for first, second in (("P3", "Pz"), ("C4", "Cz")) if is_changed else ():
+            rows = [rivals.SITES.index(first), rivals.SITES.index(second)]
+            eeg[rows] = eeg[rows].mean(axis=0) + 0.2 * rng.standard_normal((2, eeg.shape[1]))
+        return eeg
+
+    cohort = pool(rng, bridge).draw(rng)
+    assert {(own["group"], own["bridged_pairs"]) for own in cohort.table("files")} == {
+        ("a", 0),
+        ("b", 2),
+    }
+    assert rivals.has_finding(cohort) and not rivals.has_tick(cohort)
+    assert "bridged electrodes" in " ".join(
+        text.partition(" But ")[2] for text in sentences(cohort)
+    )
+
+
+@pytest.mark.parametrize(("subjects", "families"), [(6, 3), (8, 1), (10, 0)])
+def test_tests_that_no_data_could_pass_are_said_to_be_out_of_reach(rng, subjects, families):
+    text = " ".join(sentences(report("cohort-eeg", write_cohort("c", rng, subjects, coupling=3))))
+    phrases = ["set of links could pass", "graph measure or set", "no mean strength"]
+    assert [phrase in text for phrase in phrases] == [n < families for n in range(3)]

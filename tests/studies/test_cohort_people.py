@@ -47,6 +47,8 @@ def test_an_exact_id_wins_and_a_loose_match_is_one_to_one(files, table, expected
     [
         ([90, 120, -9999], [-9999], []),
         ([20, 30, 9999, -999], [-999, 9999], []),
+        ([90, 100, 120, -9999, -9689 - 9999], [-9999], []),
+        ([9, 12, 16, 77, 88], [], [77, 88]),
         ([20, 30, 99], [], [99]),
         ([1, 2, 9], [], [9]),
         ([60, 85, 99], [], []),
@@ -154,3 +156,35 @@ def test_a_loose_match_is_reported_and_a_person_with_two_rows_gets_the_right_one
     assert "01 with Subject1" in summary["notes"][0]
     summary = json.loads(command("inspect", "{subject}_{day}.csv", *options).stdout)
     assert "has 01 more than once, on lines 2 and 3" in summary["problem"]
+
+
+def test_a_tables_row_numbers_are_no_ids_and_two_columns_that_fit_are_refused():
+    for subject in range(1, 5):
+        Path(f"{subject}.npy").touch()
+
+    def inspected(header, *more):
+        lines = [f"{row + 1},{4 - row},{'ab'[row // 2]}" for row in range(4)]
+        Path("people.csv").write_text("\n".join([header, *lines]))
+        keys = ["--set", "cohort.participants=people.csv", *more]
+        return command(
+            "inspect", "{subject}.npy", "--json", *keys, code=2 * (header[0] == "N" and not more)
+        )
+
+    assert json.loads(inspected(",record,group").stdout)["people"][0]["level"] == "b"
+    assert "cohort.id_column" in inspected("No,record,group").stderr
+    decided = inspected("No,record,group", "--set", "cohort.id_column=record")
+    assert json.loads(decided.stdout)["people"][0]["level"] == "b"
+
+
+def test_a_stack_that_names_its_people_is_matched_by_name_and_not_by_order():
+    names = [f"p{number}" for number in range(6)]
+    stack = np.arange(1.0, 7)[:, None, None] * np.ones((6, 8, 8))
+    np.savez("stack.npz", conn=stack[::-1], subject_ids=names[::-1])
+    Path("people.csv").write_text(
+        "\n".join(["id,group", *(f"p{n},{'ab'[n // 3]}" for n in range(6))])
+    )
+    changes = {"cohort.files": "stack.npz", "cohort.participants": "people.csv"}
+    values = rows(report("cohort-fmri", changes).table("samples"), measure="mean_strength")
+    assert {own["realization"]: (own["group"], own["value"]) for own in values} == {
+        name: ("ab"[number // 3], number + 1) for number, name in enumerate(names)
+    }

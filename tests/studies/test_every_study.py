@@ -81,7 +81,7 @@ def test_every_chart_fits_the_terminal_in_ascii_and_saves_as_a_figure(found, mon
 def test_findings_are_a_few_whole_sentences_even_for_one_task(found):
     for one in (found, first_task_of(found)):
         findings = one.table("findings")
-        assert 3 <= len(findings) <= 10
+        assert 3 <= len(findings) <= 12
         assert set(findings["table"]) <= set(one.table_names)
         for text in findings["finding"]:
             assert text.endswith(".") and not text[0].islower() and len(text) < 400

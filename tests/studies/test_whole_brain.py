@@ -190,7 +190,7 @@ def test_power_is_given_for_each_cap_with_its_assumptions_and_what_was_not_compu
     assert [own["sensors"] for own in rows(found.table("power"), stage="lcmv")] == [32, 32, 8, 8]
     text = " ".join(found.table("findings")["finding"])
     assert "With 32 sensors, no group of up to 4 is" in text and "With 8 sensors, no group" in text
-    assert "Groups of 50 were not computed" in text and "0.28 in coupling and 0.77 in power" in text
+    assert "Groups of 50 were not computed" in text and "0.25 in coupling and 0.77 in power" in text
     released = fncore.load_spec("whole-brain-power", {"groups.spread": 0.4})
     assert released.points[0].settings.groups.spreads == (0.4, 0.4)
 

@@ -13,6 +13,7 @@ from fncore.basics.table import Table
 from fncore.runs.storage.records import Placement
 from fncore.runs.storage.workspace import Workspace
 from tests.release.pinned import RELEASES
+from tests.studies.cohorts import write_cohort
 from tests.support import ROOT, processes_of, wait_for
 from tests.tui.driving import using_app
 from tui.app.state.table_query import select_rows
@@ -353,3 +354,16 @@ async def test_picking_a_recording_shows_what_is_left_out():
         await user.sees("4 channels × 400 samples", gone="the heart")
         await user.press("i")
         await user.sees("the heart")
+
+
+async def test_findings_follow_the_chosen_point_and_hidden_warnings_are_counted(home):
+    changes = write_cohort("c", np.random.default_rng(0), 4)
+    Path("c/0_a.npz").write_text("broken")
+    bands = {"connectivity.band_hz": [[4, 8], [8, 13]], "connectivity.estimators": ["coherence"]}
+    fncore.run(fncore.load_spec("cohort-eeg", changes | bands), workers=1)
+    async with using_app() as user:
+        await user.sees("Warning 1 of 2")
+        await user.press("2")
+        await user.sees("Warning 1 of 2", "tests in theta")
+        await user.press("c", "right")
+        await user.sees("tests in alpha", gone="tests in theta")

@@ -49,6 +49,7 @@ class Reading(NamedTuple):
     graph: Graph
     account: Account
     blanks: Array | None  # (blanks, 2): the row and column of each empty or NaN value of a matrix
+    has_unit_diagonal: bool  # as correlations have
 
 
 class Source(Section):
@@ -166,9 +167,11 @@ def _read(options: NetworkFile, versions: object) -> Reading:
                 attach(raw, kind, beside[kind])
             except InputError as error:  # it was only a guess that the file belongs
                 raw.account.note(f"Took no {kind} from the file beside it: {error}")
+    loops = raw.weights[raw.tails == raw.heads]
+    has_unit_diagonal = len(loops) == raw.nodes and np.allclose(loops, 1)
     graph = tidy(raw, options)
     raw.account.notes.insert(0, summarize(options.path.name, graph))
-    return Reading(graph, raw.account, raw.blanks)
+    return Reading(graph, raw.account, raw.blanks, has_unit_diagonal)
 
 
 def _parse(path: Path, options: NetworkOptions) -> RawNetwork:

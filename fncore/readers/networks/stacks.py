@@ -35,7 +35,7 @@ class Matrices(NamedTuple):
     values: Array
     names: list[str]
     account: Account
-    has_diagonal: bool = False  # in the file: 1 for correlations, and 0 or none for Fisher's z
+    has_unit_diagonal: bool = False  # in the file, as correlations have and Fisher's z has not
     subjects: Sequence[str] = ()  # whose each matrix is, if the file says
 
 
@@ -82,7 +82,7 @@ def read_stack(path: Path, variable: str | None) -> Matrices | None:
     if not stacks:
         return None
     values = subjects_first(variables[stacks[0]], path, account).astype(float)
-    has_diagonal = bool(np.nan_to_num(values.diagonal(0, 1, 2)).any())
+    has_unit_diagonal = np.allclose(values.diagonal(0, 1, 2), 1)
     values[:, np.eye(values.shape[1], dtype=bool)] = 0
     lower, upper = np.tril(values), np.triu(values)
     for filled, other in ((lower, upper), (upper, lower)):
@@ -95,7 +95,7 @@ def read_stack(path: Path, variable: str | None) -> Matrices | None:
     names, subjects = (
         [as_name(text) for own in lists.values() for text in own] for lists in (labels, ids)
     )
-    return Matrices(values, names, account, has_diagonal, subjects)
+    return Matrices(values, names, account, has_unit_diagonal, subjects)
 
 
 def _subject_ids(variables: dict[str, Any], matrices: int) -> dict[str, list[str]]:
@@ -118,7 +118,7 @@ def _read_one(path: Path, variable: str | None, decimal: Decimal, only_square: b
     file = NetworkFile.model_validate(
         {"path": path, "variable": variable, "decimal": decimal, **layout}
     )
-    graph, account, blanks = file.read()
+    graph, account, blanks, has_unit_diagonal = file.read()
     values = graph.to_matrix().astype(float)
     if blanks is not None:
         values[_missing(values, blanks)] = np.nan
@@ -126,9 +126,8 @@ def _read_one(path: Path, variable: str | None, decimal: Decimal, only_square: b
     notes = [
         note for note in account.notes[1:] if not note.endswith(NO_EDGE) and "self-loop" not in note
     ]
-    has_diagonal = any("self-loop" in note for note in account.notes)
     account = Account(notes, dict(account.left_out))
-    return Matrices(values[None], list(graph.labels or ()), account, has_diagonal)
+    return Matrices(values[None], list(graph.labels or ()), account, has_unit_diagonal)
 
 
 def _missing(values: Array, blanks: Array) -> Array:

@@ -26,6 +26,7 @@ LINKS = "links"  # stands among the measures, for a set of links
 CLEAR_P, CLEAR_P_WITH_FEW = 0.01, 0.025
 MAX_ADJUSTED_P = 0.2  # A rival with a larger p is too alike in the two levels to explain anything.
 MIN_KEPT_SIZE = 0.75  # of a difference, once a rival is allowed for
+EXCUSE = "lagged coupling is higher in the louder level, which an uncoupled source cannot do"
 COLUMNS = ("estimator", "measure", "check", "passed", "is_finding", "rival_p", "p_value", "note")
 REFERENCE_NAMES = {
     "none": "the recorded reference",
@@ -49,6 +50,11 @@ class Difference:
     def is_finding(self) -> bool:
         """Whether it passes the correction for everything that was tested."""
         return self.p_corrected <= FAMILY_ERROR_RATE
+
+    @property
+    def is_lagged_strength(self) -> bool:
+        """Whether it is in the strength, of all links or some, by an estimator that needs a lag."""
+        return self.estimator in NEED_A_LAG and self.measure in (MEAN_STRENGTH, LINKS)
 
     def p_in(self, tests: GroupTests) -> float:
         """Return the uncorrected p of this same difference in other tests; 1 if they lack it."""
@@ -175,17 +181,17 @@ class Checked:
             covariate = np.nan_to_num(rival.covariate, nan=float(np.nanmean(rival.covariate)))
             adjusted = tests.with_design(tests.design.allowing_for(covariate))
             p = difference.p_in(adjusted)
-            # Any covariate widens the interval. Only one that also takes from the effect is a cause.
+            # Any covariate widens the interval. A cause also takes from the effect.
             keeps_size = difference.size_in(adjusted) >= MIN_KEPT_SIZE * difference.size_in(tests)
             if not p <= FAMILY_ERROR_RATE and (is_clear or not keeps_size):
                 return Check(False, f"not shown once {rival.sign} is allowed for", rival.p, p)
         if is_clear and not (name == POWER and self._can_outlast_power(difference)):
             return Check(False, f"the levels clearly differ in {rival.sign}", rival.p, p)
-        note = (
-            "the levels are not shown to differ in it"
-            if np.isnan(p)
-            else f"it stays when {rival.sign} is allowed for"
-        )
+        note = f"it stays when {rival.sign} is allowed for"
+        if is_clear:
+            note = "power differs, but " + (EXCUSE if has_scalp_eeg(self.contrast) else note)
+        elif np.isnan(p):
+            note = "the levels do not clearly differ in it"
         return Check(True, note, rival.p, p)
 
     def _can_outlast_power(self, difference: Difference) -> bool:
@@ -197,12 +203,10 @@ class Checked:
         """
         if not has_scalp_eeg(self.contrast):
             return True
-        if difference.estimator not in NEED_A_LAG:
-            lagged = (other for other in self.findings if other.estimator in NEED_A_LAG)
+        if not difference.is_lagged_strength:
+            lagged = (other for other in self.findings if other.is_lagged_strength)
             return any(self.of(other)[POWER].passed for other in lagged)
-        change = difference.change if difference.measure == MEAN_STRENGTH else 0
-        if difference.links:
-            change = np.sign(difference.links.t).sum()
+        change = np.sign(difference.links.t).sum() if difference.links else difference.change
         return bool(change * self.rivals[POWER].difference > 0)
 
     def _with_other_reference(self, difference: Difference) -> Check:

@@ -14,7 +14,7 @@ from fncore.studies.cohort.fields import SUBJECT
 from fncore.studies.cohort.roster import Roster
 
 SEPARATOR = "\t"
-MOTION_COLUMN = r"(\w+_)?(mean_?fd|fd_?mean|fd|mean_?framewise_displacement)|(head_?)?motion"
+MOTION_COLUMN = r"(\w+_)?(mean_?)?(fd|framewise_?displacement)(_?mean|_\w+)?|(head_?)?motion"
 
 
 def covariate_cells(roster: Roster) -> list[str]:

@@ -55,7 +55,8 @@ def _subjects_finding(sample: Sample) -> Finding:
     text = f"{subjects} in {first} are compared with {len(sample.second):,} others in {second}"
     if sample.is_paired:
         text = f"In {subjects}, {first} is paired with {second}"
-    nodes = count(len(found.channels), "channel" if settings.has_recordings else "node")
+    has_channels = settings.has_recordings and settings.recording.signal != "regions"
+    nodes = count(len(found.channels), "channel" if has_channels else "node")
     are_numbered = all(map(str.isdecimal, found.channels))
     text += f", on {nodes} matched by {'number' if are_numbered else 'name'}"
     is_unequal = settings.has_recordings and not found.epochs
@@ -68,7 +69,7 @@ def _subjects_finding(sample: Sample) -> Finding:
         over = listed([name for name in found.averaged if name != WILDCARD])
         text += f" Each person's results are averaged over {over or 'their files'}."
     if not (left_out := [part for part in sample.parts if part.left_out]):
-        return Finding("caveat" if is_unequal else "fact", text, "files")
+        return Finding("caveat" if is_unequal else "fact", text, "files", is_essential=True)
     text += f" Left out: {len(left_out)} of {len(sample.parts)}"
     names = listed(list(dict.fromkeys(part.file[:24] for part in left_out)), max_items=1)
     return Finding("caveat", f"{text} ({names}).", "files", anonymous=f"{text}.")

@@ -2,13 +2,25 @@
 
 import numpy as np
 
+from fncore.basics.arrays import Array
 from fncore.basics.wording import count, listed, number, percent, sentence
 from fncore.pipeline.settings import MEAN_STRENGTH
 from fncore.stats.corrections import FAMILY_ERROR_RATE
 from fncore.studies.cohort import tables
-from fncore.studies.cohort.checks import Checked, Difference
+from fncore.studies.cohort.checks import LINKS, Checked, Difference
 from fncore.studies.cohort.data_findings import reasons_for_doubt
-from fncore.studies.cohort.rivals import BLINKS, DATA_LOSS, MOTION, MUSCLE, POWER, REFERENCE
+from fncore.studies.cohort.rivals import (
+    BLINKS,
+    BRIDGED,
+    DATA_LOSS,
+    FILLED_IN,
+    MOTION,
+    MUSCLE,
+    POWER,
+    REFERENCE,
+    STEADINESS,
+    has_scalp_eeg,
+)
 from fncore.studies.cohort.sample import TERMS
 from fncore.studies.cohort.settings import MATRIX
 from fncore.studies.interface.findings import Finding, Tone
@@ -23,6 +35,17 @@ RIVAL_NAMES = {
     DATA_LOSS: "unequal loss of data",
     MOTION: "head motion",
 }
+LOSS_NAMES = {
+    BRIDGED: "bridged electrodes",
+    FILLED_IN: "filled-in channels",
+    STEADINESS: "unsteady power",
+}
+FAMILY_NAMES = {
+    "primary": "mean strength or primary outcome",
+    "measures": "graph measure",
+    "links": "set of links",
+}
+MIN_HUB_SHARE = 0.8  # If two nodes touch this share of a set's links, they are named.
 
 
 class Sentences:
@@ -75,18 +98,38 @@ class Sentences:
             return Finding("undecided", f"{sentence(change)}.", table, is_essential=True)
         objection = self.objection(difference)
         tone: Tone = "caveat" if objection or self._is_in_doubt else "good"
+        checks = self.checked.of(difference)
+        unknown = [RIVAL_NAMES[name] for name, check in checks.items() if check.passed is None]
+        if tone == "good" and unknown:
+            objection = f" It is not checked for {listed(unknown, 'or')}."
         return Finding(tone, f"{sentence(change)}.{objection}", table, is_essential=True)
 
     def objection(self, difference: Difference, opening: str = "But") -> str:
         """Say which checks a difference fails, after a space; empty if it fails none."""
         failed = self.checked.failed(difference)
         clauses = []
-        if rivals := [RIVAL_NAMES[name] for name in failed if name != REFERENCE]:
+        if rivals := [self._rival_name(name) for name in failed if name != REFERENCE]:
             clauses.append(f"{listed(rivals, 'or')} could explain that")
         if REFERENCE in failed:
             p = number(self.checked.of(difference)[REFERENCE].p_value, 2)
             clauses.append(f"it is not shown with {self.checked.other_reference} (p = {p})")
         return f" {opening} {', and '.join(clauses)}." if clauses else ""
+
+    def _rival_name(self, check: str) -> str:
+        """Name a rival, and for lost data the kind that differs."""
+        sign = self.checked.rivals[check].sign
+        return (
+            LOSS_NAMES.get(sign, RIVAL_NAMES[check]) if check == DATA_LOSS else RIVAL_NAMES[check]
+        )
+
+    def out_of_reach(self) -> Finding | None:
+        """Say which tests could not have passed, whatever the data, since silence would mislead."""
+        families = [FAMILY_NAMES[name] for name in self.checked.contrast.tests.out_of_reach()]
+        text = (
+            "With so few subjects or permutations for this many tests, no "
+            f"{listed(families, 'or')} could pass the correction, whatever the data."
+        )
+        return Finding("caveat", text, "summary") if families else None
 
     def nearest(self) -> str:
         """Give the numbers of the clearest difference, where none passes the correction."""
@@ -95,17 +138,21 @@ class Sentences:
         return f"Nearest is {self._outcome(nearest)}: {self._numbers(nearest)}.{objection}"
 
     def others(self, spelled_out: list[Difference]) -> Finding | None:
-        """Count the other tests that pass the correction, and say if no set of links does."""
-        others = [own for own in self.checked.measures if own not in spelled_out]
+        """Count the other tests that pass the correction, and name a few that pass the checks."""
+        tested = (*self.checked.measures, *self.checked.link_sets)
+        others = [own for own in tested if own not in spelled_out]
         findings = [own for own in others if own.is_finding]
         place = f" {self.place}" if self.place else ""
         tests = count(len(others), "other test")
         text = f"Of {tests}{place}, {len(findings) or 'none'} passed the correction"
         if findings:
-            passing = sum(not self.checked.failed(own) for own in findings)
-            text += f", and {passing or 'none'} of those the checks too"
+            passing = [own for own in findings if not self.checked.failed(own)]
+            text += f", and {len(passing) or 'none'} of those the checks too"
+            passing.sort(key=lambda own: own.measure not in (MEAN_STRENGTH, LINKS))
+            text += f": {listed(list(map(self._name, passing)), max_items=3)}" if passing else ""
         text += "." if self.checked.link_sets else ". No set of links there is shown to change."
-        return Finding("fact" if findings else "undecided", text, "summary") if others else None
+        tone: Tone = "fact" if findings else "undecided"
+        return Finding(tone, text, "summary", is_essential=True) if others else None
 
     def only_strength(self, difference: Difference) -> Finding | None:
         """Say so if a graph measure's difference may only be that of the mean strength."""
@@ -130,7 +177,7 @@ class Sentences:
                 if name == POWER and self._settings.connectivity.uses_band:
                     sign = f"power in {band_name(self._settings.connectivity.band_hz)}"
                 elif name == MUSCLE:
-                    sign += ", a sign of muscle,"
+                    sign += ", a sign of muscle or a noisy electrode,"
                 how = "differs at some channels"
                 if rival.covariate_p <= FAMILY_ERROR_RATE:
                     how = "is higher" if rival.difference > 0 else "is lower"
@@ -156,6 +203,8 @@ class Sentences:
             if check.passed is None
         ]
         sentences = [f"Each ✓ passed the checks for {listed(passed)}."] if passed else []
+        if has_scalp_eeg(self.checked.contrast):
+            sentences.append("Others, such as the heart or drowsiness, are not checked.")
         if not self._settings.has_recordings:
             sentences.append("Ready matrices cannot be checked for artefacts.")
         if unknown:
@@ -173,11 +222,16 @@ class Sentences:
 
     def _outcome(self, difference: Difference) -> str:
         """Name what is tested, as "mean coherence in alpha (8–13 Hz)" or "modularity by wPLI"."""
+        band = in_band(difference.estimator, self._settings.connectivity)
+        return self._name(difference) + self._place(band)
+
+    def _name(self, difference: Difference) -> str:
         estimator = difference.estimator
-        name = TERMS[difference.measure].name + self._by(estimator)
+        if difference.links:
+            return f"a set of {count(len(difference.links.t), 'link')}{self._by(estimator)}"
         if difference.measure == MEAN_STRENGTH:
-            name = f"mean {'absolute ' * self._has_signs(estimator)}{TERMS[estimator].name}"
-        return name + self._place(in_band(estimator, self._settings.connectivity))
+            return f"mean {'absolute ' * self._has_signs(estimator)}{TERMS[estimator].name}"
+        return TERMS[difference.measure].name + self._by(estimator)
 
     def _by(self, estimator: str) -> str:
         return "" if estimator == MATRIX else f" by {TERMS[estimator].name}"
@@ -214,7 +268,15 @@ class Sentences:
         place = self._place(in_band(estimator, self._settings.connectivity))
         place += "," if ", with " in place else ""
         return (
-            f"a set of {count(len(t), 'link')}{self._by(estimator)}{place} changes: "
+            f"{self._name(difference)}{place} changes: "
             f"{np.sum(t > 0)} are higher in {self._second}, and {np.sum(t < 0)} lower (corrected "
-            f"p = {number(difference.p_corrected, 2)})"
+            f"p = {number(difference.p_corrected, 2)}){self._hubs(difference.links.ends)}"
         )
+
+    def _hubs(self, ends: Array) -> str:
+        """Name the two nodes that most of these links touch, if any do: both may be faulty."""
+        hubs = np.argsort(-np.bincount(ends.ravel()), kind="stable")[:2]
+        if len(ends) < 4 or np.isin(ends, hubs).any(axis=1).mean() < MIN_HUB_SHARE:
+            return ""
+        names = [self._settings.found.channels[hub][:16] for hub in hubs]
+        return f". Most touch {listed(names, 'or')}, so make sure that those two are sound"

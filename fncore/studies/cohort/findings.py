@@ -52,27 +52,34 @@ def findings(results: Run, focus: Point | None = None) -> list[Finding]:
     shown = [own for own in by_point.values() if own in shown[:MAX_SPELLED_OUT]]
     primary_points = [lead] if is_focused else list(by_point.values())[:MAX_SPELLED_OUT]
     primaries = [own.about(primary) for own in primary_points if (primary := own.primary())]
-    stated = [own.about(difference) for own in shown for difference in own.leading()]
-    spelled_out = [*filter(None, [lead.primary()]), *lead.leading()]
-    sample = lead.checked.contrast.sample
     has_findings = bool(lead.checked.findings or primaries)
+    stated = [finding for own in shown if has_findings for finding in _stated(own)]
+    sample = lead.checked.contrast.sample
     candidates = [
         *primaries,
         *data_findings(sample),
         *stated,
-        lead.others(spelled_out)
-        if has_findings
-        else _nothing_passes(lead, shown if is_focused else everywhere),
+        None if has_findings else _nothing_passes(lead, shown if is_focused else everywhere),
+        lead.out_of_reach(),
         _elsewhere([own for own in by_point.values() if own not in shown])
         if has_findings or is_focused
         else None,
-        *map(lead.only_strength, spelled_out[:1]),
+        *map(lead.only_strength, _spelled_out(lead)[:1]),
         lead.rivals_that_differ(),
         next(filter(None, (own.coverage(_ticked(own)) for own in shown)), None),
         _volume_conduction_finding(sample),
         _lag_finding(sample),
     ]
     return [finding for finding in candidates if finding]
+
+
+def _spelled_out(sentences: Sentences) -> list[Difference]:
+    return [*filter(None, [sentences.primary()]), *sentences.leading()]
+
+
+def _stated(sentences: Sentences) -> list[Finding | None]:
+    """State one point's leading findings, and sum up its other tests."""
+    return [*map(sentences.about, sentences.leading()), sentences.others(_spelled_out(sentences))]
 
 
 def _smallest_p(sentences: Sentences) -> tuple[float, float]:

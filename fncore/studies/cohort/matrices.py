@@ -24,7 +24,7 @@ class MatrixFile(NamedTuple):
     matrices: dict[int, Array]
     names: list[str]
     account: Account
-    has_diagonal: bool
+    has_unit_diagonal: bool
     subjects: Sequence[str]  # of all the file's matrices, if it says whose they are
 
     def montage(self, number: int, zeros_are_missing: bool) -> Montage:
@@ -49,7 +49,7 @@ def read_matrix_file(settings: CohortSettings, path: Path) -> MatrixFile:
             matrices = {n: matrix for n, matrix in matrices.items() if (n in numbers) == is_wanted}
     if not matrices:
         raise InputError(f"It has {len(stack)} matrices, and cohort.where leaves none of them.")
-    return MatrixFile(matrices, file.names, file.account, file.has_diagonal, file.subjects)
+    return MatrixFile(matrices, file.names, file.account, file.has_unit_diagonal, file.subjects)
 
 
 def table_rows(name: str, subjects: Sequence[str], size: int, ids: list[str]) -> list[int]:

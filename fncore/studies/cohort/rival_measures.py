@@ -11,7 +11,14 @@ from fncore.studies.cohort.recordings import CohortRecording
 from fncore.studies.cohort.settings import CohortSettings
 
 # In the stored array `quality`.
-QUALITIES = ("blinks_per_minute", "eye_power_db", "lost_share", "steadiness", "is_scalp")
+QUALITIES = (
+    "blinks_per_minute",
+    "eye_power_db",
+    "lost_share",
+    "steadiness",
+    "is_scalp",
+    "bridged_pairs",
+)
 REFERENCES: tuple[Reference, ...] = ("none", "average", "laplacian")  # by their stored numbers
 
 
@@ -29,17 +36,19 @@ def rival_arrays(
         "channel_power": power_db,
         "band_power": np.array([artefacts.mean_power_db(power_db)]),
     }
+    bridged = np.nan
     if recording.is_scalp:
         raw = [cleaner.epochs.read_unfiltered(epoch)[cleaner.survey.used] for epoch in epochs]
         unfiltered = cleaner.with_all_channels(raw, recording.positions, reference="average")
         arrays["muscle"] = artefacts.muscle_db(unfiltered)
+        bridged = artefacts.bridged_pairs(unfiltered)
         if are_known(recording.positions):
             eyes = artefacts.eye_activity(unfiltered)
     lost, steadiness = (
         recording.lost_share(condition, epochs),
         artefacts.steadiness(signals, band_hz),
     )
-    return arrays | {"quality": np.array([*eyes, lost, steadiness, recording.is_scalp])}
+    return arrays | {"quality": np.array([*eyes, lost, steadiness, recording.is_scalp, bridged])}
 
 
 def other_reference(recording: CohortRecording, epochs: list[Array]) -> Reference | None:

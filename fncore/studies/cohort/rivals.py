@@ -18,6 +18,12 @@ BLINKS, MUSCLE, POWER, REFERENCE, DATA_LOSS, MOTION = CHECKS = (
     "data_loss",
     "motion",
 )
+# Signs of lost data that are better known by names of their own.
+BRIDGED, FILLED_IN = (
+    "the number of bridged electrodes",
+    "the number of channels that were filled in",
+)
+STEADINESS = "the steadiness of the band's power"
 MIN_KNOWN_SHARE = 0.75  # of the subjects, that must have a value for a rival to be judged
 
 
@@ -83,7 +89,7 @@ def rivals_of(contrast: Contrast) -> dict[str, Rival]:
     is_scalp = has_scalp_eeg(contrast)
     if is_scalp:
         eyes = quality.at(quantity=["blinks_per_minute", "eye_power_db"])
-        signs = "the rate of blinks", "slow power near the eyes"
+        signs = "the rate of blink-like peaks", "slow power near the eyes"
         rivals[BLINKS] = Rival(contrast, signs, eyes, "no channel is known to be near the eyes")
         muscle = _with_mean(sample.by_subject("muscle").values)
         rivals[MUSCLE] = Rival(contrast, ["power at 30–45 Hz"], muscle, "the sampling is too slow")
@@ -93,12 +99,11 @@ def rivals_of(contrast: Contrast) -> dict[str, Rival]:
         amount = sample.by_subject("amount")
         losses = {
             "the share of data that was dropped": quality.at(quantity="lost_share"),
-            "the number of channels that were filled in": amount.at(
-                quantity="interpolated_channels"
-            ),
+            BRIDGED: quality.at(quantity="bridged_pairs"),
+            FILLED_IN: amount.at(quantity="interpolated_channels"),
             "the number of epochs": amount.at(quantity="epochs"),
             "the sampling rate": amount.at(quantity="rate_hz"),
-            "the steadiness of the band's power": quality.at(quantity="steadiness"),
+            STEADINESS: quality.at(quantity="steadiness"),
         }
         rivals[DATA_LOSS] = Rival(
             contrast, list(losses), np.column_stack([*losses.values()]), "it was not stored"

@@ -37,7 +37,7 @@ class Header(NamedTuple):
     account: Account
     seconds: float = 0  # of a recording, without what it marks as bad or censored
     is_directed: bool = False
-    has_diagonal: bool = False
+    has_unit_diagonal: bool = False
     subjects: Sequence[str] = ()  # of a stack that says whose its matrices are
 
 
@@ -55,7 +55,7 @@ def survey_matrices(settings: CohortSettings, roster: Roster) -> dict[str, Any]:
         is_directed = np.abs(stack - stack.mT).max() > MAX_ASYMMETRY * np.abs(stack).max()
         montages = {number: file.montage(number, zeros_are_missing) for number in file.matrices}
         return Header(
-            montages, file.account, 0, bool(is_directed), file.has_diagonal, file.subjects
+            montages, file.account, 0, bool(is_directed), file.has_unit_diagonal, file.subjects
         )
 
     headers = _read_each(roster.files, read)
@@ -68,7 +68,7 @@ def survey_matrices(settings: CohortSettings, roster: Roster) -> dict[str, Any]:
         _require_one_matrix_each(roster, headers)
     _, common = _what_all_share(roster, headers)
     level_of = roster.levels_of_files()
-    kinds = {(header.has_diagonal, level_of[path]) for path, header in headers.items()}
+    kinds = {(header.has_unit_diagonal, level_of[path]) for path, header in headers.items()}
     if len(kinds) == len(dict(kinds)) == len(set(dict(kinds).values())) == 2:
         roster.confounded.append("their matrices' diagonals, as r and Fisher's z do")
     return common | {

@@ -205,6 +205,7 @@ def _rows_of_part(sample: Sample, part: Part) -> Iterator[dict[str, Any]]:
             "reading": part.reading or None,
             "blinks_per_minute": quality.at(quantity="blinks_per_minute").item(),
             "muscle_db": sample.of_part("muscle", part).values.mean(),
+            "bridged_pairs": quality.at(quantity="bridged_pairs").item(),
             "lost_share": quality.at(quantity="lost_share").item(),
         }
 

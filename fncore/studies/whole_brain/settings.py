@@ -132,7 +132,7 @@ class Groups(Section):
         at_most=2,
     )
     coupling_spread: float = key(
-        0.28,
+        0.25,
         "The same for coupling. The default is that of lagged alpha coupling in real EEG.",
         at_least=0,
         at_most=2,
