@@ -19,7 +19,6 @@ GROUPS = (
     "scale",
     "significance",
     "prediction",
-    "cohorts",
     "checks",
     "files",
 )

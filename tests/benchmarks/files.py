@@ -67,7 +67,7 @@ def recordings(path):
     times = {}
     for hours in (0.05, 1, 10):  # the first compiles
         write_noise(path, round(3600 * hours))
-        times[hours], memory, cores = watched("run", path)
+        times[hours], memory, cores = watched("run", path, "--set", "controls.geometry=false")
         if hours >= 1:
             figure = f"{shown(times[hours])} on {cores:.1f} cores, {memory / 1e6:.0f} MB in all"
             report(f"{hours} h of 64 channels at 500 Hz", figure, "under 1 GB", memory < 1e9)

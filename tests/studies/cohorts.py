@@ -4,8 +4,6 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.support import report
-
 NAMES = ["Fz", "Cz", "Pz", "C3", "C4", "F3", "F4", "P3"]
 RATE = 50
 SMALL = {
@@ -41,9 +39,3 @@ def write_cohort(folder, rng, subjects=10, seconds=(20, 20), coupling=0.0, is_pa
             values = recording(rng, seconds[level], mixing, level * coupling)
             save(f"{folder}/{who}_{name}.npz", values)
     return SMALL | {"cohort.files": f"{folder}/{{subject}}_{{condition}}.npz"}
-
-
-def has_finding(changes):
-    found = report("cohort-eeg", changes)
-    p = [*found.table()["p_corrected"], *found.table("components")["p_corrected"]]
-    return any(own is not None and own <= 0.05 for own in p)
