@@ -169,7 +169,9 @@ class GroupTests:
         shares = {"primary": PRIMARY_SHARE} if self.primary_outcomes else {}
         shares |= {"measures": share, "links": share / len(self.measures.axes["estimator"])}
         limit = FAMILY_ERROR_RATE / self._sweep_points
-        return [family for family, own in shares.items() if smallest_p > own * limit]
+        return [
+            family for family, family_share in shares.items() if smallest_p > family_share * limit
+        ]
 
     def with_design(self, design: Design) -> "GroupTests":
         """Return the same tests under another design, such as one with a further covariate."""

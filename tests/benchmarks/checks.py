@@ -39,12 +39,13 @@ def lag_tests(rng, recordings=200):
     """Report how often a shared gain passes for lagged coupling, in one person and in twelve."""
     keys = Connectivity(estimators=["weighted-phase-lag"], segment_ms=2000)
     signals = (rivals.mixed_with_shared_gain(rng) for _ in range(recordings))
-    real, surrogate, p = np.array([lag_test(own, keys, 19, rng).values[0] for own in signals]).T
+    real, surrogate, p = np.array([lag_test(entry, keys, 19, rng).values[0] for entry in signals]).T
     report("a shared gain, lag test of a recording", f"{np.sum(p <= 0.05)} of {recordings}")
     cohorts = (rng.choice(recordings, 12, replace=False) for _ in range(COHORTS))
     fired = [
-        paired_p(real[own], surrogate[own]) <= 0.05 and real[own].sum() > surrogate[own].sum()
-        for own in cohorts
+        paired_p(real[people], surrogate[people]) <= 0.05
+        and real[people].sum() > surrogate[people].sum()
+        for people in cohorts
     ]
     report("a shared gain, lag test of a cohort", f"{sum(fired)} of {COHORTS}")
 

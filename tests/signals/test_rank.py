@@ -18,7 +18,7 @@ def test_real_eeg_with_an_average_reference_gives_the_same_once_it_is_saved(esti
     eeg = 1e6 * raw.get_data(range(19), 0, 15_000)
     eeg -= eeg.mean(axis=0)
     exact, saved = (
-        fncore.estimate(own, 500, estimator) for own in (eeg, np.round(eeg / step_uv) * step_uv)
+        fncore.estimate(entry, 500, estimator) for entry in (eeg, np.round(eeg / step_uv) * step_uv)
     )
     pairs = ~np.eye(19, dtype=bool)
     assert saved[pairs] == pytest.approx(exact[pairs], abs=step_uv / 3)

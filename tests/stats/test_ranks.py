@@ -17,7 +17,7 @@ def test_few_rows_get_scipys_exact_p():
     for column in range(3):
         exact = scipy.stats.permutation_test(
             (a[:, column],),
-            lambda own, column=column: abs(scipy.stats.spearmanr(own, b[:, column]).statistic),
+            lambda entry, column=column: abs(scipy.stats.spearmanr(entry, b[:, column]).statistic),
             permutation_type="pairings",
             alternative="greater",
         )

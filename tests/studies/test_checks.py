@@ -54,7 +54,7 @@ def test_a_difference_that_a_rival_makes_gets_no_tick_and_names_it(
     assert with_finding >= 36 and with_tick <= 2
     cohort = people.draw(rng)
     findings = rows(cohort.table("checks"), check=check, is_finding=True)
-    assert findings and not any(own["passed"] for own in findings)
+    assert findings and not any(entry["passed"] for entry in findings)
     assert [text for text in sentences(cohort) if words in text.partition(" But ")[2]]
 
 
@@ -74,7 +74,7 @@ def test_planted_coupling_keeps_its_tick_among_equal_blinks_and_muscle(rng):
     people = pool(rng, change, people=20)
     with_finding, with_tick = people.rates(rng, 60)
     assert with_finding >= 45 and with_tick >= 0.9 * with_finding
-    cohort = next(own for own in (people.draw(rng) for _ in range(5)) if rivals.has_tick(own))
+    cohort = next(entry for entry in (people.draw(rng) for _ in range(5)) if rivals.has_tick(entry))
     passed = "blinks, muscle, power, the reference and unequal loss of data"
     assert f"Each ✓ passed the checks for {passed}." in " ".join(sentences(cohort))
 
@@ -257,7 +257,7 @@ def test_bridged_electrodes_in_one_level_cost_the_tick(rng):
         return eeg
 
     cohort = pool(rng, bridge).draw(rng)
-    assert {(own["group"], own["bridged_pairs"]) for own in cohort.table("files")} == {
+    assert {(entry["group"], entry["bridged_pairs"]) for entry in cohort.table("files")} == {
         ("a", 0),
         ("b", 2),
     }

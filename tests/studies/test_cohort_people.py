@@ -115,7 +115,7 @@ def test_everyone_is_in_their_own_group_with_their_own_values(people, data, pref
             report("cohort-fmri", changes)
         return
     values = rows(report("cohort-fmri", changes).table("samples"), measure="mean_strength")
-    assert {(own["realization"], own["group"]): own["value"] for own in values} == expected
+    assert {(entry["realization"], entry["group"]): entry["value"] for entry in values} == expected
 
 
 @settings(max_examples=300)
@@ -185,6 +185,6 @@ def test_a_stack_that_names_its_people_is_matched_by_name_and_not_by_order():
     )
     changes = {"cohort.files": "stack.npz", "cohort.participants": "people.csv"}
     values = rows(report("cohort-fmri", changes).table("samples"), measure="mean_strength")
-    assert {own["realization"]: (own["group"], own["value"]) for own in values} == {
+    assert {entry["realization"]: (entry["group"], entry["value"]) for entry in values} == {
         name: ("ab"[number // 3], number + 1) for number, name in enumerate(names)
     }

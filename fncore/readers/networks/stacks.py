@@ -93,7 +93,7 @@ def read_stack(path: Path, variable: str | None) -> Matrices | None:
     labels = dict(list(names_among(others, values.shape[1]).items())[:1])
     leave_out_others(account, variables, [stacks[0], *labels, *ids])
     names, subjects = (
-        [as_name(text) for own in lists.values() for text in own] for lists in (labels, ids)
+        [as_name(text) for texts in lists.values() for text in texts] for lists in (labels, ids)
     )
     return Matrices(values, names, account, has_unit_diagonal, subjects)
 

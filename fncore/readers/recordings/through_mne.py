@@ -77,11 +77,11 @@ def companions(path: Path) -> list[Path]:
     # A long FIF goes on in rest-1.fif, or in rest_split-02_eeg.fif.
     split_pattern = re.sub(r"split\\-\d+", r"split-\\d+", re.escape(path.stem)) + r"(-\d+)?\.fif"
     beside = [name for start in names for name in names_starting_with(path.parent, start)]
-    found = [name for name in beside if name.lower() in names]
+    belonging = [name for name in beside if name.lower() in names]
     if suffix == ".fif":
         parts = names_starting_with(path.parent, path.stem.partition("split-")[0])
-        found += [name for name in parts if re.fullmatch(split_pattern, name)]
-    others = map(path.with_name, sorted(set(found) - {path.name}))
+        belonging += [name for name in parts if re.fullmatch(split_pattern, name)]
+    others = map(path.with_name, sorted(set(belonging) - {path.name}))
     return list(filter(Path.is_file, others))
 
 

@@ -44,8 +44,8 @@ class AnonymousRun(Run):
     def spec(self) -> Spec:
         """The run's spec with aliases. Its [found] table stays, but is never shown."""
         document = self._original.spec.document
-        found = {FOUND: document[FOUND]} if FOUND in document else {}
-        return build_spec(self._shown_document | found)
+        search_result = {FOUND: document[FOUND]} if FOUND in document else {}
+        return build_spec(self._shown_document | search_result)
 
     @property
     def stored_spec_text(self) -> str:

@@ -144,20 +144,20 @@ def _parts_of_stack(
     settings: CohortSettings, whole_file: Part, file: MatrixFile, path: Path
 ) -> dict[int, Part]:
     """Say whose each of a file's matrices is, and of which level, by its number from 1."""
-    found, subject, group, numbers = (
+    search_result, subject, group, numbers = (
         settings.found,
         whole_file.subject,
         whole_file.group,
         file.matrices,
     )
     if subject:
-        is_compared = found.compare == MATRIX and not any(found.groups)
+        is_compared = search_result.compare == MATRIX and not any(search_result.groups)
         return {number: Part(subject, str(number) if is_compared else group) for number in numbers}
     if not settings.participants:
         return {n: Part(file.subjects[n - 1] if file.subjects else str(n), group) for n in numbers}
     table = read_participants(settings.participants)
-    ids = table.texts((found.columns or table.id_columns)[0])
-    groups = [group] * len(ids) if group else table.texts(found.compare)
+    ids = table.texts((search_result.columns or table.id_columns)[0])
+    groups = [group] * len(ids) if group else table.texts(search_result.compare)
     rows = table_rows(path.name, file.subjects, max(numbers), ids)
     # A row without an id gets one that no other row can have.
     parts = [Part(ids[row] or f"row {row + 1}", groups[row], stack_row=row) for row in rows]

@@ -178,7 +178,9 @@ def _require_known_design(
 ) -> None:
     """Refuse to guess whether one id at two sites is one person who travelled, or two people."""
     levels_of = grouped((levels[path], subject) for path, subject in subjects.items() if subject)
-    in_both = [subject for subject, own in levels_of.items() if len(set(own) - {""}) > 1]
+    in_both = [
+        subject for subject, its_levels in levels_of.items() if len(set(its_levels) - {""}) > 1
+    ]
     is_a_place = re.fullmatch(names.OF_A_PLACE, roster.compare.lower())
     if in_both and is_a_place and roster.cohort.design == "auto":
         raise InputError(

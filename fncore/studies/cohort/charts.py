@@ -121,7 +121,7 @@ def _scalp_chart(results: Run, point: Point, estimator: str) -> Plot:
         )
         verdict += f" (corrected p = {number(shown[0].p_corrected, 2)})."
     if significant and (checked := checked_at(results, point)):
-        [first] = [own for own in checked.link_sets if own.links is significant[0]]
+        [first] = [link_set for link_set in checked.link_sets if link_set.links is significant[0]]
         verdict += Sentences(checked).objection(first)
     title, names = _title(point, "links that change", estimator), point.settings.found.channels
     positions = sample.of_part("places", sample.used[0]).values

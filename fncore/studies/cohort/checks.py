@@ -244,7 +244,9 @@ def table(results: Run) -> Table:
             or difference.measure == MEAN_STRENGTH
             or (difference.estimator, difference.measure) in primary
         ]
-        return from_rows([row for own in shown for row in _rows_of(checked, own)], COLUMNS)
+        return from_rows(
+            [row for difference in shown for row in _rows_of(checked, difference)], COLUMNS
+        )
 
     return results.tabulate(rows)
 

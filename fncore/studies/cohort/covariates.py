@@ -95,13 +95,17 @@ def motion_cells(roster: Roster) -> list[str]:
 
 def covariates_at(names: tuple[str, ...], cells: tuple[str, ...], index: int) -> tuple[Array, str]:
     """Return the regressors of one entry of `cells`, and why it is left out if it lacks any."""
-    own = zip(names, cells[index].split(SEPARATOR), strict=True)
+    by_name = zip(names, cells[index].split(SEPARATOR), strict=True)
     values = _regressors(names, cells)[index]
-    lacking = [name for name, cell in own if not cell] or (names if np.isnan(values).any() else [])
+    lacking = [name for name, cell in by_name if not cell] or (
+        names if np.isnan(values).any() else []
+    )
     return values, f"it lacks the covariate {listed(lacking)}" if lacking else ""
 
 
 @functools.lru_cache(maxsize=1)
 def _regressors(names: tuple[str, ...], cells: tuple[str, ...]) -> Array:
     columns = zip(*(row.split(SEPARATOR) for row in cells), strict=True)
-    return np.hstack([regressors(name, own) for name, own in zip(names, columns, strict=True)])
+    return np.hstack(
+        [regressors(name, column) for name, column in zip(names, columns, strict=True)]
+    )

@@ -49,24 +49,24 @@ def identical_parts(sample: Sample) -> list[list[Part]]:
 
 def _subjects_finding(sample: Sample) -> Finding:
     """Say how many subjects, nodes and seconds are compared, and how many parts were left out."""
-    settings, found = sample.settings, sample.settings.found
-    first, second = map(sample.level_name, found.levels)
+    settings, search_result = sample.settings, sample.settings.found
+    first, second = map(sample.level_name, search_result.levels)
     subjects = count(len(sample.first), "subject")
     text = f"{subjects} in {first} are compared with {len(sample.second):,} others in {second}"
     if sample.is_paired:
         text = f"In {subjects}, {first} is paired with {second}"
     has_channels = settings.has_recordings and settings.recording.signal != "regions"
-    nodes = count(len(found.channels), "channel" if has_channels else "node")
-    are_numbered = all(map(str.isdecimal, found.channels))
+    nodes = count(len(search_result.channels), "channel" if has_channels else "node")
+    are_numbered = all(map(str.isdecimal, search_result.channels))
     text += f", on {nodes} matched by {'number' if are_numbered else 'name'}"
-    is_unequal = settings.has_recordings and not found.epochs
+    is_unequal = settings.has_recordings and not search_result.epochs
     if is_unequal:
         text += " and unequal lengths, which alone can make a difference"
     elif settings.has_recordings:
-        text += f" and {_seconds(settings, found.epochs)} of each file"
+        text += f" and {_seconds(settings, search_result.epochs)} of each file"
     text += "."
     if any(len(parts) > 1 for parts in (*sample.first.values(), *sample.second.values())):
-        over = listed([name for name in found.averaged if name != WILDCARD])
+        over = listed([name for name in search_result.averaged if name != WILDCARD])
         text += f" Each person's results are averaged over {over or 'their files'}."
     if not (left_out := [part for part in sample.parts if part.left_out]):
         return Finding("caveat" if is_unequal else "fact", text, "files", is_essential=True)
@@ -98,18 +98,24 @@ def _doubt_finding(sample: Sample) -> Finding | None:
 
 def length_cost(settings: CohortSettings) -> float:
     """Return the share of the median file's clean data that the common length leaves unused."""
-    found = settings.found
-    return max(0, 1 - found.epochs / found.usual_epochs) if found.usual_epochs else 0
+    search_result = settings.found
+    return (
+        max(0, 1 - search_result.epochs / search_result.usual_epochs)
+        if search_result.usual_epochs
+        else 0
+    )
 
 
 def length_sentence(settings: CohortSettings, name: str = "") -> str:
     """Say which file set the common length, and what that cost. `name` stands in for the file's."""
-    found = settings.found
-    name = name or as_name(found.files[found.shortest - 1].name)
+    search_result = settings.found
+    name = name or as_name(search_result.files[search_result.shortest - 1].name)
+    taken, usual = (
+        _seconds(settings, epochs) for epochs in (search_result.epochs, search_result.usual_epochs)
+    )
     return (
-        f"{name} cuts every file to {_seconds(settings, found.epochs)}, where most could give "
-        f"{_seconds(settings, found.usual_epochs)}. That costs {percent(length_cost(settings))} of "
-        "their data; see cohort.seconds."
+        f"{name} cuts every file to {taken}, where most could give {usual}. That costs "
+        f"{percent(length_cost(settings))} of their data; see cohort.seconds."
     )
 
 

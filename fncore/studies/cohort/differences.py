@@ -73,7 +73,12 @@ class Sentences:
             return None
         [outcome] = self.checked.contrast.tests.primary_outcomes
         return next(
-            (own for own in self.checked.measures if (own.estimator, own.measure) == outcome), None
+            (
+                difference
+                for difference in self.checked.measures
+                if (difference.estimator, difference.measure) == outcome
+            ),
+            None,
         )
 
     def leading(self) -> list[Difference]:
@@ -83,8 +88,14 @@ class Sentences:
         """
         leading = []
         for differences in (self.checked.measures, self.checked.link_sets):
-            findings = [own for own in differences if own.is_finding and own is not self.primary()]
-            by_passing = {not self.checked.failed(own): own for own in reversed(findings)}
+            findings = [
+                difference
+                for difference in differences
+                if difference.is_finding and difference is not self.primary()
+            ]
+            by_passing = {
+                not self.checked.failed(difference): difference for difference in reversed(findings)
+            }
             leading += [by_passing[passes] for passes in (True, False) if passes in by_passing]
         return leading
 
@@ -140,15 +151,15 @@ class Sentences:
     def others(self, spelled_out: list[Difference]) -> Finding | None:
         """Count the other tests that pass the correction, and name a few that pass the checks."""
         tested = (*self.checked.measures, *self.checked.link_sets)
-        others = [own for own in tested if own not in spelled_out]
-        findings = [own for own in others if own.is_finding]
+        others = [difference for difference in tested if difference not in spelled_out]
+        findings = [difference for difference in others if difference.is_finding]
         place = f" {self.place}" if self.place else ""
         tests = count(len(others), "other test")
         text = f"Of {tests}{place}, {len(findings) or 'none'} passed the correction"
         if findings:
-            passing = [own for own in findings if not self.checked.failed(own)]
+            passing = [difference for difference in findings if not self.checked.failed(difference)]
             text += f", and {len(passing) or 'none'} of those the checks too"
-            passing.sort(key=lambda own: own.measure not in (MEAN_STRENGTH, LINKS))
+            passing.sort(key=lambda difference: difference.measure not in (MEAN_STRENGTH, LINKS))
             text += f": {listed(list(map(self._name, passing)), max_items=3)}" if passing else ""
         text += "." if self.checked.link_sets else ". No set of links there is shown to change."
         tone: Tone = "fact" if findings else "undecided"

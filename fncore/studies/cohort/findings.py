@@ -47,13 +47,17 @@ def findings(results: Run, focus: Point | None = None) -> list[Finding]:
     is_focused = focus is not None and focus.index in by_point
     lead = by_point[focus.index] if focus and is_focused else everywhere[0]
     shown = (
-        [lead] if is_focused else [own for own in everywhere if own is lead or own.checked.findings]
+        [lead]
+        if is_focused
+        else [wording for wording in everywhere if wording is lead or wording.checked.findings]
     )
-    shown = [own for own in by_point.values() if own in shown[:MAX_SPELLED_OUT]]
+    shown = [wording for wording in by_point.values() if wording in shown[:MAX_SPELLED_OUT]]
     primary_points = [lead] if is_focused else list(by_point.values())[:MAX_SPELLED_OUT]
-    primaries = [own.about(primary) for own in primary_points if (primary := own.primary())]
+    primaries = [
+        wording.about(primary) for wording in primary_points if (primary := wording.primary())
+    ]
     has_findings = bool(lead.checked.findings or primaries)
-    stated = [finding for own in shown if has_findings for finding in _stated(own)]
+    stated = [finding for wording in shown if has_findings for finding in _stated(wording)]
     sample = lead.checked.contrast.sample
     candidates = [
         *primaries,
@@ -61,12 +65,12 @@ def findings(results: Run, focus: Point | None = None) -> list[Finding]:
         *stated,
         None if has_findings else _nothing_passes(lead, shown if is_focused else everywhere),
         lead.out_of_reach(),
-        _elsewhere([own for own in by_point.values() if own not in shown])
+        _elsewhere([wording for wording in by_point.values() if wording not in shown])
         if has_findings or is_focused
         else None,
         *map(lead.only_strength, _spelled_out(lead)[:1]),
         lead.rivals_that_differ(),
-        next(filter(None, (own.coverage(_ticked(own)) for own in shown)), None),
+        next(filter(None, (wording.coverage(_ticked(wording)) for wording in shown)), None),
         _volume_conduction_finding(sample),
         _lag_finding(sample),
     ]
@@ -84,19 +88,26 @@ def _stated(sentences: Sentences) -> list[Finding | None]:
 
 def _smallest_p(sentences: Sentences) -> tuple[float, float]:
     checked = sentences.checked
-    return min((own.p_corrected, own.p) for own in (*checked.measures, *checked.link_sets))
+    return min(
+        (difference.p_corrected, difference.p)
+        for difference in (*checked.measures, *checked.link_sets)
+    )
 
 
 def _ticked(sentences: Sentences) -> list[Difference]:
     """Return the findings at a point that get a ✓."""
-    return [own for own in sentences.checked.findings if sentences.about(own).tone == "good"]
+    return [
+        difference
+        for difference in sentences.checked.findings
+        if sentences.about(difference).tone == "good"
+    ]
 
 
 def _nothing_passes(lead: Sentences, points: list[Sentences]) -> Finding:
     """Say that no test at these points passes the correction, and which comes nearest."""
-    tests = count(sum(len(own.checked.measures) for own in points), "test")
-    in_order = sorted(points, key=lambda own: own.checked.contrast.sample.point.index)
-    places = listed([own.place for own in in_order if own.place], "or", MAX_SPELLED_OUT)
+    tests = count(sum(len(wording.checked.measures) for wording in points), "test")
+    in_order = sorted(points, key=lambda wording: wording.checked.contrast.sample.point.index)
+    places = listed([wording.place for wording in in_order if wording.place], "or", MAX_SPELLED_OUT)
     text = (
         f"None of {tests}{f' {places}' if places else ''} passes the correction, nor any set of "
         f"links. That does not show the two are alike. {lead.nearest()}"
@@ -107,9 +118,9 @@ def _nothing_passes(lead: Sentences, points: list[Sentences]) -> Finding:
 def _elsewhere(points: list[Sentences]) -> Finding | None:
     """Sum up the points of a sweep that are not spelled out."""
     sentences = []
-    if places := [own.place for own in points if own.checked.findings]:
+    if places := [wording.place for wording in points if wording.checked.findings]:
         sentences.append(f"There are findings {listed(places, max_items=MAX_SPELLED_OUT)} too.")
-    if quiet := [own.place for own in points if not own.checked.findings]:
+    if quiet := [wording.place for wording in points if not wording.checked.findings]:
         sentences.append(f"Nothing passes the correction {listed(quiet, 'or', MAX_SPELLED_OUT)}.")
     tone: Tone = "fact" if places else "undecided"
     return Finding(tone, " ".join(sentences), "summary", is_essential=True) if points else None

@@ -103,12 +103,12 @@ def unmatchable(montages: Sequence[Montage]) -> list[str]:
     ]
 
 
-def channel_rows(found: Found, montage: Montage) -> list[int]:
+def channel_rows(search_result: Found, montage: Montage) -> list[int]:
     """Return a file's row for each of the cohort's channels, or refuse it if it lacks one."""
-    names, wanted = montage.names, found.channels
+    names, wanted = montage.names, search_result.channels
     # The search of release 0.2.0 left it to the tasks to refuse such a file.
-    is_unchecked = found.version < SEARCH_VERSION and are_unnamed(names)
-    if is_unchecked and len(names) != len(wanted) + len(found.other_channels):
+    is_unchecked = search_result.version < SEARCH_VERSION and are_unnamed(names)
+    if is_unchecked and len(names) != len(wanted) + len(search_result.other_channels):
         raise InputError(f"its {len(names)} channels have no names, and others have another number")
     if len(set(names)) < len(names):
         [(name, _)] = Counter(names).most_common(1)

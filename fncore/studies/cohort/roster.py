@@ -78,7 +78,9 @@ class Roster:
             groups, groups_of = self.values(name), defaultdict(set)
             for path, subject in subjects.items():
                 groups_of[subject].add(groups[path])
-            is_shared = any(len(own) > 1 for subject, own in groups_of.items() if subject)
+            is_shared = any(
+                len(its_groups) > 1 for subject, its_groups in groups_of.items() if subject
+            )
             if is_shared and name != field_name(self.compare) and not self.cohort.pools(name):
                 subjects = {path: f"{groups[path]}_{subject}" for path, subject in subjects.items()}
         return subjects

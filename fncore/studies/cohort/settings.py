@@ -122,7 +122,7 @@ class Cohort(Section):
         for text in self.where:
             name, _, value = map(str.strip, text.partition("="))
             values[name.rstrip("! "), not name.endswith("!")].append(value)
-        return [Condition(*key, own) for key, own in values.items()]
+        return [Condition(*key, field_values) for key, field_values in values.items()]
 
     def files_to_copy(self) -> list[Path]:
         """Return the files that a run copies: only the participants, since the data are large."""

@@ -159,7 +159,9 @@ def survey_recordings(settings: CohortSettings, roster: Roster) -> dict[str, Any
             f"Many files have {listed(bad)} flat, noisy or marked bad, so none is a node."
         )
         recordings = _surveyed(settings, shortest, nodes)
-    for text in dict.fromkeys(text for own in recordings.values() for text in own.doubtful_ends()):
+    for text in dict.fromkeys(
+        text for recording in recordings.values() for text in recording.doubtful_ends()
+    ):
         roster.account.warn(text)
     conditions = {label for recording in recordings.values() for label in recording.conditions}
     of_files = roster.levels_of_files()
@@ -173,7 +175,8 @@ def survey_recordings(settings: CohortSettings, roster: Roster) -> dict[str, Any
         "channels": nodes.common,
         "other_channels": nodes.others,
         "epoch_s": min(
-            own.cleaner.epochs.length / own.cleaner.rate_hz for own in recordings.values()
+            recording.cleaner.epochs.length / recording.cleaner.rate_hz
+            for recording in recordings.values()
         ),
         "samples": int(epoch_samples * (length["epochs"] or max_epochs)),
     }
@@ -207,7 +210,9 @@ def _what_all_share(roster: Roster, headers: dict[Path, Header]) -> tuple[Nodes,
         del headers[path]
     if not headers:
         raise InputError(f"No file that has a value of {roster.compare} can be read.")
-    nodes = common_nodes([own for header in headers.values() for own in header.montages.values()])
+    nodes = common_nodes(
+        [montage for header in headers.values() for montage in header.montages.values()]
+    )
     for path, header in headers.items():
         [montage, *others] = header.montages.values()
         if not others and (lacking := montage.lacking(nodes.missing)):
@@ -230,7 +235,7 @@ def _own_notes(roster: Roster, accounts: Mapping[Path, Account]) -> dict[Path, s
     lines = {
         path: dict.fromkeys(map(general, account.lines())) for path, account in accounts.items()
     }
-    files_with = grouped((path, text) for path, own in lines.items() for text in own)
+    files_with = grouped((path, text) for path, notes in lines.items() for text in notes)
     warnings = {general(text) for account in accounts.values() for text in account.warnings}
     for text, paths in files_with.items():
         is_shared = len(paths) == len(accounts)
@@ -240,8 +245,8 @@ def _own_notes(roster: Roster, accounts: Mapping[Path, Account]) -> dict[Path, s
         elif is_shared:
             roster.account.note(f"Every file: {text}")
     return {
-        path: " ".join(text for text in own if len(files_with[text]) < len(accounts))
-        for path, own in lines.items()
+        path: " ".join(text for text in notes if len(files_with[text]) < len(accounts))
+        for path, notes in lines.items()
     }
 
 
@@ -295,7 +300,7 @@ def _common_length(
             counts.append((clean_epochs, path, condition or level_of[path]))
     by_level = grouped((epochs, level) for epochs, _, level in counts)
     shorter_median = min(map(statistics.median_high, by_level.values()))
-    epochs, shortest, _ = min(own for own in counts if 2 * own[0] >= shorter_median)
+    epochs, shortest, _ = min(entry for entry in counts if 2 * entry[0] >= shorter_median)
     longer_median = max(map(statistics.median_high, by_level.values()))
     if longer_median > shorter_median:
         roster.account.note(

@@ -67,14 +67,14 @@ def findings(results: Run, focus: Point | None = None) -> list[Finding]:
 
     def doubt_about(row: Row) -> str:
         """Say why the pipeline of any table's row is not shown to recover the network."""
-        same = (own for own in ranked if all(own[key] == row[key] for key in pipeline))
+        same = (other for other in ranked if all(other[key] == row[key] for key in pipeline))
         return _doubt(next(same, None), by_distance, len(results.points))
 
     candidates = [
         *caveats,
         *sample_size.findings(results, focus),
         _best_pipeline(point, best, by_distance, doubt_about(best)),
-        _other_points([own for own in rankings if own[0] is not point]),
+        _other_points([other for other in rankings if other[0] is not point]),
         _other_pipelines(ranked),
         _fewer_sensors(point, best),
         _losses(matching_rows(tables.losses(results), **pipeline)[0]),

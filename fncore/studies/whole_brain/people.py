@@ -44,9 +44,11 @@ def in_each_group(task: BrainTask, brain: Brain, caps: list[Cap]) -> Arrays:
             recorded = cap.record(sources, "person", math.sqrt(power_factor * (1 + change)))
             stages = [true_stage, *analyst.after_inverse(recorded, cap.assumed_field)]
             measures.append(
-                [list(map(outcomes_by_density, own.networks.values())) for own in stages]
+                [list(map(outcomes_by_density, stage.networks.values())) for stage in stages]
             )
-            matrices.append([[matrix.values for matrix in own.matrices.values()] for own in stages])
+            matrices.append(
+                [[matrix.values for matrix in stage.matrices.values()] for stage in stages]
+            )
         links = {"people_matrices": np.array(matrices, np.float32)}
         return {"people": np.array(measures)} | (links if settings.statistics.edge_p else {})
 

@@ -23,7 +23,7 @@ def findings(results: Run, focus: Point | None) -> list[Finding]:
         _about_point(point, list(power.rows_of(results, point)))
         for point in points[:MAX_SPELLED_OUT]
     ]
-    return list(dict.fromkeys(finding for own in by_point for finding in own))
+    return list(dict.fromkeys(finding for sentences in by_point for finding in sentences))
 
 
 def _about_point(point: Point, all_rows: list[Row]) -> list[Finding]:
@@ -61,14 +61,14 @@ def _needs(rows: list[Row]) -> str:
     name = _pipeline_of(best)
     low, high = (f"{100 * best[end]:.0f}" for end in ("power_low", "power_high"))
     figures = f"{percent(best['power'])} with {best['group_size']} (CI {low} to {high} %)"
-    own = [row for row in rows if _pipeline_of(row) == name]
+    by_size = [row for row in rows if _pipeline_of(row) == name]
     if best["power"] < ENOUGH_POWER:
-        largest = max(row["group_size"] for row in own)
+        largest = max(row["group_size"] for row in by_size)
         return (
             f"no group of up to {largest} is shown to give {goal}. The most is {figures}, by {name}"
         )
-    too_few = [row["group_size"] for row in own if row["power_high"] < ENOUGH_POWER]
-    plenty = [row["group_size"] for row in own if row["power_low"] >= ENOUGH_POWER]
+    too_few = [row["group_size"] for row in by_size if row["power_high"] < ENOUGH_POWER]
+    plenty = [row["group_size"] for row in by_size if row["power_low"] >= ENOUGH_POWER]
     ends = [f"over {max(too_few)}"] if too_few else []
     ends += [f"at most {min(plenty)}"] if plenty else []
     sizes = " and ".join(ends) or f"about {best['group_size']}"
@@ -91,7 +91,7 @@ def _assumptions(point: Point) -> Finding:
 
 def _is_fooled(row: Row, rows: list[Row]) -> bool:
     """Say whether a change in power alone gives findings over twice as often as no change does."""
-    chance = max(own["null_rate"] for own in rows)
+    chance = max(other["null_rate"] for other in rows)
     return bool(row["false_positive_rate"] > 2 * max(chance, FAMILY_ERROR_RATE))
 
 
