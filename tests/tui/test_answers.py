@@ -195,7 +195,7 @@ def test_a_report_holds_everything_and_keeps_users_text_as_text(home):
     parts = [
         "beta 0.4 or 0.5",
         "SNR of 30 dB",
-        "eeg.npz",
+        "file-1.npz",
         "Antiqueira L",
         "fn-tui 0.1.0",
         "Beta 0.4",

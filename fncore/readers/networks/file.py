@@ -168,7 +168,7 @@ def _read(options: NetworkFile, versions: object) -> Reading:
             except InputError as error:  # it was only a guess that the file belongs
                 raw.account.note(f"Took no {kind} from the file beside it: {error}")
     loops = raw.weights[raw.tails == raw.heads]
-    has_unit_diagonal = len(loops) == raw.nodes and np.allclose(loops, 1)
+    has_unit_diagonal = bool(2 * np.isclose(loops, 1).sum() > raw.nodes)  # A node may be missing.
     graph = tidy(raw, options)
     raw.account.notes.insert(0, summarize(options.path.name, graph))
     return Reading(graph, raw.account, raw.blanks, has_unit_diagonal)

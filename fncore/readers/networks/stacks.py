@@ -82,7 +82,7 @@ def read_stack(path: Path, variable: str | None) -> Matrices | None:
     if not stacks:
         return None
     values = subjects_first(variables[stacks[0]], path, account).astype(float)
-    has_unit_diagonal = np.allclose(values.diagonal(0, 1, 2), 1)
+    has_unit_diagonal = bool(np.isclose(values.diagonal(0, 1, 2), 1).mean() > 0.5)
     values[:, np.eye(values.shape[1], dtype=bool)] = 0
     lower, upper = np.tril(values), np.triu(values)
     for filled, other in ((lower, upper), (upper, lower)):

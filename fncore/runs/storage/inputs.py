@@ -108,7 +108,8 @@ class Watch:
         search, settings = self._spec.study.search, self._spec.points[0].settings
         in_place = [search.files_of(settings, task) for task in realizations] if search else []
         files = [file for named in in_place for source in named for file in _files_of(source)]
-        for path in (*self._copies, *files):
+        # A cluster's workers were sent the copies, and a local task fails by itself without one.
+        for path in (*filter(Path.exists, self._copies), *files):
             before, now = self._states.get(path), _state(path)
             if before is None or now == before:
                 continue

@@ -285,9 +285,10 @@ class Sentences:
         )
 
     def _hubs(self, ends: Array) -> str:
-        """Name the two nodes that most of these links touch, if any do: both may be faulty."""
-        hubs = np.argsort(-np.bincount(ends.ravel()), kind="stable")[:2]
-        if len(ends) < 4 or np.isin(ends, hubs).any(axis=1).mean() < MIN_HUB_SHARE:
-            return ""
-        names = [self._settings.found.channels[hub][:16] for hub in hubs]
-        return f". Most touch {listed(names, 'or')}, so make sure that those two are sound"
+        """Name the one or two nodes that most of these links touch, since they may be faulty."""
+        busiest = np.argsort(-np.bincount(ends.ravel()), kind="stable")
+        for hubs in (busiest[:1], busiest[:2]):
+            if len(ends) >= 4 and np.isin(ends, hubs).any(axis=1).mean() >= MIN_HUB_SHARE:
+                names = [self._settings.found.channels[hub][:16] for hub in hubs]
+                return f". Most touch {listed(names, 'or')}, so look for a fault there first"
+        return ""
