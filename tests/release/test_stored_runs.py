@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import shutil
+from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
@@ -114,12 +115,25 @@ def test_a_stored_run_shows_charts_exports_and_compares_without_its_inputs(relea
 def test_a_stored_spec_gives_the_same_numbers(release, name, home):
     stored = release.install(name, home)
     old, new = stored.arrays(), fncore.run(stored.folder / "spec.toml", workers=1).arrays()
-    new = rows_of(new, len(old["point"]))
+    old, new = dict(old), rows_of(new, len(old["point"]))
+    if name == "subsampling-weighted" and stored_networkx(stored) != version("networkx"):
+        # NetworkX's Louvain method can find another split in another release of it.
+        is_modularity = old["labels/measure"] == "modularity"
+        for key in ("whole", "windows"):
+            np.testing.assert_allclose(
+                new[key][..., is_modularity], old[key][..., is_modularity], rtol=0.05
+            )
+            old[key], new[key] = old[key][..., ~is_modularity], new[key][..., ~is_modularity]
     corrected = CORRECTED.get((release.version, name), set())
     assert_same_numbers({key: old[key] for key in old.keys() - corrected}, new)
     for key in corrected:
         assert not np.allclose(old[key], new[key], equal_nan=True)
     assert bool(stored.report().outdated.reasons) == bool(corrected)
+
+
+def stored_networkx(run):
+    provenance = json.loads((run.folder / "provenance.json").read_text())
+    return provenance["attempts"][0]["versions"]["networkx"]
 
 
 def rows_of(arrays, count):
