@@ -174,16 +174,11 @@ class Checked:
         """Check a difference against one rival explanation."""
         if not rival.is_known:
             return Check(None, f"not checked: {rival.why_unknown}")
-        p, tests = np.nan, self.contrast.tests
+        p = np.nan
         is_clear = rival.p <= max(CLEAR_P, min(CLEAR_P_WITH_FEW, difference.p))
         if rival.covariate_p <= MAX_ADJUSTED_P:
-            # Whoever lacks the rival's value counts as average, and so stays in the test.
-            covariate = np.nan_to_num(rival.covariate, nan=float(np.nanmean(rival.covariate)))
-            adjusted = tests.with_design(tests.design.allowing_for(covariate))
-            p = difference.p_in(adjusted)
-            # Any covariate widens the interval. A cause also takes from the effect.
-            keeps_size = difference.size_in(adjusted) >= MIN_KEPT_SIZE * difference.size_in(tests)
-            if not p <= FAMILY_ERROR_RATE and (is_clear or not keeps_size):
+            p = difference.p_in(rival.adjusted_tests)
+            if not p <= FAMILY_ERROR_RATE and (is_clear or not self._keeps_size(difference, rival)):
                 return Check(False, f"not shown once {rival.sign} is allowed for", rival.p, p)
         if is_clear and not (name == POWER and self._can_outlast_power(difference)):
             return Check(False, f"the levels clearly differ in {rival.sign}", rival.p, p)
@@ -193,6 +188,14 @@ class Checked:
         elif np.isnan(p):
             note = "the levels do not clearly differ in it"
         return Check(True, note, rival.p, p)
+
+    def _keeps_size(self, difference: Difference, rival: Rival) -> bool:
+        """Say whether most of a difference is left once the rival is allowed for.
+
+        Any covariate widens the interval. A cause also takes from the effect.
+        """
+        size = difference.size_in(self.contrast.tests)
+        return difference.size_in(rival.adjusted_tests) >= MIN_KEPT_SIZE * size
 
     def _can_outlast_power(self, difference: Difference) -> bool:
         """Say whether a difference may be believed, although the levels clearly differ in power.

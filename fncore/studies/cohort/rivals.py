@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fncore.basics.arrays import Array
+from fncore.pipeline.group_tests import GroupTests
 from fncore.stats.permutation import PermutationTests, westfall_young_p
 from fncore.studies.cohort.comparing import Contrast
 
@@ -65,6 +66,14 @@ class Rival:
     def covariate(self) -> Array:
         """The sign that differs most, as (the design's rows, 1)."""
         return self.rows[:, [self._clearest]]
+
+    @functools.cached_property
+    def adjusted_tests(self) -> GroupTests:
+        """The cohort's tests, with that sign as a further covariate."""
+        tests = self.contrast.tests
+        # Whoever lacks the rival's value counts as average, and so stays in the test.
+        covariate = np.nan_to_num(self.covariate, nan=float(np.nanmean(self.covariate)))
+        return tests.with_design(tests.design.allowing_for(covariate))
 
     @property
     def covariate_p(self) -> float:
