@@ -11,6 +11,7 @@ from fncore.studies.subsampling.scaling import PREDICTED
 from tests.studies.predicting import WAYS, attempts, trusted
 from tests.support import DATA
 
+SEEDS = range(1, 6)
 FRACTIONS = (0.25, 0.4, 0.55, 0.7, 0.85)
 FILES = {
     "celegans277matrix.csv": {},
@@ -28,33 +29,45 @@ MODELS = {
 }
 
 
-def main():
-    found = {"real": [], "generated": []}
+def attempts_by_kind(seed):
+    """Return the attempts on the real networks, and those on the generated ones."""
+    real, generated = [], []
     for name, keys in FILES.items():
-        own = list(
-            attempts(fncore.read_graph(DATA / "networks" / name, **keys), FRACTIONS, WAYS * 2)
-        )
-        found["real"] += own
-        show(name, own)
+        network = fncore.read_graph(DATA / "networks" / name, **keys)
+        real += attempts(network, FRACTIONS, WAYS * 2, seed)
     for name, keys in MODELS.items():
-        own = list(attempts(fncore.generate(name, **keys), FRACTIONS))
-        found["generated"] += own
-        show(name, own)
-    for kind, own in found.items():
-        for quantity in PREDICTED:
-            show(f"{kind} {quantity}", [one for one in own if one.quantity == quantity])
-    every = found["real"] + found["generated"]
+        generated += attempts(fncore.generate(name, seed=seed, **keys), FRACTIONS, seed=seed)
+    return {"real": real, "generated": generated}
+
+
+def main():
+    pooled = {"real": [], "generated": []}
+    for seed in SEEDS:
+        by_kind = attempts_by_kind(seed)
+        show_by_quantity(f"seed {seed}, ", by_kind)
+        for kind in pooled:
+            pooled[kind] += by_kind[kind]
+    show_by_quantity("", pooled)
+    every = pooled["real"] + pooled["generated"]
     for way in WAYS:
-        show(way, [one for one in every if one.way == way])
+        show(way, [attempt for attempt in every if attempt.way == way])
     for fraction in FRACTIONS:
-        show(f"fraction {fraction}", [one for one in every if one.fraction == fraction])
-    show("all", every)
+        show(f"fraction {fraction}", [attempt for attempt in every if attempt.fraction == fraction])
 
 
-def show(what, found):
-    text = f"  {what:32} trusted {len(sure := trusted(found)):3} of {len(found):3}"
+def show_by_quantity(prefix, by_kind):
+    for kind, tried in by_kind.items():
+        for quantity in PREDICTED:
+            chosen = [attempt for attempt in tried if attempt.quantity == quantity]
+            show(f"{prefix}{kind} {quantity}", chosen)
+    show(f"{prefix}all", by_kind["real"] + by_kind["generated"])
+
+
+def show(what, tried):
+    sure = trusted(tried)
+    text = f"  {what:32} trusted {len(sure):4} of {len(tried):4}"
     if sure:
-        after, before = 100 * np.median([one.errors for one in sure], axis=0)
-        covered = 100 * np.mean([one.is_covered for one in sure])
+        after, before = 100 * np.median([attempt.errors for attempt in sure], axis=0)
+        covered = 100 * np.mean([attempt.is_covered for attempt in sure])
         text += f", covered {covered:3.0f} %, median error {after:.1f} % against {before:.1f} %"
     print(text, flush=True)

@@ -2,11 +2,15 @@
 
 from tests.signals.noise import ESTIMATORS, NOISES, networks_with_false_links
 
-NETWORKS, SHAPE = 200, (10, 1000)
+SEEDS, NETWORKS_A_SEED, SHAPE = range(5), 100, (10, 1000)
 
 
 def main():
-    counts = [networks_with_false_links(noise, NETWORKS, SHAPE) for noise in NOISES]
-    print(f"  % of {NETWORKS} networks with a false link:", *(noise.__name__ for noise in NOISES))
-    for estimator, *own in zip(ESTIMATORS, *counts, strict=True):
-        print(f"  {estimator:22}", *(f"{100 * count / NETWORKS:5.1f}" for count in own))
+    networks = len(SEEDS) * NETWORKS_A_SEED
+    by_noise = [
+        sum(networks_with_false_links(noise, NETWORKS_A_SEED, SHAPE, seed=seed) for seed in SEEDS)
+        for noise in NOISES
+    ]
+    print(f"  % of {networks} networks with a false link:", *(noise.__name__ for noise in NOISES))
+    for estimator, *counts in zip(ESTIMATORS, *by_noise, strict=True):
+        print(f"  {estimator:26}", *(f"{100 * count / networks:5.1f}" for count in counts))

@@ -44,9 +44,9 @@ def significant(values, rng, estimators=ESTIMATORS):
     return [network.graph for network in result.sensors.middle_networks.values()]
 
 
-def networks_with_false_links(noise, networks, shape, estimators=ESTIMATORS):
+def networks_with_false_links(noise, networks, shape, estimators=ESTIMATORS, seed=0):
     """How many there are, for each estimator."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     graphs = [significant(noise(rng, shape), rng, estimators) for _ in range(networks)]
     return np.sum([[graph.edges > 0 for graph in own] for own in graphs], axis=0)
 

@@ -41,9 +41,9 @@ class Attempt:
         ]
 
 
-def attempts(network, fractions, forms=WAYS):
+def attempts(network, fractions, forms=WAYS, seed=0):
     """Yield an `Attempt` for each fraction of the network, form of the part, and quantity."""
-    whole, rng = undirected(network), np.random.default_rng(0)
+    whole, rng = undirected(network), np.random.default_rng(seed)
     truth = predicted_of(with_nulls(whole, Nulls(draws=3), rng))
     for fraction in fractions:
         for form in forms:
