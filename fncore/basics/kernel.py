@@ -11,11 +11,13 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from fncore.basics import kernel_cache
+from fncore.basics import interpreting, kernel_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # In a kernel `int()` keeps the width and sign of an index, so widening one takes this.
 widen = cast(Callable[[Any], int], np.int64)
+# No kernel is called from C, and the code for that would be a tenth of the compiling.
+OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -23,21 +25,41 @@ def kernel(function: Function) -> Function:
     return cast(Function, _LazyKernel(function))
 
 
+def interpretable_kernel(steps: Callable[..., float]) -> Callable[[Function], Function]:
+    """Make a kernel that a short command may run as plain Python, which is quicker on small input.
+
+    `steps` forecasts the passes through its inner loops, from its arguments. The kernel, and those
+    that it calls, must give the very same result with NumPy's scalars as with Numba's.
+    """
+
+    def decorate(function: Function) -> Function:
+        return cast(Function, _LazyKernel(function, steps))
+
+    return decorate
+
+
 class _LazyKernel:
     """A function that Numba compiles on its first call."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(
+        self, function: Callable[..., Any], steps: Callable[..., float] | None = None
+    ) -> None:
         functools.update_wrapper(self, function)
-        self._function = function
+        self._function, self._steps = function, steps
 
     @functools.cached_property
     def _compiled(self) -> Any:
-        """The Numba dispatcher, with its disk cache enabled."""
+        """The Numba dispatcher that Python calls, with its disk cache enabled."""
         # Without the GIL, a worker can notice mid-kernel that its parent has died.
-        compiled = _numba().njit(nogil=True, error_model="numpy")(self._function)
+        compiled = _numba().njit(nogil=True, **OPTIONS)(self._function)
         if compiled is not self._function:  # as it is under NUMBA_DISABLE_JIT
             kernel_cache.enable(compiled, self._digest)
         return compiled
+
+    @functools.cached_property
+    def _for_kernels(self) -> Any:
+        """The dispatcher that other kernels call. It needs no code to unpack Python's objects."""
+        return _numba().njit(no_cpython_wrapper=True, **OPTIONS)(self._function)
 
     @functools.cached_property
     def _digest(self) -> str:
@@ -48,9 +70,13 @@ class _LazyKernel:
     @property
     def _numba_type_(self) -> Any:
         """The kernel's Numba type. Numba looks for it, which lets one kernel call another."""
-        return self._compiled._numba_type_
+        return self._for_kernels._numba_type_
 
     def __call__(self, *args: Any) -> Any:
+        if interpreting.is_under_way():
+            return self._function(*args)
+        if self._steps and interpreting.is_allowed() and interpreting.take(self._steps(*args)):
+            return interpreting.run(self._function, args)
         return self._compiled(*args)
 
 

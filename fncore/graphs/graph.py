@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fncore.basics.arrays import Array
-from fncore.basics.kernel import kernel
+from fncore.basics.kernel import interpretable_kernel
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -111,7 +111,7 @@ def from_edges(
     return Graph(offsets, sorted_heads, directed, weights, **node_data)
 
 
-@kernel
+@interpretable_kernel(lambda nodes, tails, *_: nodes + 12 * len(tails))
 def _compress(nodes: int, tails: Array, heads: Array, directed: bool) -> tuple[Array, Array, Array]:
     """Sort edges into CSR form, and return the offsets, the heads and each arc's edge index.
 

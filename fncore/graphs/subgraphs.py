@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fncore.basics.arrays import Array
-from fncore.basics.kernel import kernel
+from fncore.basics.kernel import interpretable_kernel, kernel
 from fncore.graphs.graph import Graph, from_edges
 
 
@@ -83,7 +83,7 @@ def pairings(graph: Graph) -> Pairings:
     return Pairings(*_pairings(graph.offsets, graph.heads))
 
 
-@kernel
+@interpretable_kernel(lambda offsets, heads: 5 * len(heads))
 def _pairings(offsets: Array, heads: Array) -> tuple[bool, bool]:
     """Compute `pairings`, by a binary search for each arc's reverse among its head's arcs."""
     both_ways = one_way = False
@@ -126,7 +126,7 @@ def largest_component(graph: Graph) -> Graph:
     return induced(graph, np.flatnonzero(roots == np.bincount(roots).argmax()))
 
 
-@kernel
+@interpretable_kernel(lambda offsets, heads: len(offsets) + 3 * len(heads))
 def _roots(offsets: Array, heads: Array) -> Array:
     """Return the lowest node of each node's component, by union-find with path halving."""
     parent = np.arange(len(offsets) - 1)

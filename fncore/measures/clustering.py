@@ -3,7 +3,7 @@
 import numpy as np
 
 from fncore.basics.arrays import Array, ratio
-from fncore.basics.kernel import kernel
+from fncore.basics.kernel import interpretable_kernel
 from fncore.graphs.graph import Graph
 
 
@@ -63,7 +63,11 @@ def relative_weights(graph: Graph) -> Array:
     return graph.weights / np.abs(graph.weights).max()
 
 
-@kernel
+def _two_step_walks(offsets: Array, heads: Array, *_: Array) -> float:
+    return float(len(offsets) + np.diff(offsets)[heads].sum())
+
+
+@interpretable_kernel(lambda offsets, _: len(offsets))
 def _mean_coefficient(offsets: Array, triangles_by_node: Array) -> float:
     """Average triangles / (k (k - 1)) over nodes. A node of degree k under 2 counts 0."""
     total = 0.0
@@ -74,7 +78,7 @@ def _mean_coefficient(offsets: Array, triangles_by_node: Array) -> float:
     return total / (len(offsets) - 1)
 
 
-@kernel
+@interpretable_kernel(_two_step_walks)
 def _sum_triangles(offsets: Array, heads: Array, factors: Array) -> Array:
     """For each node, sum the product of its triangles' three arc `factors`.
 
@@ -96,7 +100,7 @@ def _sum_triangles(offsets: Array, heads: Array, factors: Array) -> Array:
     return triangles
 
 
-@kernel
+@interpretable_kernel(_two_step_walks)
 def _count_triangles(offsets: Array, heads: Array) -> Array:
     """Count each node's triangles in an undirected graph, as ordered pairs of its neighbours.
 

@@ -6,7 +6,7 @@ The clustering coefficient is that of the first ring.
 import numpy as np
 
 from fncore.basics.arrays import Array, ratio
-from fncore.basics.kernel import kernel, widen
+from fncore.basics.kernel import interpretable_kernel, widen
 from fncore.graphs.bits import ONE, bit, popcount
 from fncore.graphs.graph import Graph
 
@@ -45,7 +45,7 @@ def concentric_measures(graph: Graph) -> dict[str, float]:
     return values | {"clustering": values["concentric_clustering_1"]}
 
 
-@kernel
+@interpretable_kernel(lambda offsets, *_: 20 * len(offsets) ** 2 * (1 + len(offsets) // 64))
 def _count_levels(offsets: Array, heads: Array, in_degrees: Array) -> Array:
     """Count NODES to OUT_DEGREE at every level around every node, as (count, level - 1, centre)."""
     nodes = len(offsets) - 1

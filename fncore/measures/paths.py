@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from fncore.basics.arrays import Array, ratio
-from fncore.basics.kernel import kernel
+from fncore.basics.kernel import interpretable_kernel
 from fncore.graphs.bits import bit, popcount
 from fncore.graphs.graph import Graph
 from fncore.measures.ring_search import count_ring_distances
@@ -67,7 +67,9 @@ def distance_counts(graph: Graph, sources: Array | None = None) -> Array:
     return count_distances(graph.offsets, graph.heads, sources)
 
 
-@kernel
+@interpretable_kernel(
+    lambda offsets, heads, sources: (1 + len(sources) / 4) * (len(heads) + 8 * len(offsets))
+)
 def count_distances(offsets: Array, heads: Array, sources: Array) -> Array:
     """Count the pairs (source, other node) at each distance, by breadth-first search (BFS).
 

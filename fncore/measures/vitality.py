@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fncore.basics.arrays import Array
-from fncore.basics.kernel import kernel
+from fncore.basics.kernel import interpretable_kernel, kernel, widen
 from fncore.graphs.graph import Graph
 from fncore.graphs.subgraphs import reverse
 
@@ -43,12 +43,19 @@ def total_distance_change(graph: Graph, reversed_graph: Graph, sources: range) -
     return _total_distance_change(*arcs, sources.start, sources.stop)
 
 
-@kernel
+def _forecast_steps(outward: Arcs, _: Arcs, first: int, last: int) -> float:
+    """The last term is for chains, in which each node dominates many others."""
+    nodes, arcs = map(len, outward)
+    return (last - first) * (20 * nodes + arcs + 2 * nodes**3 / (nodes + arcs))
+
+
+@interpretable_kernel(_forecast_steps)
 def _total_distance_change(outward: Arcs, inward: Arcs, first: int, last: int) -> int:
     """Compute `total_distance_change` for the sources from `first` to `last` - 1."""
     nodes = len(outward[0]) - 1
     scratch = np.empty((9, nodes), np.int32)
-    tree, total = DominatorTree(scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]), 0
+    tree = DominatorTree(scratch[0], scratch[1], scratch[2], scratch[3], scratch[4])
+    total = widen(0)
     detour, members, queue, is_queued = scratch[5], scratch[6], scratch[7], scratch[8]
     detour[:], is_queued[:] = -1, 0
     for source in range(first, last):
@@ -61,9 +68,8 @@ def _total_distance_change(outward: Arcs, inward: Arcs, first: int, last: int) -
                     node, dominated, outward, inward, tree.distance, (detour, queue, is_queued)
                 )
                 for member in dominated:
-                    total += (detour[member] if detour[member] < NO_PATH else 0) - tree.distance[
-                        member
-                    ]
+                    new_distance = detour[member] if detour[member] < NO_PATH else 0
+                    total += new_distance - tree.distance[member]
                     detour[member] = -1
     return total
 
@@ -80,7 +86,7 @@ def _search(source: int, outward: Arcs, inward: Arcs, tree: DominatorTree) -> in
         if stop - start < len(order) - stop:
             offsets, heads = outward
             for index in range(start, stop):
-                tail = order[index]
+                tail = np.uint32(order[index])  # as below, so that one version serves both calls
                 for arc in range(np.uint64(offsets[tail]), np.uint64(offsets[tail + 1])):
                     head = heads[arc]
                     if distance[head] == NO_PATH:

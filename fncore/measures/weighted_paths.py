@@ -6,7 +6,7 @@ import numpy as np
 
 from fncore.basics.arrays import Array
 from fncore.basics.errors import InputError
-from fncore.basics.kernel import kernel
+from fncore.basics.kernel import interpretable_kernel, kernel
 from fncore.graphs.graph import Graph
 from fncore.measures.paths import Unreachable, distance_counts, mean_distance
 
@@ -53,7 +53,7 @@ def new_search(nodes: int) -> Search:
     return Search(np.empty(nodes), order, heap, np.empty(nodes, np.int64))
 
 
-@kernel
+@interpretable_kernel(lambda offsets, heads, _: len(offsets) * (10 * len(offsets) + len(heads)))
 def _sum_distances(offsets: Array, heads: Array, lengths: Array) -> tuple[float, int]:
     """Return the sum of all finite distances between ordered pairs, and the number of pairs."""
     nodes = len(offsets) - 1

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
+from fncore.basics import interpreting
 from fncore.basics.errors import InputError, explain
 from fncore.basics.version import __version__
 from tui.cli import inspecting, measuring, predicting, results, running
@@ -98,6 +99,7 @@ def run_command() -> None:
     """Run the command line. Bad input exits with 2, and a failure of the system with 1."""
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    interpreting.allow()
     try:
         cli(prog_name="fn-tui")
     except (InputError, OSError) as error:
