@@ -18,11 +18,13 @@ from fncore.dynamics.cells import drop_negligible
 from fncore.dynamics.circuit import Block, Circuit
 from fncore.dynamics.clamps import STEPS_AT_ONCE
 from fncore.dynamics.currents import propagator
-from fncore.dynamics.tiles import LANES, aligned_zeros, tile_product
+from fncore.dynamics.tiles import LANES, aligned_zeros, has_wide_registers, tile_product
 
-PANEL = 4 * LANES  # sensors taken at a time, so that their gains stay in a core's own cache
+# A panel is the sensors that are taken at a time, so that their gains stay in a core's own cache.
+# A tile is as many of those as have room in the registers for several steps' sums.
+PANEL, TILE = (4 * LANES, 4 * LANES) if has_wide_registers() else (2 * LANES, LANES)
 _add_row = tile_product(1, PANEL)
-_add_rows = tile_product(STEPS_AT_ONCE, PANEL)
+_add_rows = tile_product(STEPS_AT_ONCE, TILE)
 
 
 class Sparse(NamedTuple):
@@ -94,10 +96,12 @@ def _add_product(sparse: Sparse, dense: Array, total: Array) -> None:
         for row in range(len(offsets) - 1):
             entries = offsets[row], offsets[row + 1]
             if values.shape[1] == 1:
-                _add_row(panel_total, panel_dense, values, neurons, entries, (row, 0))
-            else:
+                _add_row(panel_total, panel_dense, values, neurons, entries, (row, 0, 0))
+                continue
+            for left in range(0, PANEL, TILE):
                 for row_offset in range(0, values.shape[1], STEPS_AT_ONCE):
-                    _add_rows(panel_total, panel_dense, values, neurons, entries, (row, row_offset))
+                    origin = row, row_offset, left
+                    _add_rows(panel_total, panel_dense, values, neurons, entries, origin)
 
 
 @kernel

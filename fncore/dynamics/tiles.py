@@ -8,8 +8,8 @@ import math
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
+from llvmlite import binding, ir
+from numba import config, types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
@@ -19,6 +19,17 @@ LANES = 16  # float32 values in a vector; LLVM splits it on a CPU whose vectors 
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _FIRST_LANE = ir.VectorType(cgutils.int32_t, LANES)(None)
 _FUSED = ["contract"]  # lets a multiplication and an addition become one instruction
+
+
+def has_wide_registers() -> bool:
+    """Return whether Numba compiles for AVX-512, whose registers hold 32 vectors of `LANES`.
+
+    Those of AVX2 and of Arm's NEON hold only 8, and a tile that does not fit is no faster than BLAS.
+    """
+    features = getattr(config, "CPU_FEATURES", None)
+    if features is None:
+        features = binding.get_host_cpu_features().flatten()
+    return "+avx512f" in features.split(",")
 
 
 def aligned_zeros(*shape: int) -> Array:
@@ -37,12 +48,12 @@ def tile_product(height: int, width: int) -> Any:
     The function, `add(total, dense, values, dense_rows, entries, origin)`, does
 
         first, last = entries
-        top, row_offset = origin
-        rows = slice(row_offset, row_offset + height)
-        total[top:][rows] += values[first:last, rows].T @ dense[dense_rows[first:last]]
+        top, row_offset, left = origin
+        rows, columns = slice(row_offset, row_offset + height), slice(left, left + width)
+        chosen = dense[dense_rows[first:last], columns]
+        total[top:][rows, columns] += values[first:last, rows].T @ chosen
 
-    `total` and `dense` are `width` wide. The arrays are contiguous; `dense_rows` is uint32, and the
-    others float32. No bounds are checked.
+    The arrays are contiguous; `dense_rows` is uint32, and the others float32. No bounds are checked.
     """
     cells = [(row, column) for row in range(height) for column in range(0, width, LANES)]
 
@@ -50,7 +61,7 @@ def tile_product(height: int, width: int) -> Any:
         """Emit the LLVM code of the product, which keeps the tile's sums in registers."""
         total, dense, values, dense_rows = zip(signature.args[:4], arguments[:4], strict=True)
         first, last = cgutils.unpack_tuple(builder, arguments[4])
-        top, row_offset = cgutils.unpack_tuple(builder, arguments[5])
+        top, row_offset, left = cgutils.unpack_tuple(builder, arguments[5])
 
         def address(array: Any, *indices: Any) -> Any:
             kind, value = array
@@ -61,9 +72,7 @@ def tile_product(height: int, width: int) -> Any:
             return builder.add(index, cgutils.intp_t(offset))
 
         def vector_address(array: Any, row: Any, column: int) -> Any:
-            return builder.bitcast(
-                address(array, row, cgutils.intp_t(column)), _VECTOR.as_pointer()
-            )
+            return builder.bitcast(address(array, row, plus(left, column)), _VECTOR.as_pointer())
 
         def in_every_lane(scalar: Any) -> Any:
             vector = builder.insert_element(_VECTOR(None), scalar, cgutils.int32_t(0))
@@ -87,7 +96,7 @@ def tile_product(height: int, width: int) -> Any:
     ) -> Any:
         """Tell Numba the function's signature, and that `generate` emits its code."""
         table = types.float32[:, ::1]
-        pair = types.UniTuple(types.intp, 2)
-        return types.void(table, table, table, types.uint32[::1], pair, pair), generate
+        pair, triple = types.UniTuple(types.intp, 2), types.UniTuple(types.intp, 3)
+        return types.void(table, table, table, types.uint32[::1], pair, triple), generate
 
     return intrinsic(add)
