@@ -9,8 +9,14 @@ ONE = np.uint64(1)
 
 @kernel
 def bit(index: int) -> np.uint64:
-    """Return the mask of bit `index` within its 64-bit word, which is word `index >> 6`."""
+    """Return the mask of bit `index` within its 64-bit word."""
     return ONE << np.uint64(index & 63)
+
+
+@kernel
+def word_of(index: int) -> np.uint64:
+    """Return the word that holds bit `index`. It is unsigned, which indexes faster."""
+    return np.uint64(index) >> np.uint64(6)
 
 
 @kernel

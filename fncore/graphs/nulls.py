@@ -9,12 +9,13 @@ from fncore.basics.arrays import Array
 from fncore.basics.kernel import kernel, widen
 from fncore.basics.keys import Section, key
 from fncore.basics.threads import Advance
-from fncore.graphs.bits import ONE, bit, popcount
+from fncore.graphs.bits import ONE, bit, popcount, word_of
 from fncore.graphs.graph import Graph, from_edges
 from fncore.graphs.rewiring import random_below
 
 Family = Literal["degree-keeping", "muldoon"]
 TRIES_PER_REPORT = 10**7  # swaps tried between reports of progress
+TRIES_DRAWN_AHEAD = 128  # A loop of nothing but draws is quicker than one draw at a time.
 
 
 class Nulls(Section):
@@ -105,47 +106,75 @@ def maslov_sneppen_rewire(
         return graph
     tails, heads, weights = graph.edge_list()
     node_at = rng.permutation(graph.nodes)
-    ends = np.argsort(node_at)[np.column_stack([tails, heads])].astype(np.int32)
-    costs = (np.ones(graph.edges) if weights is None else weights) * towards_ring
+    position = np.argsort(node_at).astype(np.uint32)
+    ends = np.empty(2 * graph.edges, np.uint32)
+    ends[::2], ends[1::2] = position.take(tails), position.take(heads)
+    costs = None
+    if towards_ring:
+        costs = np.ones(graph.edges) if weights is None else weights
     tries = max(2, round(graph.arcs / graph.nodes))
     swaps, batch = swaps_per_edge * graph.edges, max(graph.edges, TRIES_PER_REPORT // tries)
     for start in range(0, swaps, batch):
         _swap(graph.nodes, ends, costs, min(batch, swaps - start), tries, rng)
         if advance:
             advance(min(batch, swaps - start) / swaps)
-    return from_edges(graph.nodes, *node_at[ends].T, directed=False, weights=weights)
+    rewired = node_at.take(ends)
+    return from_edges(graph.nodes, rewired[::2], rewired[1::2], directed=False, weights=weights)
 
 
 @kernel
 def _swap(
-    nodes: int, ends: Array, costs: Array, swaps: int, tries: int, rng: np.random.Generator
+    nodes: int, ends: Array, costs: Array | None, swaps: int, tries: int, rng: np.random.Generator
 ) -> None:
-    """Swap edges in `ends`, (edges, 2), in place, never raising the sum of cost × ring distance."""
+    """Swap edges in place. With `costs`, no swap raises the sum of cost × ring distance.
+
+    `ends` holds both ends of each edge in turn, so that end e has its other end at e ^ 1.
+    """
     adjacency = np.zeros((nodes, (nodes + 63) >> 6), np.uint64)
-    for edge in range(len(ends)):
-        _toggle_edge(adjacency, widen(ends[edge, 0]), widen(ends[edge, 1]))
+    for end in range(0, len(ends), 2):
+        _toggle_edge(adjacency, ends[end], ends[end + 1])
     scratch = np.empty((2, adjacency.shape[1]), np.uint64)
-    flat_ends = ends.ravel()  # end e of an edge has its other end at e ^ 1
-    for _ in range(swaps):
-        for _ in range(tries):
-            first, second = random_below(len(flat_ends), rng), random_below(len(flat_ends), rng)
-            a, b = widen(flat_ends[first]), widen(flat_ends[first ^ 1])
-            c, d = widen(flat_ends[second]), widen(flat_ends[second ^ 1])
-            cost_change = costs[first >> 1] * (
-                _ring_distance(a, d, nodes) - _ring_distance(a, b, nodes)
-            )
-            cost_change += costs[second >> 1] * (
-                _ring_distance(c, b, nodes) - _ring_distance(c, d, nodes)
-            )
-            if cost_change > 0 or a == d or c == b:
-                continue
-            if adjacency[a, d >> 6] & bit(d) or adjacency[c, b >> 6] & bit(b):
-                continue
-            _exchange_ends(adjacency, a, b, c, d)
-            if _has_path(adjacency, a, b, scratch):  # then so does d, through a, and c, through b
-                flat_ends[first ^ 1], flat_ends[second ^ 1] = d, b
-                break
-            _exchange_ends(adjacency, a, b, c, d)
+    picks, failures = np.empty((TRIES_DRAWN_AHEAD, 2), np.uint32), 0
+    while swaps:
+        # Each swap takes a try or more, so no random number is drawn that is not used.
+        drawn = min(swaps, TRIES_DRAWN_AHEAD)
+        for pick in range(drawn):
+            picks[pick, 0] = random_below(len(ends), rng)
+            picks[pick, 1] = random_below(len(ends), rng)
+        for pick in range(drawn):
+            first, second = picks[pick, 0], picks[pick, 1]
+            a, b, c, d = ends[first], ends[first ^ ONE], ends[second], ends[second ^ ONE]
+            is_swapped = False
+            if (
+                costs is None
+                or _cost_change(costs[first >> 1], costs[second >> 1], (a, b, c, d), nodes) <= 0
+            ):
+                # One branch serves all four tests, since the CPU cannot predict it.
+                is_taken = _has_edge(adjacency, a, d) | _has_edge(adjacency, c, b)
+                if not (is_taken | (a == d) | (c == b)):
+                    _exchange_ends(adjacency, a, b, c, d)
+                    # If a still reaches b, then so does d, through a, and c, through b.
+                    is_swapped = _share_a_neighbor(adjacency, a, b) or _has_path(
+                        adjacency, a, b, scratch
+                    )
+                    if is_swapped:
+                        ends[first ^ ONE], ends[second ^ ONE] = d, b
+                    else:
+                        _exchange_ends(adjacency, a, b, c, d)
+            failures += 1
+            if is_swapped or failures == tries:
+                swaps, failures = swaps - 1, 0
+
+
+@kernel
+def _cost_change(
+    first_cost: float, second_cost: float, ends: tuple[int, int, int, int], nodes: int
+) -> float:
+    """Return what replacing a-b, c-d with a-d, c-b adds to the sum of cost × ring distance."""
+    a, b, c, d = widen(ends[0]), widen(ends[1]), widen(ends[2]), widen(ends[3])
+    first_change = _ring_distance(a, d, nodes) - _ring_distance(a, b, nodes)
+    second_change = _ring_distance(c, b, nodes) - _ring_distance(c, d, nodes)
+    return first_cost * first_change + second_cost * second_change
 
 
 @kernel
@@ -154,29 +183,42 @@ def _ring_distance(a: int, b: int, nodes: int) -> int:
 
 
 @kernel
+def _has_edge(adjacency: Array, a: int, b: int) -> bool:
+    return bool(adjacency[a, word_of(b)] & bit(b))
+
+
+@kernel
 def _toggle_edge(adjacency: Array, a: int, b: int) -> None:
     """Add the edge a-b to a bit-packed adjacency matrix, or remove it if it is there."""
-    adjacency[a, b >> 6] ^= bit(b)
-    adjacency[b, a >> 6] ^= bit(a)
+    adjacency[a, word_of(b)] ^= bit(b)
+    adjacency[b, word_of(a)] ^= bit(a)
 
 
 @kernel
 def _exchange_ends(adjacency: Array, a: int, b: int, c: int, d: int) -> None:
     """Replace edges a-b, c-d with a-d, c-b. A second call undoes the first."""
-    for tail, head in ((a, b), (c, d), (a, d), (c, b)):
-        _toggle_edge(adjacency, tail, head)
+    _toggle_edge(adjacency, a, b)
+    _toggle_edge(adjacency, c, d)
+    _toggle_edge(adjacency, a, d)
+    _toggle_edge(adjacency, c, b)
+
+
+@kernel
+def _share_a_neighbor(adjacency: Array, a: int, b: int) -> bool:
+    shared = np.uint64(0)
+    for word in range(adjacency.shape[1]):
+        shared |= adjacency[a, word] & adjacency[b, word]
+    return bool(shared)
 
 
 @kernel
 def _has_path(adjacency: Array, source: int, target: int, scratch: Array) -> bool:
-    """Return whether a path joins `source` to `target` in a bit-packed adjacency matrix.
+    """Return whether a path of three edges or more joins two nodes, in a bit-packed matrix.
 
-    The search spreads until it meets a neighbour of `target`, which in a dense graph is at once.
+    The search spreads from `source` until it meets a neighbour of `target`.
     """
     seen, expanded, words = 0, 1, adjacency.shape[1]
     for word in range(words):
-        if adjacency[source, word] & adjacency[target, word]:
-            return True
         scratch[seen, word], scratch[expanded, word] = adjacency[source, word], 0
     growing = True
     while growing:

@@ -1,5 +1,6 @@
 """The sets of measures: the 32 of Antiqueira and Zhao 2014, which ignore weights, and others."""
 
+from collections.abc import Mapping
 from typing import Literal
 
 import numpy as np
@@ -63,12 +64,18 @@ def all_measures(graph: Graph, unreachable: Unreachable) -> dict[str, float]:
 
 
 def measure_vector(
-    graph: Graph, unreachable: Unreachable, measure_set: MeasureSet = "paper"
+    graph: Graph,
+    unreachable: Unreachable,
+    measure_set: MeasureSet = "paper",
+    tree: Mapping[str, float] | None = None,
 ) -> Array:
-    """Return a graph's measures as an array, in the order of `SETS[measure_set]`."""
+    """Return a graph's measures as an array, in the order of `SETS[measure_set]`.
+
+    `tree` gives the spanning tree's measures, where they are to be those of another graph.
+    """
     values = {} if measure_set == "standard" else all_measures(graph, unreachable)
     if measure_set != "paper":
-        values |= StandardMeasures(graph).graph_measures()
+        values |= StandardMeasures(graph).graph_measures(tree)
     return np.array([values[name] for name in SETS[measure_set]])
 
 

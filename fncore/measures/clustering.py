@@ -3,8 +3,12 @@
 import numpy as np
 
 from fncore.basics.arrays import Array, ratio
-from fncore.basics.kernel import interpretable_kernel
+from fncore.basics.kernel import interpretable_kernel, kernel
+from fncore.graphs.bits import bit, popcount, word_of
 from fncore.graphs.graph import Graph
+
+# From here on, comparing two rows of bits is quicker than walking a neighbour's arcs.
+MIN_BITSET_NODES, MIN_BITSET_DENSITY = 128, 0.05
 
 
 def clustering(graph: Graph) -> float:
@@ -16,6 +20,8 @@ def clustering(graph: Graph) -> float:
     """
     if graph.directed:
         triangles = _sum_triangles(graph.offsets, graph.heads, np.ones(graph.arcs))
+    elif graph.nodes >= MIN_BITSET_NODES and graph.density >= MIN_BITSET_DENSITY:
+        triangles = _count_triangles_in_bitsets(graph.offsets, graph.heads)
     else:
         triangles = _count_triangles(graph.offsets, graph.heads)
     return _mean_coefficient(graph.offsets, triangles)
@@ -126,3 +132,22 @@ def _count_triangles(offsets: Array, heads: Array) -> Array:
         for middle in higher_neighbors:
             is_neighbor[middle] = 0
     return 2.0 * counts
+
+
+@kernel
+def _count_triangles_in_bitsets(offsets: Array, heads: Array) -> Array:
+    """Return what `_count_triangles` does, from the neighbours that each edge's ends share."""
+    nodes = len(offsets) - 1
+    neighbors, counts = np.zeros((nodes, (nodes + 63) >> 6), np.uint64), np.zeros(nodes)
+    for tail in range(nodes):
+        for arc in range(offsets[tail], offsets[tail + 1]):
+            neighbors[tail, word_of(heads[arc])] |= bit(heads[arc])
+        for arc in range(offsets[tail], offsets[tail + 1]):
+            head, shared = heads[arc], 0
+            if head > tail:  # Its row is not filled yet, and it will meet this edge itself.
+                break
+            for word in range(neighbors.shape[1]):
+                shared += popcount(neighbors[tail, word] & neighbors[head, word])
+            counts[tail] += shared
+            counts[head] += shared
+    return counts

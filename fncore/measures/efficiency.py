@@ -11,13 +11,22 @@ from fncore.graphs.graph import Graph
 from fncore.measures.clustering import relative_weights
 from fncore.measures.weighted_paths import new_search, search_from
 
+FEW_NODES, MIN_DENSITY = 128, 0.08
+MAX_CACHED_NODES = 512  # With more, a whole graph's matrix is slower to read than its arcs.
+
 
 def nodal_efficiency(graph: Graph) -> Array:
     """Return each node's efficiency, (nodes,): its mean of 1 / distance to the other nodes.
 
     The mean over nodes is the global efficiency (Latora and Marchiori 2001).
     """
-    sums = _sum_inverse_distances(graph.offsets, graph.heads, 1 / relative_weights(graph))
+    lengths = 1 / relative_weights(graph)
+    if _suits_a_matrix(graph, graph.nodes) and graph.nodes <= MAX_CACHED_NODES:
+        from fncore.measures import dense_paths  # which loads Numba
+
+        sums = dense_paths.sum_inverse_distances(graph, lengths)
+    else:
+        sums = _sum_inverse_distances(graph.offsets, graph.heads, lengths)
     return ratio(sums, graph.nodes - 1)
 
 
@@ -26,8 +35,14 @@ def local_efficiency(graph: Graph) -> Array:
 
     This is the efficiency among the node's neighbours once the node itself is removed.
     """
-    sums = _sum_among_neighbors(graph.offsets, graph.heads, np.cbrt(relative_weights(graph)))
-    return ratio(sums, graph.out_degrees * (graph.out_degrees - 1), empty=0)
+    cube_roots, degrees = np.cbrt(relative_weights(graph)), graph.out_degrees
+    if _suits_a_matrix(graph, degrees.max(initial=0)):
+        from fncore.measures import dense_paths  # which loads Numba
+
+        sums = dense_paths.sum_among_neighbors(graph, cube_roots)
+    else:
+        sums = _sum_among_neighbors(graph.offsets, graph.heads, cube_roots)
+    return ratio(sums, degrees * (degrees - 1), empty=0)
 
 
 def betweenness(graph: Graph) -> Array:
@@ -37,6 +52,11 @@ def betweenness(graph: Graph) -> Array:
     not normalized.
     """
     return _betweenness(graph.offsets, graph.heads, 1 / relative_weights(graph))
+
+
+def _suits_a_matrix(graph: Graph, searched_nodes: int) -> bool:
+    """Return whether paths among so many nodes are found sooner in a matrix than by Dijkstra."""
+    return not graph.directed and (searched_nodes <= FEW_NODES or graph.density >= MIN_DENSITY)
 
 
 @kernel

@@ -21,10 +21,13 @@ def spanning_tree_shape(graph: Graph, rng: np.random.Generator) -> tuple[float, 
         return np.nan, np.nan
     weights = np.ones(graph.edges) if weights is None else weights
     shapes = []
-    has_ties = len(np.unique(weights)) < len(weights)
+    strongest_first = np.argsort(-weights)
+    has_ties = not np.diff(weights[strongest_first]).all()
     for _ in range(TIE_BREAKS if has_ties else 1):
         # The strongest edge gets rank 1, and ties are broken at random.
-        ranks = 1 + np.argsort(np.lexsort((rng.random(graph.edges), -weights)))
+        order = np.lexsort((rng.random(graph.edges), -weights)) if has_ties else strongest_first
+        ranks = np.empty(graph.edges)
+        ranks[order] = np.arange(1, graph.edges + 1)
         ranked = scipy.sparse.coo_array(
             (ranks, (tails.astype(np.int32), heads.astype(np.int32))), (graph.nodes, graph.nodes)
         )

@@ -4,6 +4,7 @@ Only signed clustering sees edges of negative weight.
 """
 
 import functools
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -42,16 +43,19 @@ class StandardMeasures:
         self._signed, self._seed = undirected(graph), seed
         self._graph = _positive_part(self._signed)
 
-    def graph_measures(self) -> dict[str, float]:
-        """Return every measure of the whole graph by name, in the order of `STANDARD`."""
-        values = self.unnormalized_measures() | self.normalized_measures()
+    def graph_measures(self, tree: Mapping[str, float] | None = None) -> dict[str, float]:
+        """Return every measure of the whole graph by name, in the order of `STANDARD`.
+
+        `tree` gives the spanning tree's measures, where they are to be those of another graph.
+        """
+        values = self.unnormalized_measures(tree) | self.normalized_measures()
         return {name: values[name] for name in STANDARD}
 
     def normalized_measures(self) -> dict[str, float]:
         """Return the measures that need null models: the rich club, and small-world σ and ω."""
         return normalized_measures(self._graph, stream(self._seed, 0, "beyond chance"))
 
-    def unnormalized_measures(self) -> dict[str, float]:
+    def unnormalized_measures(self, tree: Mapping[str, float] | None = None) -> dict[str, float]:
         """Return the measures of the whole graph that need no null models, by name.
 
         These are mean strength, clustering, efficiency and participation coefficient, transitivity,
@@ -61,7 +65,7 @@ class StandardMeasures:
         triangles, possible = self._triangles
         values["transitivity"] = float(ratio(triangles.sum(), possible.sum()))
         _, values["modularity"] = self._modules_and_modularity
-        return values | self.spanning_tree_measures()
+        return {**values, **(tree or self.spanning_tree_measures())}
 
     def spanning_tree_measures(self) -> dict[str, float]:
         """Return the leaf fraction and diameter of the minimum spanning tree (MST), by name."""

@@ -86,7 +86,7 @@ def _search(source: int, outward: Arcs, inward: Arcs, tree: DominatorTree) -> in
         if stop - start < len(order) - stop:
             offsets, heads = outward
             for index in range(start, stop):
-                tail = np.uint32(order[index])  # as below, so that one version serves both calls
+                tail = order[index]
                 for arc in range(np.uint64(offsets[tail]), np.uint64(offsets[tail + 1])):
                     head = heads[arc]
                     if distance[head] == NO_PATH:
@@ -94,7 +94,7 @@ def _search(source: int, outward: Arcs, inward: Arcs, tree: DominatorTree) -> in
                         reached += 1
                     elif distance[head] == level and dominator[head] != source:
                         dominator[head] = _common_dominator(
-                            dominator[head], tail, distance, dominator
+                            dominator[head], widen(tail), distance, dominator
                         )
         else:  # Few nodes are left, so each looks for its own predecessors.
             offsets, tails = inward
@@ -108,7 +108,7 @@ def _search(source: int, outward: Arcs, inward: Arcs, tree: DominatorTree) -> in
                             distance[head], dominator[head], order[reached] = level, tail, head
                             reached += 1
                         dominator[head] = _common_dominator(
-                            dominator[head], tail, distance, dominator
+                            dominator[head], widen(tail), distance, dominator
                         )
                         if dominator[head] == source:
                             break

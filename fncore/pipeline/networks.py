@@ -85,10 +85,9 @@ class Network:
         """The graph measures, in the order of `measure_names`. All are NaN if the matrix is."""
         if not self.matrix.is_defined:
             return np.full(len(self.settings.measure_names), np.nan)
-        measures = measure_graph(self.graph, self.settings)
-        if self.settings.weighted and self.settings.measures != "paper":
-            measures |= self.matrix.spanning_tree_measures
-        return np.array(list(measures.values()))
+        uses_all_pairs = self.settings.weighted and self.settings.measures != "paper"
+        tree = self.matrix.spanning_tree_measures if uses_all_pairs else None
+        return np.array(list(measure_graph(self.graph, self.settings, tree).values()))
 
     @property
     def outcomes(self) -> Array:
@@ -166,16 +165,20 @@ def outcomes_by_density(networks: Mapping[Density, Network]) -> Array:
     return np.array([network.outcomes for network in networks.values()])
 
 
-def measure_graph(graph: Graph, settings: Graphs) -> dict[str, float]:
+def measure_graph(
+    graph: Graph, settings: Graphs, tree: Mapping[str, float] | None = None
+) -> dict[str, float]:
     """Return the chosen measures of any graph, by name, with weights if the settings use them.
 
-    Signed clustering sees the weights' signs, and every other measure their sizes.
+    Signed clustering sees the weights' signs, and every other measure their sizes. `tree` gives the
+    spanning tree's measures, where they are to be those of the whole matrix.
     """
     if not settings.weighted:
         graph = dataclasses.replace(graph, weights=None)
-    values = measure_vector(unsigned(graph), settings.unreachable, settings.measures)
+    values = measure_vector(unsigned(graph), settings.unreachable, settings.measures, tree)
     measures = dict(zip(settings.measure_names, values.tolist(), strict=True))
-    if "signed_clustering" in measures and graph.weights is not None and not graph.directed:
+    has_negative_weights = graph.weights is not None and (graph.weights < 0).any()
+    if "signed_clustering" in measures and has_negative_weights and not graph.directed:
         measures["signed_clustering"] = float(signed_clustering(graph).mean())
     return measures
 

@@ -148,3 +148,37 @@ def test_placement_by_index_keeps_consecutive_nodes_close():
         for by_index in (True, False)
     )
     assert near < far / 2
+
+
+@pytest.mark.parametrize("towards_ring", [False, True])
+@pytest.mark.parametrize("mean_degree", [3, 12])
+def test_rewiring_makes_the_swaps_of_a_naive_loop(mean_degree, towards_ring):
+    graph = fncore.generate("erdos-renyi", nodes=70, mean_degree=mean_degree)
+    rng, naive_rng = np.random.default_rng(5), np.random.default_rng(5)
+    rewired = maslov_sneppen_rewire(graph, 2, rng, towards_ring=towards_ring)
+
+    position = np.argsort(naive_rng.permutation(graph.nodes))
+    ends = np.column_stack(graph.edge_list()[:2]).ravel().tolist()
+    naive = nx.Graph(zip(ends[::2], ends[1::2], strict=True))
+
+    def around(tail, head):
+        gap = abs(position[tail] - position[head])
+        return min(gap, graph.nodes - gap)
+
+    for _ in range(2 * graph.edges):
+        for _ in range(max(2, round(graph.arcs / graph.nodes))):
+            first, second = (int(naive_rng.random() * len(ends)) for _ in range(2))
+            a, b, c, d = ends[first], ends[first ^ 1], ends[second], ends[second ^ 1]
+            is_longer = around(a, d) + around(c, b) > around(a, b) + around(c, d)
+            is_taken = a == d or c == b or naive.has_edge(a, d) or naive.has_edge(c, b)
+            if is_taken or (towards_ring and is_longer):
+                continue
+            trial = naive.copy()
+            trial.remove_edges_from([(a, b), (c, d)])
+            trial.add_edges_from([(a, d), (c, b)])
+            if nx.has_path(trial, a, b):
+                naive, ends[first ^ 1], ends[second ^ 1] = trial, d, b
+                break
+    edges = np.column_stack(rewired.edge_list()[:2]).tolist()
+    assert edges == sorted(map(sorted, naive.edges))
+    assert rng.random() == naive_rng.random()
