@@ -58,9 +58,12 @@ def judge(batch: Batch, used: Array, is_rereferenced: bool, limit_uv: float) -> 
     Signals that will be re-referenced in any way are judged with the average reference, which
     removes their recorded reference and keeps their unit.
     """
-    signals, intact = batch.signals[:, used], batch.intact[:, used]
-    judged = signals - signals.mean(axis=1, keepdims=True) if is_rereferenced else signals
-    peak_to_peak = np.ptp(judged, axis=2)
+    signals = batch.signals if used.all() else batch.signals[:, used]
+    intact = batch.intact[:, used]
+    if is_rereferenced:  # One epoch at a time stays in the cache.
+        peak_to_peak = np.array([np.ptp(epoch - epoch.mean(axis=0), axis=1) for epoch in signals])
+    else:
+        peak_to_peak = np.ptp(signals, axis=2)
     amplitudes = np.where(intact.all(axis=1), peak_to_peak.max(axis=1), np.nan)
     return Judged(signals, amplitudes, ~intact | (peak_to_peak > limit_uv))
 

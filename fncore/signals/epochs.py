@@ -209,9 +209,12 @@ class Epochs:
         intact = np.empty((len(starts), len(values)), bool)
         # Channels go one at a time, since filtering makes many copies.
         for row, channel in enumerate(values):
-            channel = np.where(np.abs(channel) < MAX_VALID_VALUE, channel, np.nan)
+            has_gaps = not -MAX_VALID_VALUE < channel.min() <= channel.max() < MAX_VALID_VALUE
+            if has_gaps:
+                channel = np.where(np.abs(channel) < MAX_VALID_VALUE, channel, np.nan)
             intact[:, row] = np.ptp(channel[without_margins].reshape(len(starts), -1), axis=1) > 0
-            channel = _interpolate_gaps(channel)
+            if has_gaps:
+                channel = _interpolate_gaps(channel)
             if self._preprocessing.filter:
                 channel = band_pass(channel, self._rate_hz, self._preprocessing.band_hz)
             signals[:, row] = channel[without_margins].reshape(len(starts), -1)
@@ -226,6 +229,5 @@ def _interpolate_gaps(channel: Array) -> Array:
     gaps = np.isnan(channel)
     if gaps.all():
         return np.zeros(len(channel))
-    if gaps.any():
-        channel[gaps] = np.interp(np.flatnonzero(gaps), np.flatnonzero(~gaps), channel[~gaps])
+    channel[gaps] = np.interp(np.flatnonzero(gaps), np.flatnonzero(~gaps), channel[~gaps])
     return channel

@@ -31,6 +31,8 @@ from fncore.basics.late import scipy
 Band = tuple[float, ...]  # its low and high edges, in Hz
 ROUNDING = 1e-12  # A lagged part this small, relative to the signals, counts as none.
 SAMPLES_IN_CACHE, VALUES_IN_CACHE = 16, 2**15
+# Up to these limits, a product with the band's own waves is quicker than a whole FFT.
+FEW_FREQUENCIES, MAX_BASIS_VALUES = 32, 2**17
 
 
 def segment_count(samples: int, length: int) -> int:
@@ -53,16 +55,29 @@ def band_spectra(by_epoch: Array, length: int, rate_hz: float, band: Band) -> Ar
     `by_epoch` is (sensors, epochs, samples), and a segment has `length` samples of one epoch. The
     result is complex, (frequencies, sensors, segments).
     """
-    window, is_in_band = np.hanning(length), in_band(length, rate_hz, band)
-    sensors, spectra = len(by_epoch), []
-    at_once = max(1, VALUES_IN_CACHE // by_epoch[0].size)
-    for start in range(0, sensors, at_once):
-        some = by_epoch[start : start + at_once]
-        segments = sliding_window_view(some, length, axis=2)[:, :, :: length // 2]
-        tapered = segments - segments.mean(axis=3, keepdims=True)
-        tapered *= window
-        spectra.append(scipy.fft.rfft(tapered.reshape(len(some), -1, length))[..., is_in_band])
+    bins = np.flatnonzero(in_band(length, rate_hz, band))
+    is_narrow = 0 < len(bins) <= FEW_FREQUENCIES and len(bins) * length <= MAX_BASIS_VALUES
+    all_segments = sliding_window_view(by_epoch, length, axis=2)[:, :, :: length // 2]
+    at_once, spectra = max(1, VALUES_IN_CACHE // by_epoch[0].size), []
+    for start in range(0, len(by_epoch), at_once):
+        segments = all_segments[start : start + at_once]
+        centred = (segments - segments.mean(axis=3, keepdims=True)).reshape(-1, length)
+        if is_narrow:
+            coefficients = (centred @ _tapered_waves(length, bins[0], len(bins))).view(complex)
+        else:
+            coefficients = scipy.fft.rfft(centred * np.hanning(length))[:, bins]
+        spectra.append(
+            coefficients.reshape(len(segments), len(centred) // len(segments), len(bins))
+        )
     return np.ascontiguousarray(np.concatenate(spectra).transpose(2, 0, 1))
+
+
+@functools.lru_cache(maxsize=8)
+def _tapered_waves(length: int, first_bin: int, bins: int) -> Array:
+    """Return the Hann-windowed Fourier basis as (samples, 2 × bins): real and imaginary in turn."""
+    cycles = np.outer(np.arange(length), first_bin + np.arange(bins)) % length / length
+    waves: Array = np.hanning(length)[:, None] * np.exp(-2j * np.pi * cycles)
+    return waves.view(float)
 
 
 @dataclass(frozen=True)

@@ -66,7 +66,8 @@ def with_volume_conduction_alone(
     mixing = np.linalg.pinv(unmixing)
     components = (unmixing @ signals.values / gain).reshape(len(unmixing), signals.epochs, -1)
     for _ in range(count):
-        shuffled = np.array([rng.permutation(epochs) for epochs in components])
+        orders = [rng.permutation(signals.epochs) for _ in components]
+        shuffled = components[np.arange(len(components))[:, None], orders]
         yield signals.with_values(gain * (mixing @ shuffled.reshape(len(components), -1)))
 
 
@@ -100,11 +101,12 @@ def _ica_unmixing(
     """
     whitening = _whitening(in_band)
     step = max(1, int(rate_hz / band_hz[1] / 3), in_band.shape[1] // MAX_ICA_SAMPLES)
-    white = whitening @ in_band[:, ::step]
+    # Most of the time goes to tanh, which is several times as fast in single precision.
+    white = (whitening @ in_band[:, ::step]).astype(np.float32)
     rotation = _nearest_rotation(rng.standard_normal((len(white), len(white))))
     for _ in range(MAX_ICA_STEPS):
-        scores = np.tanh(rotation @ white)
-        slopes = 1 - np.mean(scores**2, axis=1, keepdims=True)
+        scores = np.tanh(rotation.astype(np.float32) @ white)
+        slopes = 1 - np.vecdot(scores, scores)[:, None] / white.shape[1]
         previous = rotation
         rotation = _nearest_rotation(scores @ white.T / white.shape[1] - slopes * rotation)
         if np.abs(np.vecdot(rotation, previous)).min() > 1 - ICA_TOLERANCE:
