@@ -120,6 +120,7 @@ class GroupTests:
         self.measures, self.design, self.shuffles = measures, design, shuffles
         self.matrices, self._directed = matrices, directed
         self._statistics, self._sweep_points = statistics, sweep_points
+        self._components: dict[str, list[ChangedLinks]] = {}
 
     def test(self, values: Array, design: Design | None = None) -> PermutationTests:
         """Test any (rows, variables) with the same shuffles, and by default the same design."""
@@ -198,6 +199,11 @@ class GroupTests:
 
     def components(self, estimator: str) -> list[ChangedLinks]:
         """Run the network-based statistic (Zalesky et al. 2010) on one estimator's matrices."""
+        if estimator not in self._components:
+            self._components[estimator] = self._find_components(estimator)
+        return self._components[estimator]
+
+    def _find_components(self, estimator: str) -> list[ChangedLinks]:
         if not (edge_p := self._statistics.edge_p):
             return []
         matrices = self.matrices(estimator)

@@ -217,6 +217,14 @@ def permutation_tests(
     return PermutationTests(n, difference, effect_size, low, high, abs_t)
 
 
+def estimated_effects(values: Array, design: Design) -> Array:
+    """Return the `difference` of `permutation_tests` alone, which takes no shuffles."""
+    effects = np.full(values.shape[1], np.nan)
+    for _, measures, model in _models(values, design):
+        effects[measures] = model.estimate
+    return effects
+
+
 def permuted_abs_t(values: Array, design: Design, shuffles: Shuffles) -> Array:
     """Return the robust |t| of (subjects, measures) values under each shuffle, the observed first.
 

@@ -16,6 +16,7 @@ from fncore.pipeline.group_tests import ChangedLinks, GroupTests
 from fncore.pipeline.settings import MEAN_STRENGTH
 from fncore.signals.connectivity import NEED_A_LAG
 from fncore.stats.corrections import FAMILY_ERROR_RATE
+from fncore.stats.permutation import estimated_effects
 from fncore.studies.cohort.comparing import Contrast, contrast_of
 from fncore.studies.cohort.rival_measures import REFERENCES
 from fncore.studies.cohort.rivals import CHECKS, POWER, REFERENCE, Rival, has_scalp_eeg, rivals_of
@@ -84,7 +85,7 @@ class Difference:
         else:
             values = tests.measures.at(estimator=self.estimator, measure=[self.measure])
             signs = np.sign([self.change])
-        return tests.test((values @ signs)[:, None]).difference.item()
+        return estimated_effects((values @ signs)[:, None], tests.design).item()
 
 
 class Check(NamedTuple):
