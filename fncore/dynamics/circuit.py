@@ -13,12 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from fncore.basics.arrays import Array
-from fncore.basics.kernel import kernel
 from fncore.dynamics.clamps import Clamps
 from fncore.dynamics.settings import Drive, Neurons, Plasticity, Simulation, Synapses
 from fncore.graphs.graph import Graph
 from fncore.graphs.lengths import arc_lengths_mm
 
+DRAWS_IN_CACHE = 2**13
 BLOCK_VALUES = 6_000_000  # neurons × steps
 
 
@@ -104,12 +104,13 @@ def draw_weights(graph: Graph, synapses: Synapses, rng: np.random.Generator) -> 
     return weights
 
 
-@kernel
 def _gaussian_by_kind(kinds: Array, means: Array, sds: Array, rng: np.random.Generator) -> Array:
-    """Draw a Gaussian value for each entry of `kinds`, which indexes `means` and `sds`."""
+    """Draw a float32 Gaussian value for each entry of `kinds`, which indexes `means` and `sds`."""
     values = np.empty(len(kinds), np.float32)
-    for index, kind in enumerate(kinds):
-        values[index] = means[kind] + sds[kind] * rng.standard_normal()
+    for start in range(0, len(kinds), DRAWS_IN_CACHE):
+        some = kinds[start : start + DRAWS_IN_CACHE]
+        draws = rng.standard_normal(len(some))
+        values[start : start + len(some)] = means.take(some) + sds.take(some) * draws
     return values
 
 

@@ -24,7 +24,7 @@ _FUSED = ["contract"]  # lets a multiplication and an addition become one instru
 def has_wide_registers() -> bool:
     """Return whether Numba compiles for AVX-512, whose registers hold 32 vectors of `LANES`.
 
-    Those of AVX2 and of Arm's NEON hold only 8, and a tile that does not fit is no faster than BLAS.
+    Those of AVX2 and of Arm's NEON hold only 8. A tile that does not fit is no faster than BLAS.
     """
     features = getattr(config, "CPU_FEATURES", None)
     if features is None:
@@ -53,7 +53,7 @@ def tile_product(height: int, width: int) -> Any:
         chosen = dense[dense_rows[first:last], columns]
         total[top:][rows, columns] += values[first:last, rows].T @ chosen
 
-    The arrays are contiguous; `dense_rows` is uint32, and the others float32. No bounds are checked.
+    The arrays are contiguous; `dense_rows` is uint32, the others float32. No bounds are checked.
     """
     cells = [(row, column) for row in range(height) for column in range(0, width, LANES)]
 

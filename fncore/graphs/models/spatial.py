@@ -2,6 +2,7 @@
 
 import functools
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,22 @@ from fncore.graphs.models.model import NetworkModel, nodes_key
 
 FEW_CANDIDATES = 24.0  # below this, splitting a box costs more than the rejections that it saves
 DRAWN_AHEAD = 1024  # a loop of nothing but draws is several times as fast as one draw at a time
+
+
+class Tree(NamedTuple):
+    """Neurons that are sorted into a k-d tree, as `sort_into_tree` leaves them."""
+
+    positions: Array
+    spans: Array
+    corners: Array
+    split_within: Array  # (boxes,): a box that is nearer than this would give many candidates
+
+
+class Draws(NamedTuple):
+    """Standard exponential draws that are made ahead of their use."""
+
+    values: Array
+    used: Array  # (1,): how many of them are spent
 
 
 class Spatial(NetworkModel):
@@ -58,9 +75,20 @@ class Spatial(NetworkModel):
     def _connect(self, positions: Array, rng: np.random.Generator) -> Graph:
         """Sort `positions` in place into a k-d tree, and draw the arcs between them."""
         spans, corners = sort_into_tree(positions)
-        capacity = int(1.1 * self.expected_size()[1]) + self.nodes
-        offsets, heads = _wire(positions, spans, corners, self.alpha, self.beta, capacity, rng)
-        return Graph(offsets, heads, directed=True, positions=positions)
+        with np.errstate(divide="ignore", invalid="ignore"):  # for an empty box, or alpha = 0
+            candidates = self.beta * (spans[:, 1] - spans[:, 0])
+            split_within = np.log(candidates / FEW_CANDIDATES) / self.alpha
+        split_within[len(spans) // 2 :] = -1  # the leaves of the tree
+        tree = Tree(positions, spans, corners, split_within)
+        draws = Draws(rng.standard_exponential(DRAWN_AHEAD), np.zeros(1, np.int64))
+        offsets = np.zeros(self.nodes + 1, np.int64)
+        heads = np.empty(int(1.1 * self.expected_size()[1]) + self.nodes, np.uint32)
+        wired = 0
+        while (
+            wired := _wire(tree, self.alpha, self.beta, wired, offsets, heads, draws, rng)
+        ) < self.nodes:
+            heads = np.concatenate([heads, np.empty(len(heads) // 4 + self.nodes, np.uint32)])
+        return Graph(offsets, heads[: offsets[-1]], directed=True, positions=positions)
 
     @property
     def has_coordinates(self) -> bool:
@@ -112,33 +140,32 @@ def _mean_decay(alpha: float) -> float:
 
 @kernel
 def _wire(
-    positions: Array,
-    spans: Array,
-    corners: Array,
+    tree: Tree,
     alpha: float,
     beta: float,
-    capacity: int,
+    first: int,
+    offsets: Array,
+    heads: Array,
+    ahead: Draws,
     rng: np.random.Generator,
-) -> tuple[Array, Array]:
+) -> int:
     """Draw every arc with exactly the probability of Eq. 1, without visiting every pair.
 
     The nearest point of a box bounds the probability for all nodes in it. Geometric skips pick
     candidates at that bound, and each is kept with the ratio of its own probability to the bound.
-    A box is split while its bound would give many candidates. `spans` and `corners` describe the
-    k-d tree, and `capacity` is a first guess at the number of arcs. Returns offsets and heads.
+
+    It fills `offsets` and `heads` from node `first` on, and returns how many nodes are then wired:
+    fewer than all, if `heads` needs to grow.
     """
-    nodes = len(positions)
-    offsets = np.zeros(nodes + 1, np.int64)
-    heads = np.empty(capacity, np.uint32)
-    split_within = np.log(beta * (spans[:, 1] - spans[:, 0]) / FEW_CANDIDATES) / alpha
-    split_within[len(spans) // 2 :] = -1  # the leaves of the tree
+    positions, spans, corners, split_within = tree
+    nodes, arcs = len(positions), offsets[first]
     boxes, nearest = np.empty(len(spans), np.int64), np.empty(len(spans))
     mean_skips = np.empty(len(spans))
-    draws, used = rng.standard_exponential(DRAWN_AHEAD), 0
-    arcs = 0
-    for tail in range(nodes):
+    draws, used = ahead.values, ahead.used[0]
+    for tail in range(first, nodes):
         if arcs + nodes > len(heads):
-            heads = np.concatenate((heads, np.empty(arcs // 4 + nodes, np.uint32)))
+            ahead.used[0] = used
+            return tail
         x, y, z = positions[tail, 0], positions[tail, 1], positions[tail, 2]
         count = _choose_boxes((x, y, z), corners, split_within, boxes, nearest)
         for box in range(count):
@@ -164,7 +191,7 @@ def _wire(
                 used += 1
                 head += 1
         offsets[tail + 1] = arcs
-    return offsets, heads[:arcs]
+    return nodes
 
 
 @kernel

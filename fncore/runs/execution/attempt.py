@@ -127,12 +127,12 @@ class Attempt:
         """Compile the kernels of each network model once, before the workers all need them."""
         spec = self._run.spec
         by_model = {point.swept.get("network.model"): point.settings for point in spec.points}
-        future = pool.compile(spec.study.name, list(by_model.values()))
-        while not future.done():
-            self._poll_pool(pool, "compiling")
-            self._wait([future])
-        if error := future.exception():  # the real tasks will show whether it matters
-            self._run.log(f"Compiling ahead failed: {error!r}")
+        for future in pool.compile(spec.study.name, list(by_model.values())):
+            while not future.done():
+                self._poll_pool(pool, "compiling")
+                self._wait([future])
+            if error := future.exception():  # the real tasks will show whether it matters
+                self._run.log(f"Compiling ahead failed: {error!r}")
 
     def _drain(self, pool: Pool, backlog: Backlog, joiner: Joiner) -> None:
         """Keep the pool supplied with batches until no task is left."""

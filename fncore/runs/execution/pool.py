@@ -8,6 +8,7 @@ from typing import Any, Protocol, TypeVar
 from fncore.basics.wording import count
 from fncore.runs.execution.helper import Helper
 from fncore.runs.execution.worker import Outcome, Slice, compile_kernels, run_batch
+from fncore.studies import find_study
 from fncore.studies.interface.task import Settings
 
 T = TypeVar("T")
@@ -29,7 +30,7 @@ class Pool(Protocol):
     def describe(self) -> str:
         """Describe the workers for the user, as in "2 workers"."""
 
-    def compile(self, study: str, settings: Sequence[Settings]) -> Future[None]:
+    def compile(self, study: str, settings: Sequence[Settings]) -> list[Future[None]]:
         """Compile the study's kernels for these settings, ahead of the real tasks."""
 
     def submit(self, study: str, batch: Sequence[Slice]) -> Future[Outcome]:
@@ -57,10 +58,14 @@ class LocalPool:
         """Describe the workers for the user, as in "2 workers"."""
         return count(self.slots, "worker")
 
-    def compile(self, study: str, settings: Sequence[Settings]) -> Future[None]:
-        """Have one worker compile the kernels, while the others import what they will need."""
-        compiling = self._threads.submit(self._call, compile_kernels, study, settings)
-        for _ in range(self.slots - 1):
+    def compile(self, study: str, settings: Sequence[Settings]) -> list[Future[None]]:
+        """Share the warm-up's stages among the workers. Any others import what they will need."""
+        stages = range(len(find_study(study).warm_up_stages))
+        compiling = [
+            self._threads.submit(self._call, compile_kernels, study, settings, stage)
+            for stage in stages
+        ]
+        for _ in range(self.slots - len(stages)):
             self._threads.submit(self._call, compile_kernels, study, [])
         return compiling
 

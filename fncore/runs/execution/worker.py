@@ -59,11 +59,14 @@ class Outcome:
     pieces: Sequence[Piece] = ()
 
 
-def compile_kernels(study_name: str, settings: Sequence[Settings]) -> None:
-    """Run instant tasks, so that the other workers find the kernels in the cache."""
+def compile_kernels(
+    study_name: str, settings: Sequence[Settings], stage: int | None = None
+) -> None:
+    """Run a study's warm-up, or one stage of it, so that other workers find its kernels cached."""
     study = find_study(study_name)
+    warm_up = study.warm_up if stage is None else study.warm_up_stages[stage]
     for point_settings in settings:
-        study.warm_up(point_settings)
+        warm_up(point_settings)
     gc.freeze()  # or each collection would walk through all that Numba has loaded
 
 

@@ -42,7 +42,7 @@ STUDY = Study(
     },
     views=charts.views,
     diagnose=diagnostics.diagnose,
-    warm_up=analysis.warm_up,
+    warm_up=analysis.WARM_UP,
     findings=findings.findings,
     findings_at=findings.findings,
     pilot=pilot.spreads,

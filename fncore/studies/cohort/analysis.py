@@ -15,6 +15,7 @@ from fncore.basics.arrays import Array, Arrays, concatenate_padded
 from fncore.basics.errors import InputError
 from fncore.basics.text import as_name
 from fncore.basics.wording import count
+from fncore.pipeline import warm_up
 from fncore.pipeline.apply import apply_pipeline
 from fncore.pipeline.cleaning import CleanSignals
 from fncore.pipeline.lag_test import lag_test
@@ -36,7 +37,9 @@ from fncore.studies.cohort.nodes import channel_rows
 from fncore.studies.cohort.recordings import CohortRecording
 from fncore.studies.cohort.rival_measures import REFERENCES, other_reference, rival_arrays
 from fncore.studies.cohort.settings import CohortSettings
+from fncore.studies.interface.study import InStages
 from fncore.studies.interface.task import Task
+from fncore.studies.shared.warm_up import measuring_stages
 
 CohortTask = Task[CohortSettings]
 STORED_FIELDS = ("subject", "group", "left_out", "note")  # of each part
@@ -242,7 +245,8 @@ def _network_arrays(settings: CohortSettings, by_estimator: list[dict[Density, N
     }
 
 
-def warm_up(settings: CohortSettings) -> None:
-    """Measure a small random matrix, so that the kernels of the spec's measures are compiled."""
-    values = np.corrcoef(np.random.default_rng(0).standard_normal((12, 30)))
-    outcomes_by_density(threshold_matrix(ConnectivityMatrix(values, False), settings.pipeline))
+WARM_UP = InStages[CohortSettings](
+    *measuring_stages(lambda settings: len(settings.found.channels)),
+    lambda settings: warm_up.changed_links(),
+    lambda settings: warm_up.estimators(settings.pipeline) if settings.has_recordings else None,
+)

@@ -13,10 +13,10 @@ from fncore.studies.functional import (
 from fncore.studies.functional.controls import PREDICTORS, can_have_ties
 from fncore.studies.functional.cost import cost
 from fncore.studies.functional.handover import ROLE
-from fncore.studies.functional.settings import FunctionalSettings, check, miniature
+from fncore.studies.functional.settings import FunctionalSettings, check
 from fncore.studies.functional.territories import SCORES
+from fncore.studies.functional.warm_up import WARM_UP
 from fncore.studies.interface.study import Correction, Study
-from fncore.studies.interface.task import Task
 from fncore.studies.shared.corrections import EFFECTIVE_RANK, EXACT_NETWORKS, SURROGATES_OF_DRIFT
 from fncore.studies.shared.pipeline_methods import MAIN_PAPER
 
@@ -47,7 +47,7 @@ STUDY = Study(
     },
     views=charts.views,
     diagnose=diagnostics.diagnose,
-    warm_up=lambda settings: realization.run(Task(miniature(settings), 0)),
+    warm_up=WARM_UP,
     claims=claims.CLAIMS,
     nulls=claims.nulls,
     findings=findings.findings,

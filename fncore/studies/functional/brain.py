@@ -27,8 +27,12 @@ class Brain:
 
 def build_brain(task: Task[FunctionalSettings]) -> Brain:
     """Draw a task's network, weights and drive, place its neurons, and apply any lesion."""
-    settings = task.settings
-    graph, fresh_wiring = task.generate(settings.network), None
+    return brain_with(task.generate(task.settings.network), task)
+
+
+def brain_with(graph: Graph, task: Task[FunctionalSettings]) -> Brain:
+    """Build a task's brain on this wiring."""
+    settings, fresh_wiring = task.settings, None
     if settings.controls.recovery:
         fresh_wiring = settings.network.rewired(graph, task.stream("fresh wiring"))
     if not settings.network.lies_in_head:

@@ -163,7 +163,6 @@ def miniature(settings: FunctionalSettings) -> FunctionalSettings:
         "simulation": Simulation(duration_ms=300),
         "synapses": Synapses(kind=synapses.kind, speed_m_per_s=synapses.speed_m_per_s),
         "plasticity": settings.plasticity,
-        "graphs": settings.graphs,
         "head": Head(model="distance" if settings.head.model == "distance" else "sphere"),
         "sensors": Sensors(counts=(sensors,)),
     }

@@ -84,6 +84,20 @@ class Search(Generic[S]):
     overview: Callable[[S], Overview]
 
 
+class InStages(Generic[S]):
+    """A warm-up whose stages call different kernels, so that each can compile on its own core.
+
+    List the slowest stage first.
+    """
+
+    def __init__(self, *stages: Callable[[S], object]) -> None:
+        self.stages = stages
+
+    def __call__(self, settings: S) -> None:
+        for stage in self.stages:
+            stage(settings)
+
+
 @dataclass(frozen=True)
 class Study(Generic[S]):
     """One kind of experiment: spec → tasks → arrays → tables → findings and charts."""
@@ -100,7 +114,8 @@ class Study(Generic[S]):
     """The first is drawn live, so each must cope with missing tasks."""
     diagnose: Callable[[Results[S]], Diagnostics]
     warm_up: Callable[[S], object]
-    """An instant piece of work that calls the same kernels as a task, to compile them."""
+    """An instant piece of work that calls the same kernels as a task, to compile them. Use
+    `InStages` if that takes over a few seconds."""
     pieces: Pieces[S] | None = None
     search: Search[S] | None = None
     pipeline: PipelineRole | None = None
@@ -136,3 +151,8 @@ class Study(Generic[S]):
     """A warning for tests between runs, if the repeats in `samples` are not independent."""
     corrections: Sequence[Correction[S]] = ()
     """Oldest first, and never shortened: each task stores how many it was computed with."""
+
+    @property
+    def warm_up_stages(self) -> Sequence[Callable[[S], object]]:
+        """The parts of `warm_up` that can run side by side."""
+        return self.warm_up.stages if isinstance(self.warm_up, InStages) else [self.warm_up]

@@ -35,7 +35,7 @@ STUDY = Study(
     },
     views=charts.views,
     diagnose=tables.diagnose,
-    warm_up=analysis.warm_up,
+    warm_up=analysis.WARM_UP,
     findings=findings.findings,
     findings_at=findings.findings,
     main_view="graph",

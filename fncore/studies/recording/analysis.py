@@ -13,22 +13,22 @@ from fncore.basics.arrays import Array, Arrays, stack_named
 from fncore.basics.signals import Signals
 from fncore.graphs.graph import Graph
 from fncore.graphs.models import Spatial
+from fncore.pipeline import warm_up
 from fncore.pipeline.apply import Stage, apply_pipeline
 from fncore.pipeline.recorded import RecordingCleaner
 from fncore.pipeline.twins import beside_twins
 from fncore.signals.cleaning import FLAT
-from fncore.signals.epochs import SimulatedPreprocessing
+from fncore.studies.interface.study import InStages
 from fncore.studies.interface.task import EXAMPLE, Task
 from fncore.studies.recording import controls
 from fncore.studies.recording.settings import (
-    RecordingConnectivity,
     RecordingSettings,
-    RecordingThreshold,
     require_enough,
     too_few_to_pool,
 )
 from fncore.studies.recording.whole import whole_example
 from fncore.studies.shared.signal_example import keep_example
+from fncore.studies.shared.warm_up import measuring_stages
 
 RecordingTask = Task[RecordingSettings]
 NumberedEpochs = Sequence[tuple[int, Array]]
@@ -148,15 +148,8 @@ def _beside_twins(task: RecordingTask, stage: Stage, epoch: int) -> Arrays:
     return beside_twins(stage, draw_twin, task.stream("twin's weights", epoch=epoch))
 
 
-def warm_up(settings: RecordingSettings) -> None:
-    """Analyse a little noise, so that the kernels of the spec's measures are compiled."""
-    simple_tables = {
-        "preprocessing": SimulatedPreprocessing(),
-        "sensors": type(settings.sensors)(),
-        "connectivity": RecordingConnectivity(),
-        "threshold": RecordingThreshold(),
-        "graphs": settings.graphs.model_copy(update={"densities": (0.5,)}),
-    }
-    task = Task(settings.model_copy(update=simple_tables), 0)
-    noise = Signals(np.random.default_rng(0).standard_normal((8, 100)), list("abcdefgh"), 100)
-    _beside_twins(task, _analyse(task, noise, epoch=0), epoch=0)
+WARM_UP = InStages[RecordingSettings](
+    *measuring_stages(lambda settings: 0),
+    lambda settings: Spatial().miniature().generate(np.random.default_rng(0)),  # for the twins
+    lambda settings: warm_up.estimators(settings.pipeline),
+)

@@ -33,7 +33,7 @@ STUDY = Study(
     },
     views=charts.views,
     diagnose=diagnostics.diagnose,
-    warm_up=realization.warm_up,
+    warm_up=realization.WARM_UP,
     claims=claims.CLAIMS,
     claims_of_several=True,
     findings=findings.findings,

@@ -9,17 +9,18 @@ from fncore.dynamics.regions.activity import activity
 from fncore.dynamics.regions.settings import Dynamics
 from fncore.graphs.graph import Graph
 from fncore.graphs.subgraphs import undirected
+from fncore.pipeline import warm_up
 from fncore.pipeline.apply import Stage, at_unit_power
 from fncore.pipeline.forward.layouts import layouts
 from fncore.pipeline.networks import measure_graph
-from fncore.signals.connectivity import BUILT_IN
-from fncore.signals.inverse import Inverse
 from fncore.signals.surrogates import shifted_apart
 from fncore.signals.thresholds import pair_values
 from fncore.stats.corrections import FAMILY_ERROR_RATE
 from fncore.stats.samples import paired_p
+from fncore.studies.interface.study import InStages
 from fncore.studies.interface.task import EXAMPLE, Task
 from fncore.studies.shared.signal_example import keep_traces
+from fncore.studies.shared.warm_up import measuring_stages
 from fncore.studies.whole_brain.brain import BrainTask, build_brain
 from fncore.studies.whole_brain.cap import Cap
 from fncore.studies.whole_brain.people import in_each_group
@@ -76,19 +77,25 @@ def run(task: BrainTask) -> Arrays:
     }
 
 
-def warm_up(settings: WholeBrainSettings) -> None:
-    """Run a tiny brain, so that the kernels of the spec's model and measures are compiled."""
+def _simulate_a_tiny_brain(settings: WholeBrainSettings) -> None:
     tables = {name: type(table)() for name, table in settings if name not in ("seed", "network")}
-    estimators = [name for name in settings.connectivity.estimators if name in BUILT_IN]
     small = {
         "network": settings.network.miniature(),
         "dynamics": Dynamics(model=settings.dynamics.model, duration_ms=8000, transient_ms=0),
         "sensors": RegionSensors(counts=(8,)),
-        "inverse": Inverse(methods=("lcmv",)),
-        "connectivity": RegionConnectivity(estimators=(*estimators,) or ("pearson",), order=2),
-        "graphs": settings.pipeline.graphs,
+        "connectivity": RegionConnectivity(estimators=("pearson",)),
     }
-    run(Task(WholeBrainSettings.model_validate(tables | small), 0))
+    task = Task(WholeBrainSettings.model_validate(tables | small), 0)
+    brain = build_brain(task)
+    activity(brain.wiring, task.settings.dynamics, task.stream("activity"))
+    Cap(task, layouts(task.settings)[0], brain.dipoles)
+
+
+WARM_UP = InStages[WholeBrainSettings](
+    _simulate_a_tiny_brain,
+    *measuring_stages(lambda settings: settings.network.expected_size()[0]),
+    lambda settings: warm_up.estimators(settings.pipeline),
+)
 
 
 class _Scorer:

@@ -148,9 +148,9 @@ class DaskPool:
         workers = count(self.slots, "worker")
         return f"{workers}, {self._jobs.describe()}" if self._jobs else workers
 
-    def compile(self, study: str, settings: Sequence[Settings]) -> Future[None]:
+    def compile(self, study: str, settings: Sequence[Settings]) -> list[Future[None]]:
         """Have one worker compile the study's kernels for these settings."""
-        return self._submit("compile", study, settings)
+        return [self._submit("compile", study, settings)]
 
     def submit(self, study: str, batch: Sequence[Slice]) -> Future[Outcome]:
         """Send a batch of the study's tasks to a worker."""
