@@ -1,13 +1,15 @@
 """Array aliases, and arithmetic that leaves an undefined value undefined."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 Array = NDArray[Any]
 Arrays = dict[str, Array]
+CACHE_LINE_BYTES = 64
 
 
 def ratio(numerator: ArrayLike, denominator: ArrayLike, empty: float = np.nan) -> Array:
@@ -33,3 +35,14 @@ def concatenate_padded(parts: Sequence[Array]) -> Array:
 def stack_named(parts: Sequence[Arrays], axis: int = 0) -> Arrays:
     """Stack dicts of arrays name by name, along a new `axis` that runs over the dicts."""
     return {name: np.stack([part[name] for part in parts], axis) for name in parts[0]}
+
+
+def aligned_zeros(*shape: int, dtype: DTypeLike = np.float32) -> Array:
+    """Return zeros that start on a cache line.
+
+    A vector that straddles two cache lines loads at half speed.
+    """
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    buffer = np.zeros(size + CACHE_LINE_BYTES, np.uint8)
+    start = -buffer.ctypes.data % CACHE_LINE_BYTES
+    return buffer[start : start + size].view(dtype).reshape(shape)

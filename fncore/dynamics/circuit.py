@@ -108,7 +108,7 @@ def _gaussian_by_kind(kinds: Array, means: Array, sds: Array, rng: np.random.Gen
     """Draw a float32 Gaussian value for each entry of `kinds`, which indexes `means` and `sds`."""
     values = np.empty(len(kinds), np.float32)
     for start in range(0, len(kinds), DRAWS_IN_CACHE):
-        some = kinds[start : start + DRAWS_IN_CACHE]
+        some = kinds[start : start + DRAWS_IN_CACHE].astype(np.intp)
         draws = rng.standard_normal(len(some))
         values[start : start + len(some)] = means.take(some) + sds.take(some) * draws
     return values

@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fncore.basics.arrays import Array
+from fncore.basics.arrays import Array, aligned_zeros
 from fncore.basics.kernel import kernel
 from fncore.dynamics.cells import drop_negligible
 from fncore.dynamics.circuit import Block, Circuit
 from fncore.dynamics.clamps import STEPS_AT_ONCE
 from fncore.dynamics.currents import propagator
-from fncore.dynamics.tiles import LANES, aligned_zeros, has_wide_registers, tile_product
+from fncore.dynamics.tiles import LANES, has_wide_registers, tile_product
 
 # A panel is the sensors that are taken at a time, so that their gains stay in a core's own cache.
 # A tile is as many of those as have room in the registers for several steps' sums.

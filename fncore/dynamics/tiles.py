@@ -4,16 +4,12 @@ BLAS would need the rows copied together first, and Numba's own loops keep no su
 Either way takes twice as long. This module imports Numba, so import it late.
 """
 
-import math
 from typing import Any
 
-import numpy as np
 from llvmlite import binding, ir
 from numba import config, types
 from numba.core import cgutils
 from numba.extending import intrinsic
-
-from fncore.basics.arrays import Array
 
 LANES = 16  # float32 values in a vector; LLVM splits it on a CPU whose vectors are shorter
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
@@ -30,16 +26,6 @@ def has_wide_registers() -> bool:
     if features is None:
         features = binding.get_host_cpu_features().flatten()
     return "+avx512f" in features.split(",")
-
-
-def aligned_zeros(*shape: int) -> Array:
-    """Return float32 zeros that start on a cache line.
-
-    A vector that straddles two cache lines loads at half speed.
-    """
-    buffer = np.zeros(math.prod(shape) + LANES, np.float32)
-    start = -buffer.ctypes.data // buffer.itemsize % LANES
-    return buffer[start : start + math.prod(shape)].reshape(shape)
 
 
 def tile_product(height: int, width: int) -> Any:

@@ -61,7 +61,7 @@ class Graph:
     @property
     def out_degrees(self) -> Array:
         """The number of arcs that leave each node, (nodes,). If undirected, this is the degree."""
-        return np.diff(self.offsets)
+        return self.offsets[1:] - self.offsets[:-1]
 
     @property
     def in_degrees(self) -> Array:

@@ -15,7 +15,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from fncore.basics.arrays import Array
+from fncore.basics.arrays import Array, aligned_zeros
 from fncore.basics.kernel import kernel
 from fncore.graphs.graph import Graph
 
@@ -56,9 +56,9 @@ def sum_among_neighbors(graph: Graph, cube_roots: Array) -> Array:
 
 
 def _new_search(nodes: int) -> Search:
-    cells = nodes * (nodes + LANES)
-    by_node = np.empty(nodes), np.empty(nodes + 1, np.uint32)
-    return Search(np.full(cells, np.inf), np.empty(cells), *by_node)
+    lengths, distances = aligned_zeros(2, nodes * LANES * (nodes // LANES + 1), dtype=float)
+    lengths[:] = np.inf
+    return Search(lengths, distances, np.empty(nodes), np.empty(nodes + 1, np.uint32))
 
 
 def _define_smallest_sum(_: Any, left: Any, right: Any, starts: Any, count: Any) -> Any:

@@ -43,5 +43,5 @@ def normalized_measures(graph: Graph, rng: np.random.Generator) -> dict[str, flo
 
 def _raw_measures(graph: Graph, is_rich: Array) -> list[float]:
     """Return the number of arcs among rich nodes, the clustering and the path length."""
-    among_rich = float(np.sum(is_rich[graph.tails] & is_rich[graph.heads]))
-    return [among_rich, clustering(graph), weighted_path_length(graph)]
+    among_rich = np.count_nonzero(is_rich.repeat(graph.out_degrees) & is_rich.take(graph.heads))
+    return [float(among_rich), clustering(graph), weighted_path_length(graph)]

@@ -11,7 +11,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from fncore.basics.arrays import Array
+from fncore.basics.arrays import Array, aligned_zeros
 from fncore.basics.kernel import kernel
 from fncore.graphs.bits import bit
 from fncore.graphs.graph import Graph
@@ -27,10 +27,7 @@ def count_all_distances(graph: Graph) -> Array:
 
     Entry d of the (nodes,) result is the number of ordered pairs that are d arcs apart.
     """
-    row_count = graph.nodes + graph.nodes // GROUP
-    buffer = np.empty((3 * row_count + 1) * WORDS, np.uint64)
-    start = -buffer.ctypes.data // buffer.itemsize % WORDS  # so that no row straddles cache lines
-    rows = buffer[start : start + 3 * row_count * WORDS].reshape(3, row_count, WORDS)
+    rows = aligned_zeros(3, graph.nodes + graph.nodes // GROUP, WORDS, dtype=np.uint64)
     arcs = graph.offsets, graph.heads
     return _search(graph.nodes, _group_shared_heads(*arcs), _blocks_read(*arcs), rows)
 

@@ -224,3 +224,10 @@ def test_columns_are_wired_inside_and_between_exactly_the_linked_pairs():
     assert np.array_equal(shares > 0, shares.T > 0)
     above = graph.positions / np.linalg.norm(graph.positions, axis=1, keepdims=True)
     np.testing.assert_allclose(above[::50], fibonacci_dome(8))
+
+
+def test_the_spatial_model_is_the_same_if_its_list_of_arcs_has_to_grow(monkeypatch):
+    whole = Spatial(nodes=300).generate(np.random.default_rng(0))
+    monkeypatch.setattr(Spatial, "expected_size", lambda model: (model.nodes, 0))
+    grown = Spatial(nodes=300).generate(np.random.default_rng(0))
+    assert np.array_equal(grown.to_matrix(), whole.to_matrix())

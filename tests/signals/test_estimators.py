@@ -11,7 +11,7 @@ from fncore import InputError
 from fncore.signals import correlation, estimators
 from fncore.signals.connectivity import Connectivity, Estimator
 from fncore.signals.estimators import ESTIMATORS
-from fncore.signals.spectral import band_pass
+from fncore.signals.spectral import band_pass, band_spectra
 from tests.support import as_signals
 
 RATE = 200
@@ -161,3 +161,14 @@ def test_the_band_pass_is_scipys_forward_and_backward_filter(shape):
     sections = scipy.signal.butter(4, (2, 30), "bandpass", fs=100, output="sos")
     expected = scipy.signal.sosfiltfilt(sections, signals, padlen=min(shape[-1] - 1, 150))
     np.testing.assert_allclose(band_pass(signals, 100, (2, 30)), expected, atol=1e-12)
+
+
+@pytest.mark.parametrize("band", [(8, 13), (1, 45)], ids=["by its own waves", "by an FFT"])
+def test_a_bands_spectra_are_those_of_a_plain_fft(band):
+    by_epoch = 1e4 + np.random.default_rng(0).standard_normal((3, 2, 500))
+    segments = np.array(
+        [by_epoch[:, epoch, at : at + 250] for epoch in (0, 1) for at in (0, 125, 250)]
+    )
+    centred = segments - segments.mean(axis=2, keepdims=True)
+    expected = np.fft.rfft(centred * np.hanning(250))[..., band[0] : band[1] + 1].T
+    assert band_spectra(by_epoch, 250, 250.0, band) == pytest.approx(expected, abs=1e-9)

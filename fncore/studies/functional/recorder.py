@@ -62,9 +62,11 @@ class Recorder:
         if not len(potentials):
             return
         start += transient
-        self._potential_sum += _tally(
-            potentials, fired, self._min_mv, self._max_mv, self._spike_counts
-        )
+        # The counts are narrow, so that more fit in one instruction.
+        sums, counts = np.zeros(fired.shape[1]), np.zeros(fired.shape[1], np.uint16)
+        _tally(potentials, fired, (self._min_mv, self._max_mv, sums, counts))
+        self._potential_sum += sums.sum()
+        self._spike_counts += counts
         if self._sources is not None:
             sources = block.current_na[transient:] if self._hears_currents else potentials
             self._sources[:, start : start + len(sources)] = sources.T
@@ -105,18 +107,14 @@ class Recorder:
 
 
 @kernel
-def _tally(potentials: Array, fired: Array, lowest: Array, highest: Array, spikes: Array) -> float:
-    """Update each neuron's extremes and spike count in one pass, and return the potentials' sum."""
-    sums = np.zeros(len(spikes))
-    counts = np.zeros(len(spikes), np.uint16)  # narrow, so that more fit in one instruction
+def _tally(potentials: Array, fired: Array, totals: tuple[Array, Array, Array, Array]) -> None:
+    """Update each neuron's lowest, highest and summed potential and its spikes, in one pass."""
+    lowest, highest, sums, counts = totals
     for row in range(len(potentials)):
-        for neuron in range(len(spikes)):
+        for neuron in range(len(sums)):
             potential, low, high = potentials[row, neuron], lowest[neuron], highest[neuron]
             lowest[neuron] = potential if potential < low else low
             highest[neuron] = potential if potential > high else high
             sums[neuron] += potential
-        for neuron in range(len(spikes)):
+        for neuron in range(len(sums)):
             counts[neuron] += fired[row, neuron]
-    for neuron in range(len(spikes)):
-        spikes[neuron] += counts[neuron]
-    return sums.sum()
