@@ -2,11 +2,17 @@
 
 from fncore.pipeline.settings import Pipeline
 from fncore.signals.connectivity import FROM_MODELS, Connectivity
+from fncore.signals.thresholds import DEFAULT_DENSITY
 
 # Seconds on one core.
 COVARIANCE_TERM = 3e-11
 SOLVING_ONE_MODEL = 2e-11  # times its weights for one signal, cubed
 SOLVING_A_PAIR = 4e-8  # times the order squared
+PAPER_MEASURES = 1e-9  # times nodes cubed
+STANDARD_MEASURES = 1.5e-3  # of any graph
+SWAPPING_AN_EDGE, REFUSED_SWAPS = 3.5e-6, 1.5e-5  # for all nulls; the second is times the density
+LOCAL_EFFICIENCY = 1.3e-10  # times nodes and the mean degree cubed
+GLOBAL_EFFICIENCY = 2e-9  # times nodes and edges
 
 
 def working_bytes(sensors: int, samples: int, rate_hz: float, pipeline: Pipeline) -> float:
@@ -24,6 +30,20 @@ def working_bytes(sensors: int, samples: int, rate_hz: float, pipeline: Pipeline
     if (name := "partial-directed-coherence") in connectivity.estimators:
         parts.append(32 * (sensors * connectivity.order_for(name, sensors, samples, rate_hz)) ** 2)
     return sum(parts)
+
+
+def measuring_seconds(nodes: int, pipeline: Pipeline) -> float:
+    """Forecast the time that measuring one matrix at all its densities takes, on one core."""
+    seconds = 0.0
+    for label in pipeline.densities:
+        density = DEFAULT_DENSITY if isinstance(label, str) else label
+        degree, edges = density * nodes, density * nodes**2 / 2
+        if pipeline.graphs.measures != "standard":
+            seconds += PAPER_MEASURES * nodes**3
+        if pipeline.graphs.measures != "paper":
+            seconds += STANDARD_MEASURES + edges * (SWAPPING_AN_EDGE + REFUSED_SWAPS * density)
+            seconds += nodes * (LOCAL_EFFICIENCY * degree**3 + GLOBAL_EFFICIENCY * edges)
+    return seconds
 
 
 def modelling_seconds(

@@ -2,6 +2,7 @@
 
 from fncore.basics.errors import InputError
 from fncore.basics.wording import count, listed
+from fncore.pipeline.cost import measuring_seconds
 from fncore.studies.cohort.data_findings import length_cost, length_sentence
 from fncore.studies.cohort.recordings import CohortRecording
 from fncore.studies.cohort.settings import CohortSettings
@@ -10,7 +11,6 @@ from fncore.studies.interface.task import Cost
 # Seconds on one core.
 READING = 0.1
 ESTIMATING_A_SAMPLE = 1e-7  # of one channel
-MEASURING_A_PAIR = 3e-6
 
 
 def check(settings: CohortSettings) -> list[str]:
@@ -70,7 +70,9 @@ def cost(settings: CohortSettings) -> Cost:
     conditions = 2 if settings.cohort.marker else 1
     # For ready matrices, `samples` is the largest number of them in one file.
     parts = conditions if settings.has_recordings else settings.found.samples
-    part_seconds = MEASURING_A_PAIR * channels**2 * estimators * densities
+    # Scalp EEG is measured again under another reference.
+    references = 2 if settings.has_recordings and settings.recording.signal != "regions" else 1
+    part_seconds = references * estimators * measuring_seconds(channels, settings.pipeline)
     stored_bytes = parts * estimators * (4 * channels**2 + 500 * densities)
     memory = 8 * stored_bytes
     if settings.has_recordings:

@@ -2,7 +2,7 @@
 
 from fncore.dynamics.circuit import block_steps
 from fncore.dynamics.projection import MAX_GAINS
-from fncore.pipeline.cost import modelling_seconds, working_bytes
+from fncore.pipeline.cost import measuring_seconds, modelling_seconds, working_bytes
 from fncore.pipeline.forward.head import brain_radius_mm
 from fncore.studies.functional.settings import FunctionalSettings
 from fncore.studies.interface.task import Cost
@@ -19,7 +19,6 @@ LEARNING_FROM_A_SPIKE = 5e-9
 PROJECTING_TO_A_SENSOR = 2e-11  # one neuron, one step
 SPHERE_LEAD_FIELD_ENTRY = 2e-8  # one neuron by one sensor
 ESTIMATING_A_PAIR = 2e-10  # one step
-MEASURING = 1e-9  # times sensors cubed
 BRIAN2_START, BRIAN2_STEP, BRIAN2_DELIVERY = 1, 2e-4, 3e-8
 
 FLOAT32_BYTES = 4
@@ -57,7 +56,7 @@ def _seconds(settings: FunctionalSettings) -> float:
         )
         * _signal_sets(settings)
         * settings.threshold.estimates,
-        MEASURING * sum(count**3 for count in counts) * networks * len(settings.pipeline.densities),
+        sum(measuring_seconds(count, settings.pipeline) for count in counts) * networks,
     ]
     if settings.synapses.kind == "conductance":
         stages.append(STEPPING_CONDUCTANCES * nodes * steps)

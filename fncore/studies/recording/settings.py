@@ -7,7 +7,7 @@ from fncore.basics.errors import InputError
 from fncore.basics.files import version_of
 from fncore.basics.keys import Section, key
 from fncore.pipeline.comparison import ComparisonRules, Criteria, Statistics
-from fncore.pipeline.cost import modelling_seconds, working_bytes
+from fncore.pipeline.cost import measuring_seconds, modelling_seconds, working_bytes
 from fncore.pipeline.recorded import RecordingCleaner
 from fncore.pipeline.settings import Graphs, Pipeline
 from fncore.pipeline.volume_conduction import VolumeConductionControls, why_no_null
@@ -26,7 +26,6 @@ READING = 0.5
 FILTERING = 4e-8  # one sample of one channel
 STARTING_AN_ESTIMATE = 1e-3
 ESTIMATING_A_PAIR = 2e-9  # one sample
-MEASURING = 2e-9  # times channels cubed
 
 
 class RecordingConnectivity(Connectivity):
@@ -175,7 +174,7 @@ def cost(settings: RecordingSettings) -> Cost:
     matrices = repeats * len(pipeline.connectivity.estimators)
     matrices *= 3 if settings.controls.geometry and not cleaner.recording.are_regions else 1
     estimating = STARTING_AN_ESTIMATE + ESTIMATING_A_PAIR * channels**2 * samples
-    measuring = MEASURING * channels**3 * len(pipeline.densities)
+    measuring = measuring_seconds(channels, pipeline)
     seconds = READING + FILTERING * len(epochs) * channels * epochs.length
     seconds += matrices * (estimating * pipeline.threshold.estimates + measuring)
     modelling = modelling_seconds(channels, samples, cleaner.rate_hz, pipeline.connectivity)

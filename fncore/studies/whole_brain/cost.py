@@ -1,6 +1,6 @@
 """A rough forecast of one task's time and memory, stage by stage."""
 
-from fncore.pipeline.cost import modelling_seconds, working_bytes
+from fncore.pipeline.cost import measuring_seconds, modelling_seconds, working_bytes
 from fncore.studies.interface.task import Cost
 from fncore.studies.whole_brain.settings import WholeBrainSettings
 
@@ -9,7 +9,6 @@ START = 0.02
 STEPPING_A_REGION, STEPPING_AN_ARC = 2e-8, 5e-10
 RECORDING_A_SAMPLE = 8e-8  # of one sensor
 ESTIMATING_A_SAMPLE, ESTIMATING_A_PAIR = 2e-8, 1e-10  # of one region; and one sample of a pair
-MEASURING_A_REGION = 1.2e-4
 
 
 def cost(settings: WholeBrainSettings) -> Cost:
@@ -32,11 +31,11 @@ def cost(settings: WholeBrainSettings) -> Cost:
         recording,
         estimates
         * (samples * by_sample + modelling_seconds(regions, samples, rate_hz, connectivity)),
-        MEASURING_A_REGION * regions * stages * estimators * len(settings.pipeline.densities),
+        stages * estimators * measuring_seconds(regions, settings.pipeline),
     ]
     if settings.groups.sizes:
-        graphs = stages * estimators * len(settings.group_pipeline.densities)
-        seconds += [2 * simulating, 1.5 * recording, 3 * MEASURING_A_REGION * regions * graphs]
+        measuring = stages * estimators * measuring_seconds(regions, settings.group_pipeline)
+        seconds += [2 * simulating, 1.5 * recording, 3 * measuring]
     signals = 8 * samples * ((6 + 2 * methods) * regions + 6 * max(counts))
     memory = signals + working_bytes(regions, samples, rate_hz, settings.pipeline)
     values = stages * estimators * (8 + len(settings.measure_names))
