@@ -5,6 +5,7 @@ from hypothesis import HealthCheck, settings
 
 from fncore.runs.execution import pool
 from fncore.runs.execution.worker import compile_kernels
+from tui.app.state import precompiler
 
 settings.register_profile(
     "seeded",
@@ -37,8 +38,11 @@ def home(tmp_path, monkeypatch):
 class InProcess:
     """Stands in for a worker process, which takes seconds to start."""
 
+    def __init__(self, quiet=False):
+        pass
+
     def call(self, function, *arguments):
-        return None if function is compile_kernels else function(*arguments)
+        return None if function in (compile_kernels, os.nice) else function(*arguments)
 
     def close(self):
         pass
@@ -49,3 +53,4 @@ def workers(request, monkeypatch):
     """Tests that are not about workers do their runs in this process. `cli` starts real ones."""
     if not request.node.get_closest_marker("real_workers"):
         monkeypatch.setattr(pool, "Helper", InProcess)
+        monkeypatch.setattr(precompiler, "Helper", InProcess)

@@ -27,6 +27,7 @@ from tui.app.dialogs.files import FilePicker, PatternPicker
 from tui.app.dialogs.questions import Reader, pick_index, text_input
 from tui.app.state.background import LatestJobRunner
 from tui.app.state.draft import Checked, Draft, Field
+from tui.app.state.precompiler import Precompiler
 from tui.app.widgets.chrome import show_text
 from tui.app.widgets.line_list import LineList
 from tui.drawing.trim import fitted
@@ -116,6 +117,7 @@ class Form(Vertical):
         self.placement = Placement()
         self._spec: Spec | None = None
         self._checker = LatestJobRunner(self, pause=0.05)
+        self._precompiler = Precompiler(self)
         self._fields, self._input = FieldList(), text_input()
         self._help, self._verdict = Static(id="help"), Static(id="verdict")
         self._editing: Field | None = None
@@ -164,6 +166,8 @@ class Form(Vertical):
             )
             if draft is self.draft:
                 self._spec = checked.spec
+                if self.placement.is_local:
+                    self._precompiler.prepare(checked.spec)
                 self._fields.show(draft.fields(checked.spec))
                 self._notes, is_news, self._has_new_file = checked.notes, self._has_new_file, False
                 if is_news and len(checked.notes) > 1 and self.screen.is_current:

@@ -25,7 +25,6 @@ from fncore.specs.document import Document
 from fncore.specs.pipelines import with_pipeline
 from fncore.specs.presets import Preset, list_presets, own_preset_path, save_preset
 from fncore.specs.spec import load_document
-from tui.app.dialogs.pipelines import ask_pipeline
 from tui.app.dialogs.questions import Confirm, Picker, Prompt, Reader
 from tui.app.dialogs.where import ask_placement
 from tui.app.panes.form import FieldList, Form
@@ -199,6 +198,8 @@ class RunsScreen(MainScreen):
     @work
     async def action_take_pipeline(self) -> None:
         """Give the form another spec's pipeline, and show what was taken and what was not."""
+        from tui.app.dialogs.pipelines import ask_pipeline  # which loads every reader of files
+
         if not (draft := self._form.draft):
             return
         with self.reporting():
