@@ -100,8 +100,10 @@ def main():
         for _ in range(10)
     ]
     start, bare = (statistics.median(column) for column in zip(*times[1:], strict=True))
-    figure = f"{shown(start)}, against {shown(bare)} for a one-word Textual app"
-    report("first screen, with 1,000 runs listed", figure, "1 s", start < 1)
+    figure = (
+        f"{shown(start)}, against {shown(bare)} for a one-word Textual app, {start / bare:.1f}x"
+    )
+    report("first screen, with 1,000 runs listed", figure, "at most 2x", start <= 2 * bare)
 
     with contextlib.closing(Terminal()) as terminal:
         terminal.read_for(5)

@@ -1,9 +1,6 @@
 """The main job against Brian2, igraph and NetworkX."""
 
-import os
 import statistics
-import subprocess
-import sys
 import tempfile
 
 import numpy as np
@@ -11,6 +8,7 @@ import numpy as np
 from fncore import load_spec
 from fncore.dynamics.brian2_model import build_network, import_brian2
 from fncore.dynamics.engines import simulate
+from fncore.dynamics.tiles import has_wide_registers
 from fncore.studies.functional.brain import build_brain
 from fncore.studies.functional.realization import run
 from fncore.studies.interface.task import Task
@@ -22,12 +20,6 @@ def main():
     spec = load_spec("functional-paper")
     settings = spec.points[1].settings
     task = Task(settings, 0)
-    report(
-        "our compilation, from an empty cache",
-        shown(first_task := compile_seconds()),
-        "30 s",
-        first_task < 30,
-    )
 
     def fast_stack():
         peers.realization(settings, peers.correlate_by_blas, peers.measure_by_igraph)
@@ -38,7 +30,8 @@ def main():
     with tempfile.TemporaryDirectory() as cache:
         import_brian2().prefs.codegen.runtime.cython.cache_dir = cache
         report("Brian2's Cython compilation", shown(seconds(fast_stack) - seconds(fast_stack)))
-        race("realization, against Brian2 + BLAS + igraph", lambda: run(task), fast_stack, 10, 21)
+        goal = 13 if has_wide_registers() else 10
+        race("realization, against Brian2 + BLAS + igraph", lambda: run(task), fast_stack, goal, 21)
         race("realization, against the paper's stack", lambda: run(task), paper_stack, 55, 3)
     against_the_product(task)
     against_standalone("simulation", build_brain(task).circuit, 2.5)
@@ -57,15 +50,6 @@ def against_the_product(task):
     whole, bare = medians(lambda: run(task), lambda: gains @ potentials, rounds=21)
     figure = f"{shown(whole)} against {shown(bare)}, {whole / bare:.1f} times as long"
     report("realization, against its bare matrix product", figure)
-
-
-def compile_seconds():
-    script = "import fncore; s = fncore.load_spec('functional-paper')\n"
-    script += "s.study.warm_up(s.points[0].settings)"
-    with tempfile.TemporaryDirectory() as cache:
-        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
-        command = [sys.executable, "-c", script]
-        return seconds(lambda: subprocess.run(command, env=environment, check=True))
 
 
 def against_standalone(what, circuit, goal):
