@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -19,6 +20,7 @@ settings.load_profile("seeded")
 for library in ("OMP", "OPENBLAS", "MKL"):
     os.environ[f"{library}_NUM_THREADS"] = "1"
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # the tests start hundreds of processes
+gc.set_threshold(50_000, 20, 100)  # Each full collection walks through every loaded library.
 
 
 @pytest.fixture(autouse=True)

@@ -1,11 +1,12 @@
 """Running kernels as plain Python, while that is quicker than loading Numba and compiling them.
 
-A process gets a budget of steps for it, and compiles once that is spent. So a command that measures
+A command gets a budget of steps for it, and compiles once that is spent. So one that measures
 a hundred small networks loses no more than one that measures a few. By default there is no budget.
 """
 
+import contextlib
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,9 +27,14 @@ class _Thread(threading.local):
 _budget, _thread = _Budget(), _Thread()
 
 
-def allow(steps: float = STEPS_IN_LOADING_NUMBA) -> None:
-    """Let this process interpret kernels for so many steps in all."""
+@contextlib.contextmanager
+def allowed(steps: float = STEPS_IN_LOADING_NUMBA) -> Iterator[None]:
+    """Let all threads interpret kernels meanwhile, for so many steps in all."""
     _budget.steps = steps
+    try:
+        yield
+    finally:
+        _budget.steps = 0
 
 
 def is_allowed() -> bool:

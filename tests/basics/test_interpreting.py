@@ -5,7 +5,6 @@ import subprocess
 from pathlib import Path
 
 import numpy as np
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -17,25 +16,20 @@ from fncore.graphs.subgraphs import components, pairings
 from tests.support import COMMAND
 
 
-@pytest.fixture(autouse=True)
-def without_a_budget_afterwards():
-    yield
-    interpreting.allow(0)
-
-
 @given(st.integers(1, 70), st.floats(0, 4), st.booleans(), st.booleans(), st.integers(0, 99))
 def test_a_graph_is_built_and_measured_alike(nodes, degree, directed, is_weighted, seed):
     rng = np.random.default_rng(seed)
     tails, heads = rng.integers(nodes, size=(2, int(degree * nodes)))
     weights = rng.uniform(0.1, 1, len(tails)) if is_weighted else None
 
-    def described(budget):
-        interpreting.allow(budget)
+    def described():
         graph = from_edges(nodes, tails, heads, directed=directed, weights=weights)
         parts = graph.to_matrix().tolist(), components(graph).tolist(), pairings(graph)
         return repr((parts, fncore.measure(graph)))
 
-    assert described(np.inf) == described(0)
+    with interpreting.allowed(np.inf):
+        interpreted = described()
+    assert interpreted == described()
 
 
 @kernel
@@ -49,10 +43,10 @@ def _quadruple(number):
 
 
 def test_a_kernel_is_compiled_only_once_the_budget_is_spent():
-    interpreting.allow(10)
-    assert (_quadruple(4), _quadruple(4)) == (16, 16)
-    assert "_compiled" not in vars(_quadruple) | vars(_double)
-    assert _quadruple(4) == 16
+    with interpreting.allowed(10):
+        assert (_quadruple(4), _quadruple(4)) == (16, 16)
+        assert "_compiled" not in vars(_quadruple) | vars(_double)
+        assert _quadruple(4) == 16
     assert "_compiled" in vars(_quadruple)
 
 

@@ -99,9 +99,9 @@ def run_command() -> None:
     """Run the command line. Bad input exits with 2, and a failure of the system with 1."""
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
-    interpreting.allow()
     try:
-        cli(prog_name="fn-tui")
+        with interpreting.allowed():
+            cli(prog_name="fn-tui")
     except (InputError, OSError) as error:
         say(f"Error: {explain(error)}")
         sys.exit(2 if isinstance(error, InputError) else 1)
