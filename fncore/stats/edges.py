@@ -39,14 +39,16 @@ def network_based_statistic(
     """
     tails, heads = ends
     nodes = int(max(tails.max(), heads.max())) + 1
-    observed_t, largest_by_batch = None, []
-    for batch in Model(values, design).shuffled_t(shuffles):
-        if observed_t is None:
-            observed_t = batch[0]  # The first shuffle leaves the data as they are.
-        largest_by_batch.append(_largest_component_sizes(batch, threshold, tails, heads, nodes))
-    assert observed_t is not None
-    null_sizes = np.concatenate(largest_by_batch)
-    passed = np.flatnonzero(np.abs(observed_t) > threshold)
+    model = Model(values, design)
+    null_sizes = np.concatenate(
+        [
+            _largest_component_sizes(batch, tails, heads, nodes)
+            for batch in model.shuffled_exceedances(shuffles, threshold)
+        ]
+    )
+    observed_t = model.t
+    # The first shuffle leaves the data as they are.
+    passed = np.flatnonzero(next(model.shuffled_exceedances(shuffles, threshold))[0])
     roots = _component_roots(passed, tails, heads, nodes)
     members = sorted((passed[roots == root] for root in np.unique(roots)), key=len, reverse=True)
     components = [Component(edges, float(np.mean(null_sizes >= len(edges)))) for edges in members]
@@ -54,16 +56,15 @@ def network_based_statistic(
 
 
 @kernel
-def _largest_component_sizes(
-    t: Array, threshold: float, tails: Array, heads: Array, nodes: int
-) -> Array:
-    """Return, for each row of (shuffles, edges) t values, its largest component's edge count."""
-    largest, passed = np.zeros(len(t), np.int64), np.empty(t.shape[1] + 1, np.int64)
-    for row in range(len(t)):
+def _largest_component_sizes(has_passed: Array, tails: Array, heads: Array, nodes: int) -> Array:
+    """Return the edge count of the largest component in each row of a (shuffles, edges) mask."""
+    shuffles, edges = has_passed.shape
+    largest, passed = np.zeros(shuffles, np.int64), np.empty(edges + 1, np.int64)
+    for row in range(shuffles):
         count = 0
-        for edge in range(t.shape[1]):
-            passed[count] = edge
-            count += abs(t[row, edge]) > threshold
+        for edge in range(edges):
+            passed[np.uint64(count)] = edge
+            count += has_passed[row, edge]
         sizes = np.zeros(nodes, np.int64)
         for root in _component_roots(passed[:count], tails, heads, nodes):
             sizes[root] += 1

@@ -120,26 +120,46 @@ class Model:
         The interval comes from the noncentral t distribution. If every subject has the same change,
         there is no SD to divide by, and all three are NaN.
         """
-        t = self._t_values(self._basis[None], robust=False)[0]
+        t = self.t
         t[np.abs(t) > MAX_T] = np.nan
         low, high = _noncentrality_interval(t, max(self.degrees_of_freedom, 1), confidence)
         return t / self._effect_norm, low / self._effect_norm, high / self._effect_norm
 
-    def shuffled_t(
-        self, shuffles: Shuffles, subjects: Array | slice = slice(None), robust: bool = False
-    ) -> Iterator[Array]:
+    def shuffled_robust_t(self, shuffles: Shuffles, subjects: Array) -> Iterator[Array]:
         """Yield the effect's t for each Freedman-Lane shuffle, in batches of (shuffles, measures).
 
         The very first row is the observed t. `subjects` says which of the shuffles' subjects this
-        model was fitted to. A `robust` t lets each subject have its own variance
+        model was fitted to. This t lets each subject have its own variance
         (heteroscedasticity-consistent, HC2). For two groups that is Welch's t.
         """
-        values_per_shuffle = (
-            self._residuals.size if robust else self._residuals.shape[1] * self._basis.shape[1]
-        )
-        batch_size = max(1, WORKING_VALUES // (values_per_shuffle + self._basis.size))
+        batch_size = max(1, WORKING_VALUES // (self._residuals.size + self._basis.size))
         for bases in shuffles.apply(self._basis, self._is_paired, subjects, batch_size):
-            yield self._t_values(bases, robust)
+            yield self._t_values(bases, robust=True)
+
+    @property
+    def t(self) -> Array:
+        """The effect's ordinary t for each measure."""
+        return self._t_values(self._basis[None], robust=False)[0]
+
+    def shuffled_exceedances(self, shuffles: Shuffles, threshold: float) -> Iterator[Array]:
+        """Yield whether each ordinary |t| exceeds `threshold`, in batches of (shuffles, measures).
+
+        With c the effect's coefficient, t² = c² df / (sum of squares - all squared coefficients).
+        So the test is of one weighted sum of squares, and needs no root and no division.
+        """
+        subjects, columns = self._basis.shape
+        weights = np.full(columns, float(threshold))
+        weights[-1] = np.sqrt(threshold**2 + self.degrees_of_freedom)
+        is_tested = self.can_test & (self._sum_of_squares > self._rounding_floor)
+        limits = np.where(is_tested, (1 + ROUNDING) * threshold**2 * self._sum_of_squares, np.inf)
+        batch_size = max(1, WORKING_VALUES // (len(limits) * columns + self._basis.size))
+        for bases in shuffles.apply(
+            self._basis * weights, self._is_paired, slice(None), batch_size
+        ):
+            weighted = (bases.mT.reshape(-1, subjects) @ self._residuals).reshape(
+                len(bases), columns, -1
+            )
+            yield np.einsum("scm,scm->sm", weighted, weighted) > limits
 
     def _t_values(self, bases: Array, robust: bool) -> Array:
         """Return (shuffles, measures) t values, for shuffled bases (shuffles, subjects, columns).
@@ -232,7 +252,7 @@ def permuted_abs_t(values: Array, design: Design, shuffles: Shuffles) -> Array:
     """
     abs_t = np.full((shuffles.count(design.is_paired), values.shape[1]), np.nan)
     for subjects, measures, model in _models(values, design):
-        batches = model.shuffled_t(shuffles, subjects, robust=True)
+        batches = model.shuffled_robust_t(shuffles, subjects)
         abs_t[:, measures] = np.abs(np.vstack(list(batches)))
     return abs_t
 

@@ -11,6 +11,7 @@ from fncore.studies.interface.task import Cost
 # Seconds on one core.
 READING = 0.1
 ESTIMATING_A_SAMPLE = 1e-7  # of one channel
+SHUFFLING_A_LINK = 6e-9  # once, in the test of links; each subject adds a fiftieth of that
 
 
 def check(settings: CohortSettings) -> list[str]:
@@ -79,4 +80,10 @@ def cost(settings: CohortSettings) -> Cost:
         estimates = 2 + settings.controls.surrogates / 3 if settings.controls.geometry else 1
         part_seconds += estimates * ESTIMATING_A_SAMPLE * channels * settings.found.samples
         memory += 150 * channels * settings.found.samples
-    return Cost(READING + parts * part_seconds, memory, stored_bytes)
+    # The links are tested once, after the last task, so each task is given its share of that.
+    files = max(1, len(settings.found.files))
+    shuffled = estimators * channels**2 / 2 * settings.statistics.permutations
+    testing = (
+        SHUFFLING_A_LINK * shuffled * (1 + files * parts / 50) * bool(settings.statistics.edge_p)
+    )
+    return Cost(READING + parts * part_seconds + testing / files, memory, stored_bytes)
