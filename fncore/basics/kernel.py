@@ -5,6 +5,7 @@ Importing a module of kernels therefore costs nothing, and the app and `--help` 
 
 import functools
 import hashlib
+import sys
 from collections.abc import Callable, Iterator
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar, cast
@@ -36,6 +37,16 @@ def interpretable_kernel(steps: Callable[..., float]) -> Callable[[Function], Fu
         return cast(Function, _LazyKernel(function, steps))
 
     return decorate
+
+
+def is_compiling() -> bool:
+    """Return whether another thread is compiling a kernel, or loading one from the cache."""
+    module = sys.modules.get("numba.core.compiler_lock")
+    if (lock := getattr(module, "global_compiler_lock", None)) is None:
+        return False
+    if is_free := lock._lock.acquire(blocking=False):  # Numba's own `acquire` can only wait.
+        lock._lock.release()
+    return not is_free
 
 
 class _LazyKernel:

@@ -2,11 +2,14 @@
 
 import os
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
+from numba.core.compiler_lock import global_compiler_lock
 
 import fncore
 from fncore.basics import interpreting
@@ -14,6 +17,7 @@ from fncore.basics.kernel import interpretable_kernel, kernel
 from fncore.graphs.graph import from_edges
 from fncore.graphs.subgraphs import components, pairings
 from tests.support import COMMAND
+from tui.cli import progress
 
 
 @given(st.integers(1, 70), st.floats(0, 4), st.booleans(), st.booleans(), st.integers(0, 99))
@@ -56,3 +60,19 @@ def test_the_first_measure_of_a_small_network_compiles_nothing():
     output = subprocess.check_output([*COMMAND, "measure", "small.csv"], env=environment, text=True)
     assert "closeness_vitality" in output
     assert not list(Path("kernels").rglob("*.nb?"))
+
+
+def test_progress_says_that_it_is_compiling_and_forecasts_nothing_from_that(monkeypatch, capsys):
+    now = [0.0]
+    monkeypatch.setattr(progress, "time", SimpleNamespace(monotonic=lambda: now[0]))
+    with progress.showing_fraction_done("measuring") as report, ThreadPoolExecutor(1) as other:
+        other.submit(global_compiler_lock.acquire).result()
+        now[0] = 100
+        report(0.0)
+        other.submit(global_compiler_lock.release).result()
+        now[0] = 110
+        report(0.5)
+    assert capsys.readouterr().err.splitlines() == [
+        "measuring: 0 %, compiling",
+        "measuring: 50 %, 10 s left",
+    ]

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
+from fncore.basics.kernel import is_compiling
 from fncore.basics.wording import duration
 from fncore.runs.storage.records import State
 from tui.cli.output import say
@@ -55,19 +56,24 @@ def showing_fraction_done(label: str) -> Iterator[Callable[[float], None]]:
     """
     start = time.monotonic()
     due, is_terminal = start + QUIET_SECONDS, sys.stderr.isatty()
+    paced_from = start, 0.0  # a time, and the fraction that was done by then
     bar = Progress(
         BarColumn(), TextColumn("{task.description}"), console=Console(stderr=True), transient=True
     )
     task = bar.add_task("", total=1)
 
     def report(fraction: float) -> None:
-        nonlocal due
-        if (now := time.monotonic()) < due or fraction >= 1:
+        nonlocal due, paced_from
+        now, is_held_up = time.monotonic(), is_compiling()
+        if is_held_up:  # That says nothing of the work's own pace, so the forecast starts again.
+            paced_from = now, fraction
+        if now < due or fraction >= 1:
             return
-        remaining = (
-            f", {duration((now - start) * (1 - fraction) / fraction)} left" if fraction else ""
-        )
-        text = f"{label}: {100 * fraction:.0f} %{remaining}"
+        text = f"{label}: {100 * fraction:.0f} %"
+        if is_held_up:
+            text += ", compiling"
+        elif (elapsed := now - paced_from[0]) >= QUIET_SECONDS and fraction > paced_from[1]:
+            text += f", {duration(elapsed * (1 - fraction) / (fraction - paced_from[1]))} left"
         if is_terminal:
             bar.update(task, completed=fraction, description=text)
             bar.start()

@@ -281,7 +281,8 @@ class Sentences:
         return (
             f"{self._name(difference)}{place} changes: "
             f"{np.sum(t > 0):,} are higher in {self._second}, and {np.sum(t < 0):,} lower "
-            f"(corrected p = {number(difference.p_corrected, 2)}){self._hubs(difference.links.ends)}"
+            f"(corrected p = {number(difference.p_corrected, 2)})"
+            f"{self._hubs(difference.links.ends)}"
         )
 
     def _hubs(self, ends: Array) -> str:
