@@ -26,7 +26,11 @@ def concentric_measures(graph: Graph) -> dict[str, float]:
     from level h to h - 1, and its out-degree those the other way. An empty level adds 0 to every
     mean, and a level of one node adds 0 to clustering.
     """
-    counts = _count_levels(graph.offsets, graph.heads, graph.in_degrees)
+    # Each kind of array that a kernel allocates itself adds a fifth of a second to its compiling.
+    counts = np.zeros((6, LEVELS, graph.nodes), np.int64)
+    rows = (graph.nodes, graph.nodes, LEVELS + 2)
+    bit_sets = tuple(np.zeros((count, (graph.nodes + 63) >> 6), np.uint64) for count in rows)
+    _count_levels(graph.offsets, graph.heads, graph.in_degrees, bit_sets, counts)
     nodes = counts[NODES]
     by_centre = {
         "concentric_nodes": nodes,
@@ -46,19 +50,20 @@ def concentric_measures(graph: Graph) -> dict[str, float]:
 
 
 @interpretable_kernel(lambda offsets, *_: 20 * len(offsets) ** 2 * (1 + len(offsets) // 64))
-def _count_levels(offsets: Array, heads: Array, in_degrees: Array) -> Array:
-    """Count NODES to OUT_DEGREE at every level around every node, as (count, level - 1, centre)."""
-    nodes = len(offsets) - 1
-    words = (nodes + 63) >> 6
-    successors = np.zeros((nodes, words), np.uint64)
-    predecessors = np.zeros((nodes, words), np.uint64)
+def _count_levels(
+    offsets: Array, heads: Array, in_degrees: Array, bit_sets: tuple[Array, ...], counts: Array
+) -> None:
+    """Count NODES to OUT_DEGREE at every level around every node, as (count, level - 1, centre).
+
+    `bit_sets` are zeros: for each node's successors, for its predecessors, and for the rings.
+    """
+    successors, predecessors, rings = bit_sets
+    nodes, words = successors.shape
     for tail in range(nodes):
         for head in heads[offsets[tail] : offsets[tail + 1]]:
             successors[tail, head >> 6] |= bit(widen(head))
             predecessors[head, tail >> 6] |= bit(tail)
 
-    counts = np.zeros((6, LEVELS, nodes), np.int64)
-    rings = np.empty((LEVELS + 2, words), np.uint64)
     for centre in range(nodes):
         rings[:] = 0
         rings[0, centre >> 6] = bit(centre)
@@ -84,4 +89,3 @@ def _count_levels(offsets: Array, heads: Array, in_degrees: Array) -> Array:
                     counts[WITHIN, level - 1, centre] += within
                     counts[IN_DEGREE, level - 1, centre] += in_degrees[node]
                     counts[OUT_DEGREE, level - 1, centre] += offsets[node + 1] - offsets[node]
-    return counts

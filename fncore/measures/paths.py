@@ -77,13 +77,13 @@ def count_distances(offsets: Array, heads: Array, sources: Array) -> Array:
     """
     nodes = len(offsets) - 1
     pairs_at = np.zeros(nodes, np.int64)
-    seen = np.zeros(nodes, np.uint64)
-    fresh = np.zeros(nodes, np.uint64)
-    arriving = np.zeros(nodes, np.uint64)
+    seen = np.empty(nodes, np.uint64)
+    fresh = np.empty(nodes, np.uint64)
+    arriving = np.empty(nodes, np.uint64)
     frontier = np.empty(nodes + 1, np.uint32)
     touched = np.empty(nodes + 1, np.uint32)
     for first in range(0, len(sources), 64):
-        seen[:] = 0
+        seen[:], arriving[:] = 0, 0
         active = min(64, len(sources) - first)
         for lane, source in enumerate(sources[first : first + active]):
             frontier[lane] = source

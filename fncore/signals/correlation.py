@@ -53,7 +53,8 @@ def lagged_correlation(signals: Array, max_lag: int) -> Array:
     def spectra(start: int) -> Array:
         return _segment_spectra(scores[:, start:], forward)
 
-    peaks = np.empty((sensors, sensors))
+    peaks = np.zeros((sensors, sensors), scores.dtype)
+    by_lag = np.empty((max_lag + 1, sensors), scores.dtype)
     rows = max(1, WORKING_VALUES // (2 * length * sensors))
     # Small blocks pay only for short signals: with long ones, each block makes the spectra again.
     if samples <= SEGMENTS_AT_ONCE * length:
@@ -62,8 +63,8 @@ def lagged_correlation(signals: Array, max_lag: int) -> Array:
         cross = np.zeros((min(rows, sensors - first), len(forward), sensors), scores.dtype)
         for start in range(0, samples, SEGMENTS_AT_ONCE * length):
             _add_cross_spectra(spectra(start), first, cross)
-        peaks[first : first + rows] = _largest_over_lags(to_lags, cross)
-    return np.maximum(peaks, peaks.T)
+        _largest_over_lags(to_lags, cross, by_lag, peaks[first : first + rows])
+    return np.maximum(peaks, peaks.T, dtype=float)
 
 
 def _segment_spectra(scores: Array, forward: Array) -> Array:
@@ -120,14 +121,12 @@ def _add_cross_spectra(spectra: Array, first: int, cross: Array) -> None:
 
 
 @kernel
-def _largest_over_lags(to_lags: Array, cross: Array) -> Array:
-    """Turn cross-spectra into correlations, and return each pair's largest |C| over the lags.
+def _largest_over_lags(to_lags: Array, cross: Array, by_lag: Array, peaks: Array) -> None:
+    """Turn cross-spectra into correlations, and raise `peaks` to each pair's largest |C|.
 
-    It takes one sensor at a time, so that its correlations never leave the cache.
+    It takes one sensor at a time, so that its correlations, `by_lag`, never leave the cache.
     """
     rows, _, sensors = cross.shape
-    peaks = np.zeros((rows, sensors), cross.dtype)
-    by_lag = np.empty((len(to_lags), sensors), cross.dtype)
     for i in range(rows):
         np.dot(to_lags, cross[i], by_lag)
         for lag in range(len(by_lag)):
@@ -135,7 +134,6 @@ def _largest_over_lags(to_lags: Array, cross: Array) -> Array:
                 magnitude = abs(by_lag[lag, j])
                 # This form of the comparison keeps a flat signal's NaN.
                 peaks[i, j] = peaks[i, j] if peaks[i, j] >= magnitude else magnitude
-    return peaks
 
 
 @functools.lru_cache(maxsize=2)
