@@ -17,7 +17,7 @@ from fncore.basics import interpreting, kernel_cache
 Function = TypeVar("Function", bound=Callable[..., Any])
 # In a kernel `int()` keeps the width and sign of an index, so widening one takes this.
 widen = cast(Callable[[Any], int], np.int64)
-# No kernel is called from C, and the code for that would be a tenth of the compiling.
+# No kernel is called from C, so the code for that need not be compiled.
 OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 

@@ -25,19 +25,19 @@ def estimators(pipeline: Pipeline, precision: DTypeLike = float) -> None:
         signed_estimates(Signals(noise, "abcd", 100.0), Connectivity(estimators=names, order=2))
 
 
-def paper_measures(pipeline: Pipeline, nodes: int = 0) -> None:
+def paper_measures(pipeline: Pipeline, nodes: int) -> None:
     """Take the main paper's measures, if the pipeline does, as for a graph of so many nodes."""
     if pipeline.graphs.measures != "standard":
         all_measures(_random_graph(pipeline, nodes), "skip")
 
 
-def standard_measures(pipeline: Pipeline, nodes: int = 0) -> None:
+def standard_measures(pipeline: Pipeline, nodes: int) -> None:
     """Take the standard measures that need no null models, if the pipeline does."""
     if pipeline.graphs.measures != "paper":
         StandardMeasures(_random_graph(pipeline, nodes)).unnormalized_measures()
 
 
-def null_models(pipeline: Pipeline, nodes: int = 0) -> None:
+def null_models(pipeline: Pipeline, nodes: int) -> None:
     """Take the standard measures that need null models, if the pipeline does."""
     if pipeline.graphs.measures != "paper":
         StandardMeasures(_random_graph(pipeline, nodes)).normalized_measures()

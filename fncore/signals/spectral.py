@@ -55,7 +55,7 @@ def band_spectra(by_epoch: Array, length: int, rate_hz: float, band: Band) -> Ar
     `by_epoch` is (sensors, epochs, samples), and a segment has `length` samples of one epoch. The
     result is complex, (frequencies, sensors, segments).
     """
-    bins = np.flatnonzero(in_band(length, rate_hz, band))
+    window, bins = np.hanning(length), np.flatnonzero(in_band(length, rate_hz, band))
     is_narrow = 0 < len(bins) <= FEW_FREQUENCIES and len(bins) * length <= MAX_BASIS_VALUES
     all_segments = sliding_window_view(by_epoch, length, axis=2)[:, :, :: length // 2]
     at_once, spectra = max(1, VALUES_IN_CACHE // by_epoch[0].size), []
@@ -65,7 +65,7 @@ def band_spectra(by_epoch: Array, length: int, rate_hz: float, band: Band) -> Ar
         if is_narrow:
             coefficients = (centred @ _tapered_waves(length, bins[0], len(bins))).view(complex)
         else:
-            coefficients = scipy.fft.rfft(centred * np.hanning(length))[:, bins]
+            coefficients = scipy.fft.rfft(centred * window)[:, bins]
         spectra.append(
             coefficients.reshape(len(segments), len(centred) // len(segments), len(bins))
         )

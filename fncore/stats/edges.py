@@ -5,6 +5,7 @@ has more edges than the largest component of most permutations. That controls th
 rate (FWER) over components, and says nothing of any one edge in them.
 """
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -40,19 +41,18 @@ def network_based_statistic(
     tails, heads = ends
     nodes = int(max(tails.max(), heads.max())) + 1
     model = Model(values, design)
-    null_sizes = np.concatenate(
-        [
-            _largest_component_sizes(batch, tails, heads, nodes)
-            for batch in model.shuffled_exceedances(shuffles, threshold)
-        ]
-    )
-    observed_t = model.t
-    # The first shuffle leaves the data as they are.
-    passed = np.flatnonzero(next(model.shuffled_exceedances(shuffles, threshold))[0])
+    batches = model.shuffled_exceedances(shuffles, threshold)
+    first_batch = next(batches)
+    passed = np.flatnonzero(first_batch[0])  # The first shuffle leaves the data as they are.
+    largest_by_batch = [
+        _largest_component_sizes(batch, tails, heads, nodes)
+        for batch in itertools.chain([first_batch], batches)
+    ]
+    null_sizes = np.concatenate(largest_by_batch)
     roots = _component_roots(passed, tails, heads, nodes)
     members = sorted((passed[roots == root] for root in np.unique(roots)), key=len, reverse=True)
     components = [Component(edges, float(np.mean(null_sizes >= len(edges)))) for edges in members]
-    return NbsResult(observed_t, components, null_sizes)
+    return NbsResult(model.t, components, null_sizes)
 
 
 @kernel

@@ -107,7 +107,7 @@ class Model:
         self._basis = np.column_stack([nuisance, effect / (self._effect_norm or 1)])
         self._residuals = values - nuisance @ (nuisance.T @ values)
         self._sum_of_squares = np.sum(self._residuals**2, axis=0)
-        self._rounding_floor = ROUNDING**2 * np.sum(values**2, axis=0)
+        self._varies = self._sum_of_squares > ROUNDING**2 * np.sum(values**2, axis=0)
 
     @property
     def estimate(self) -> Array:
@@ -150,7 +150,7 @@ class Model:
         subjects, columns = self._basis.shape
         weights = np.full(columns, float(threshold))
         weights[-1] = np.sqrt(threshold**2 + self.degrees_of_freedom)
-        is_tested = self.can_test & (self._sum_of_squares > self._rounding_floor)
+        is_tested = self.can_test & self._varies
         limits = np.where(is_tested, (1 + ROUNDING) * threshold**2 * self._sum_of_squares, np.inf)
         batch_size = max(1, WORKING_VALUES // (len(limits) * columns + self._basis.size))
         for bases in shuffles.apply(
@@ -182,8 +182,7 @@ class Model:
             variance = (self._sum_of_squares - explained) / self.degrees_of_freedom
         # Where nothing varies there is no test. Where only the effect does, t is very large.
         standard_error = np.sqrt(np.maximum(variance, ROUNDING**2 * self._sum_of_squares))
-        varies = self._sum_of_squares > self._rounding_floor
-        return coefficients[:, -1] / np.where(varies, standard_error, np.nan)
+        return coefficients[:, -1] / np.where(self._varies, standard_error, np.nan)
 
 
 def _noncentrality_interval(t: Array, degrees_of_freedom: int, confidence: float) -> Array:

@@ -8,11 +8,10 @@ import numpy as np
 
 from fncore.basics.arrays import Array, ratio
 from fncore.basics.late import scipy
-from fncore.stats.permutation import ROUNDING
+from fncore.stats.permutation import ROUNDING, WORKING_VALUES
 
 MIN_ROWS = 4
 PERMUTATIONS = 40_320  # Up to 8 rows, that is every one, and the test is exact.
-WORKING_VALUES = 2**21
 
 
 class RankTests(NamedTuple):

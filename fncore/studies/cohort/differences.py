@@ -4,6 +4,7 @@ import numpy as np
 
 from fncore.basics.arrays import Array
 from fncore.basics.wording import count, listed, number, percent, sentence
+from fncore.pipeline.group_tests import SHARED
 from fncore.pipeline.settings import MEAN_STRENGTH
 from fncore.stats.corrections import FAMILY_ERROR_RATE
 from fncore.studies.cohort import tables
@@ -69,7 +70,7 @@ class Sentences:
 
     def primary(self) -> Difference | None:
         """Return the difference in the one primary outcome, if the spec has one."""
-        if self._settings.statistics.primary in (False, "shared"):
+        if self._settings.statistics.primary in (False, SHARED):
             return None
         [outcome] = self.checked.contrast.tests.primary_outcomes
         return next(
@@ -86,12 +87,12 @@ class Sentences:
 
         That is done for the measures, other than the primary outcome, and for the sets of links.
         """
-        leading = []
+        leading, primary = [], self.primary()
         for differences in (self.checked.measures, self.checked.link_sets):
             findings = [
                 difference
                 for difference in differences
-                if difference.is_finding and difference is not self.primary()
+                if difference.is_finding and difference is not primary
             ]
             by_passing = {
                 not self.checked.failed(difference): difference for difference in reversed(findings)

@@ -31,7 +31,7 @@ def whole_example(task: Task[RecordingSettings], null: VolumeConduction | None) 
         uncoupled = null.record(signals, rng)
         control = apply_pipeline(stage.pipeline, uncoupled, surrogate_stream=lambda: rng).sensors
     length = min(cleaner.epochs.length, max(64, round(MAX_SEGMENT_S * signals.rate_hz)))
-    frequencies, _ = scipy.signal.welch(signals.by_epoch[0], signals.rate_hz, nperseg=length)
+    frequencies = np.fft.rfftfreq(length, 1 / signals.rate_hz)
     power = [
         scipy.signal.welch(channel, signals.rate_hz, nperseg=length)[1].mean(axis=0)
         for channel in signals.by_epoch
